@@ -1,0 +1,35 @@
+PYTHON ?= python3
+FILE ?= instances/package-upgrade.wcnf
+BIN = .venv/bin
+BUILT_FROM = pyproject.toml setup.py $(shell find wpm2 bnb -name '*.pyx' -o -name '*.pxd')
+
+.PHONY: run test test-long clean
+
+# The solver's exit codes 10, 20 and 30 are answers, not failures.
+run: .venv/installed
+	@$(BIN)/wpm2 "$(FILE)"; code=$$?; case $$code in 10|20|30) ;; *) exit $$code;; esac
+
+test: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/cython-lint wpm2 bnb
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/pytest -q
+
+test-long: .venv/installed-dev
+	$(BIN)/pytest -q --hypothesis-profile long -m hypothesis
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: $(BUILT_FROM) | $(BIN)/pip
+	$(BIN)/pip install -q -e .
+	touch $@
+
+.venv/installed-dev: $(BUILT_FROM) | $(BIN)/pip
+	$(BIN)/pip install -q -e '.[dev]'
+	touch $@ .venv/installed
+
+clean:
+	rm -rf .venv build dist *.egg-info
+	find wpm2 bnb -name '*.so' -delete

@@ -1,0 +1,208 @@
+"""Hard clauses, the trail, and unit propagation with two watched literals."""
+from libc.string cimport memcpy, memmove
+
+from ..memory cimport inner, push, push2, reserve
+
+
+cdef class Core:
+    def __init__(self, int variables, int spare=0):
+        cdef Memory memory = Memory()
+        cdef Py_ssize_t n = <Py_ssize_t>variables + spare + 1
+        cdef int[2] placeholder = [0, 0]
+        self.memory, self.variables, self.capacity = memory, variables, n - 1
+        self.value = <signed char*>memory.take(2 * n, 1)
+        self.mark = <signed char*>memory.take(2 * n, 1)
+        self.level_of = <int*>memory.take(n, sizeof(int))
+        self.reason = <int*>memory.take(n, sizeof(int))
+        self.partner = <int*>memory.take(n, sizeof(int))
+        self.trail = <int*>memory.take(n, sizeof(int))
+        self.watches, self.binaries = memory.vectors(2 * n), memory.vectors(2 * n)
+        self.arena, self.learnts = memory.vectors(1), memory.vectors(1)
+        self.levels, self.scratch = memory.vectors(1), memory.vectors(1)
+        self.store(placeholder, 2, 0)
+
+    cdef int new_variable(self) except -1 nogil:
+        if self.variables == self.capacity:
+            with gil:
+                raise IndexError("no spare variable is left")
+        self.variables += 1
+        return self.variables
+
+    cdef int add(self, const int* literals, int size) except -1 nogil:
+        cdef Vector* kept = self.scratch
+        cdef int i, literal
+        cdef bint satisfied = False
+        kept.size = 0
+        for i in range(size):
+            literal = literals[i]
+            satisfied |= self.value[literal] > 0 or self.mark[literal ^ 1] != 0
+            if self.value[literal] == 0 and not self.mark[literal]:
+                self.mark[literal] = 1
+                push(kept, literal)
+        for i in range(kept.size):
+            self.mark[kept.data[i]] = 0
+        if satisfied or self.refuted:
+            return 0
+        if kept.size > 1:
+            self.attach(kept.data, kept.size, 0)
+        elif kept.size == 1:
+            assign(self, kept.data[0], NONE)
+        self.refuted = kept.size == 0 or self.propagate() != NONE
+        return 0
+
+    cdef int load(self, const int* flat, Py_ssize_t length) except -1 nogil:
+        cdef Vector* clause = self.levels  # empty at level 0, but must look empty while adding
+        cdef Py_ssize_t i
+        cdef int size
+        for i in range(length):
+            if flat[i]:
+                push(clause, inner(flat[i]))
+            else:
+                size, clause.size = clause.size, 0
+                self.add(clause.data, size)
+        return 0
+
+    cdef int store(self, const int* literals, int size, int glue) except -1 nogil:
+        cdef int place = self.arena.size
+        reserve(self.arena, <long long>place + HEADER + size)
+        cdef int* clause = self.arena.data + place
+        clause[SIZE], clause[GLUE], clause[USED] = size, glue, 2 * (self.conflicts & 0x3fffffff)
+        memcpy(clause + HEADER, literals, size * sizeof(int))
+        self.arena.size += HEADER + size
+        if glue == REASON_ONLY:
+            self.garbage += HEADER + size
+        return place
+
+    cdef int attach(self, const int* literals, int size, int glue) except -1 nogil:
+        if size == 2:
+            push(&self.binaries[literals[0]], literals[1])
+            push(&self.binaries[literals[1]], literals[0])
+            return BINARY
+        cdef int place = self.store(literals, size, glue)
+        push2(&self.watches[literals[0]], literals[1], place)
+        push2(&self.watches[literals[1]], literals[0], place)
+        if glue:
+            push(self.learnts, place)
+        return place
+
+    cdef int learn(self, const int* literals, int size, int glue) except -1 nogil:
+        assign(self, literals[0], self.attach(literals, size, glue) if size > 1 else NONE)
+        if size == 2:
+            self.partner[literals[0] >> 1] = literals[1]
+        return 0
+
+    cdef int decide(self, int literal) except -1 nogil:
+        push(self.levels, self.size)
+        assign(self, literal, NONE)
+        return 0
+
+    cdef int propagate_next(self) except -1 nogil:
+        cdef int false = self.trail[self.head] ^ 1
+        cdef signed char* value = self.value
+        cdef int* arena = self.arena.data
+        cdef int* p = self.binaries[false].data
+        cdef int* end = p + self.binaries[false].size
+        cdef int* kept
+        cdef int* literals
+        cdef int other, place, size, k
+        self.head += 1
+        self.propagations += 1
+        while p < end:
+            other = p[0]
+            p += 1
+            if value[other] < 0:
+                arena[HEADER], arena[HEADER + 1] = other, false
+                return 0
+            if value[other] == 0:
+                assign(self, other, BINARY)
+                self.partner[other >> 1] = false
+
+        cdef Vector* watches = &self.watches[false]
+        kept = p = watches.data
+        end = p + watches.size
+        while p < end:
+            kept[0], kept[1] = other, place = p[0], p[1]
+            p += 2
+            kept += 2
+            if value[other] > 0:
+                continue
+            literals = arena + place + HEADER
+            (kept - 2)[0] = other = literals[0] ^ literals[1] ^ false
+            if value[other] > 0:
+                continue
+            k, size = 2, arena[place + SIZE]
+            while k < size and value[literals[k]] < 0:
+                k += 1
+            literals[0] = other
+            if k < size:
+                literals[1] = literals[k]
+                literals[k] = false
+                push2(&self.watches[literals[1]], other, place)
+                kept -= 2
+                continue
+            literals[1] = false
+            if value[other] < 0:
+                memmove(kept, p, (end - p) * sizeof(int))
+                watches.size = (kept - watches.data) + (end - p)
+                return place
+            assign(self, other, place)
+        watches.size = kept - watches.data
+        return NONE
+
+    cdef int propagate(self) except -1 nogil:
+        cdef int conflict = NONE
+        while conflict == NONE and self.head < self.size:
+            conflict = Core.propagate_next(self)
+        return conflict
+
+    cdef void truncate(self, int size) noexcept nogil:
+        cdef int i
+        for i in range(size, self.size):
+            self.value[self.trail[i]] = self.value[self.trail[i] ^ 1] = 0
+        self.size, self.head = size, min(self.head, size)
+
+    cdef void backtrack(self, int level) noexcept nogil:
+        if level < self.levels.size:
+            Core.truncate(self, self.levels.data[level])
+            self.levels.size = level
+
+    cdef int collect(self) except -1 nogil:
+        """Compacts the arena: drops deleted clauses, spent reasons and clauses true at level 0."""
+        cdef int* arena = self.arena.data
+        cdef int i, variable, length, place, target
+        cdef bint keep
+        cdef Vector* moved = self.scratch  # (old USED, variable) for each implied variable
+        moved.size = 0
+        for i in range(self.size):  # chain the variables to their reasons through USED
+            variable = self.trail[i] >> 1
+            place = self.reason[variable]
+            if self.level_of[variable] == 0:
+                self.reason[variable] = NONE
+            elif place >= 0:
+                push2(moved, arena[place + USED], variable)
+                arena[place + USED] = -moved.size
+        for i in range(2 * self.variables + 2):
+            self.watches[i].size = 0
+        self.learnts.size = self.garbage = 0
+        place = target = HEADER + 2
+        while place < self.arena.size:
+            length = HEADER + arena[place + SIZE]
+            keep = arena[place + GLUE] >= 0
+            for i in range(place + HEADER, place + length):
+                if self.value[arena[i]] > 0 and self.level_of[arena[i] >> 1] == 0:
+                    keep = False
+            while arena[place + USED] < 0:
+                keep, i = True, -arena[place + USED]
+                self.reason[moved.data[i - 1]] = target
+                arena[place + USED] = moved.data[i - 2]
+            if keep:
+                memmove(arena + target, arena + place, length * sizeof(int))
+                if arena[target + GLUE] >= 0:
+                    push2(&self.watches[arena[target + HEADER]], arena[target + HEADER + 1], target)
+                    push2(&self.watches[arena[target + HEADER + 1]], arena[target + HEADER], target)
+                if arena[target + GLUE] > 0:
+                    push(self.learnts, target)
+                target += length
+            place += length
+        self.arena.size = target
+        return 0

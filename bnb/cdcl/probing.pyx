@@ -1,0 +1,105 @@
+"""What unit propagation alone says about soft literals: at-most-one groups and disjoint cores."""
+from cpython cimport array
+
+from ..cliques cimport Graph
+from ..memory cimport Vector, inner, outer, push
+from .core cimport HEADER, NONE, SIZE, Core, antecedents
+
+
+cdef class Prober:
+    cdef Core core
+    cdef int* vertex_of  # per literal: 1 + its place among the literals at hand, or 0
+    cdef Vector* queue
+
+    def __init__(self, int variables):
+        self.core = Core(variables)
+        self.vertex_of = <int*>self.core.memory.take(2 * variables + 2, sizeof(int))
+        self.queue = self.core.memory.vectors(1)
+
+    def add(self, array.array flat not None, Py_ssize_t start=0):
+        """Adds the DIMACS clauses in flat[start:]."""
+        cdef const int* literals = flat.data.as_ints + start
+        cdef Py_ssize_t length = len(flat) - start
+        with nogil:
+            self.core.load(literals, length)
+
+    def groups(self, list literals, list weights):
+        """Groups of which at most one literal is true. Each takes its least remaining weight."""
+        cdef Core core = self.core
+        cdef Graph graph = Graph(len(literals))
+        cdef int vertex, literal, other, i, root = core.size
+        cdef long long edges = 0, stop = core.propagations + 3_000_000 + 20 * len(literals)
+        if core.refuted:
+            return []
+        for vertex in range(graph.vertices):
+            self.vertex_of[inner(literals[vertex])] = vertex + 1
+        for vertex in range(graph.vertices):
+            literal = inner(literals[vertex])
+            if core.value[literal] or core.propagations > stop or edges > 2_000_000 + 4 * graph.vertices:
+                continue
+            core.decide(literal)
+            if core.propagate() == NONE:
+                for i in range(root, core.size):
+                    other = self.vertex_of[core.trail[i] ^ 1]
+                    if other:
+                        graph.connect(vertex, other - 1)
+                        edges += 1
+            core.backtrack(0)
+        for vertex in range(graph.vertices):
+            self.vertex_of[inner(literals[vertex])] = 0
+        return [[literals[vertex] for vertex in clique] for clique in graph.peel(weights)]
+
+    def cores(self, list literals, int largest):
+        """Cores of at most `largest` literals, from one pass that assumes each literal in turn.
+
+        Assumptions stay when a core is found, which keeps the pass linear. So the cores may overlap.
+        """
+        cdef Core core = self.core
+        cdef int literal, conflict
+        cdef long long stop = core.propagations + 3_000_000 + 50 * len(literals)
+        found = []
+        for name in () if core.refuted else literals:
+            literal = inner(name)
+            if core.propagations > stop:
+                break
+            if core.value[literal] < 0:
+                culprits = self.assumptions_behind(&literal, 1, largest - 1)
+                if culprits is not None:
+                    found.append([*culprits, name])
+            elif core.value[literal] == 0:
+                core.decide(literal)
+                conflict = core.propagate()
+                if conflict != NONE:
+                    culprits = self.assumptions_behind(
+                        core.arena.data + conflict + HEADER, core.arena.data[conflict + SIZE], largest
+                    )
+                    if culprits is not None:
+                        found.append(culprits)
+                    core.backtrack(core.levels.size - 1)
+        core.backtrack(0)
+        return found
+
+    cdef assumptions_behind(self, const int* false, int count, int most):
+        """The assumptions that made some literals false, or None if there are more than `most`."""
+        cdef Core core = self.core
+        cdef Vector* queue = self.queue
+        cdef int i, literal, head = 0
+        culprits = []
+        queue.size = 0
+        while len(culprits) <= most:
+            for i in range(count):
+                if core.level_of[false[i] >> 1] and not core.mark[false[i]]:
+                    core.mark[false[i]] = 1
+                    push(queue, false[i])
+            core.propagations += count
+            if head == queue.size:
+                break
+            literal, count = queue.data[head], 0
+            head += 1
+            if core.reason[literal >> 1] == NONE:
+                culprits.append(outer(literal ^ 1))
+            else:
+                false = antecedents(core, literal >> 1, &count)
+        for i in range(queue.size):
+            core.mark[queue.data[i]] = 0
+        return culprits if len(culprits) <= most else None

@@ -1,0 +1,139 @@
+"""Greedy cliques in a graph of literals that exclude each other: at-most-one groups."""
+from .memory cimport Weight, push
+
+
+cdef class Graph:
+    def __init__(self, int vertices, edges=()):
+        self.memory, self.vertices, self.work = Memory(), vertices, 60_000_000
+        self.neighbours = self.memory.vectors(vertices)
+        self.candidates, self.clique = self.memory.vectors(1), self.memory.vectors(1)
+        self.mark = <signed char*>self.memory.take(vertices, 1)
+        for a, b in edges:
+            self.connect(a, b)
+
+    cdef int connect(self, int a, int b) except -1 nogil:
+        if a != b:
+            push(&self.neighbours[a], b)
+            push(&self.neighbours[b], a)
+        return 0
+
+    cdef list by_degree(self):
+        """Drops repeated edges, and lists the vertices that have a neighbour, lowest degree first."""
+        cdef int vertex, i, size
+        cdef Vector* around
+        degrees = []
+        for vertex in range(self.vertices):
+            around, size = &self.neighbours[vertex], 0
+            for i in range(around.size):
+                if not self.mark[around.data[i]]:
+                    self.mark[around.data[i]] = 1
+                    around.data[size] = around.data[i]
+                    size += 1
+            around.size = size
+            for i in range(size):
+                self.mark[around.data[i]] = 0
+            if size:
+                degrees.append((size, vertex))
+        return [pair[1] for pair in sorted(degrees)]
+
+    cdef void narrow(self, int vertex) noexcept nogil:
+        """Keeps the candidates that are neighbours of a vertex."""
+        cdef Vector* around = &self.neighbours[vertex]
+        cdef int i, size = 0
+        for i in range(around.size):
+            self.mark[around.data[i]] = 1
+        for i in range(self.candidates.size):
+            if self.mark[self.candidates.data[i]]:
+                self.candidates.data[size] = self.candidates.data[i]
+                size += 1
+        for i in range(around.size):
+            self.mark[around.data[i]] = 0
+        self.candidates.size = size
+        self.work -= around.size
+
+    cdef int grow(self) except -1 nogil:
+        """Extends the clique, each time by the candidate that keeps the most others."""
+        cdef Vector* candidates = self.candidates
+        cdef Vector* around
+        cdef int i, j, best, most, kept
+        while candidates.size:
+            best, most = candidates.data[0], -1
+            for i in range(candidates.size):
+                self.mark[candidates.data[i]] = 1
+            for i in range(candidates.size if self.work > 0 else 0):
+                around, kept = &self.neighbours[candidates.data[i]], 0
+                for j in range(around.size):
+                    kept += self.mark[around.data[j]]
+                self.work -= around.size
+                if kept > most:
+                    best, most = candidates.data[i], kept
+                if kept == candidates.size - 1:
+                    break
+            for i in range(candidates.size):
+                self.mark[candidates.data[i]] = 0
+            push(self.clique, best)
+            self.narrow(best)
+        return 0
+
+    def peel(self, weights):
+        """Cliques in order. Each takes its members' least remaining weight from all of them."""
+        cdef Weight* left = <Weight*>self.memory.take(self.vertices, sizeof(Weight))
+        cdef Weight least
+        cdef int vertex, i
+        cdef long long room = 20 * self.vertices + 100_000  # for members, over all cliques
+        for vertex in range(self.vertices):
+            left[vertex] = weights[vertex]
+        cliques = []
+        for vertex in self.by_degree():
+            while left[vertex] and room > 0:
+                self.clique.size = self.candidates.size = 0
+                push(self.clique, vertex)
+                for i in range(self.neighbours[vertex].size):
+                    if left[self.neighbours[vertex].data[i]]:
+                        push(self.candidates, self.neighbours[vertex].data[i])
+                if not self.candidates.size:
+                    break
+                self.grow()
+                least = left[vertex]
+                for i in range(self.clique.size):
+                    least = min(least, left[self.clique.data[i]])
+                for i in range(self.clique.size):
+                    left[self.clique.data[i]] -= least
+                room -= self.clique.size
+                cliques.append([self.clique.data[i] for i in range(self.clique.size)])
+        return cliques
+
+    def cover(self):
+        """Cliques that together contain every edge."""
+        cdef Vector* member_of = self.memory.vectors(self.vertices)
+        cdef Vector* members = self.memory.vectors(1)  # the cliques, each ended by -1
+        cdef int* covered = <int*>self.memory.take(self.vertices, sizeof(int))  # 1 + the vertex at hand
+        cdef int vertex, other, i, j, known
+        cliques = []
+        for vertex in self.by_degree():
+            known = 0
+            for i in range(self.neighbours[vertex].size):
+                while known < member_of[vertex].size:
+                    j = member_of[vertex].data[known]
+                    while members.data[j] >= 0:
+                        covered[members.data[j]] = vertex + 1
+                        j += 1
+                    known += 1
+                other = self.neighbours[vertex].data[i]
+                if covered[other] == vertex + 1:
+                    continue
+                self.clique.size = self.candidates.size = 0
+                push(self.clique, vertex)
+                push(self.clique, other)
+                for j in range(self.neighbours[vertex].size if self.work > -300_000_000 else 0):
+                    push(self.candidates, self.neighbours[vertex].data[j])
+                if self.candidates.size:
+                    self.narrow(other)
+                    self.grow()
+                for j in range(self.clique.size):
+                    push(&member_of[self.clique.data[j]], members.size)
+                for j in range(self.clique.size):
+                    push(members, self.clique.data[j])
+                push(members, -1)
+                cliques.append([self.clique.data[j] for j in range(self.clique.size)])
+        return cliques

@@ -1,0 +1,69 @@
+from libc.stdint cimport int64_t
+from libc.stdlib cimport realloc
+
+ctypedef int64_t Weight
+
+
+cdef extern from *:
+    """
+    #define BNB_HARD (1LL << 62)
+    """
+    const Weight HARD "BNB_HARD"  # the weight of a hard clause; all soft weights together stay below half
+
+
+cdef struct Vector:
+    int* data
+    int size, capacity
+
+
+cdef class Memory:
+    # Owns the arrays of one kernel object and frees them with it.
+    cdef list blocks, vector_blocks
+
+    cdef void* take(self, Py_ssize_t count, Py_ssize_t item) except NULL  # zeroed
+    cdef Vector* vectors(self, Py_ssize_t count) except NULL  # empty
+
+
+cdef inline int reserve(Vector* vector, long long size) except -1 nogil:
+    """Vectors only ever grow, so a search soon stops allocating."""
+    cdef int* larger = NULL
+    if size <= vector.capacity:
+        return 0
+    size = max(size, vector.capacity + vector.capacity // 2 + 4)
+    if size < 1400000000:
+        larger = <int*>realloc(vector.data, size * sizeof(int))
+    if not larger:
+        with gil:
+            raise MemoryError()
+    vector.data, vector.capacity = larger, <int>size
+    return 0
+
+
+cdef inline int push(Vector* vector, int item) except -1 nogil:
+    if vector.size == vector.capacity:
+        reserve(vector, vector.size + 1)
+    vector.data[vector.size] = item
+    vector.size += 1
+    return 0
+
+
+cdef inline int push2(Vector* vector, int first, int second) except -1 nogil:
+    if vector.size + 2 > vector.capacity:
+        reserve(vector, vector.size + 2)
+    vector.data[vector.size], vector.data[vector.size + 1] = first, second
+    vector.size += 2
+    return 0
+
+
+# Inside the kernels variable v has the literals 2v and 2v + 1 (negated), and l ^ 1 negates l.
+cdef inline int inner(int literal) noexcept nogil:
+    return 2 * literal if literal > 0 else 1 - 2 * literal
+
+
+cdef inline int outer(int literal) noexcept nogil:
+    return -(literal >> 1) if literal & 1 else literal >> 1
+
+
+cdef inline unsigned int random_bits(unsigned long long* state) noexcept nogil:
+    state[0] = state[0] * 6364136223846793005ULL + 1442695040888963407ULL
+    return state[0] >> 33

@@ -1,0 +1,1 @@
+"""Covers: their bookkeeping, and the optimizers that raise their bounds."""

@@ -1,0 +1,135 @@
+"""Linear covers, and the paper's three ways to optimize one (Section 3.3)."""
+
+from collections.abc import Callable
+from functools import partial
+
+from ..bounds import Bounds
+from ..oracles.base import Oracle
+from ..problem import Linear, Steps
+from ..tune import T
+from .cover import Cover, Covers
+from .objective import Objective
+from .optimizer import Optimizer
+from .subset_sum import SubsetSums
+
+
+class Cost:
+    """A cover's cost, the sum of w_i b_i, as one oracle sees it."""
+
+    def __init__(self, oracle: Oracle, objective: Objective, cover: Cover) -> None:
+        self.oracle = oracle
+        self.blocking = [-literal for literal in cover.softs]
+        self.weights = [objective.weights[literal] for literal in cover.softs]
+        self.sums = SubsetSums(self.weights)
+        self.at_most = oracle.sum(self.blocking, self.weights)
+
+    def of(self, falsified: set[int]) -> int:
+        return sum([w for b, w in zip(self.blocking, self.weights, strict=True) if -b in falsified])
+
+    def at_least(self, k: int) -> Linear:
+        return Linear(self.blocking, self.weights, k)
+
+
+# Given that the optimum lies in lower..upper, which bound to test next.
+Method = Callable[[int, int, SubsetSums], int]
+
+
+def binary(lower: int, upper: int, sums: SubsetSums) -> int:
+    return (lower + upper) // 2
+
+
+def subset_sum(lower: int, upper: int, sums: SubsetSums) -> int:
+    return lower if sums.exact else binary(lower, upper, sums)  # steps of the gcd might never end
+
+
+def upper_bound(lower: int, upper: int, sums: SubsetSums) -> int:
+    return upper - 1
+
+
+METHODS: dict[str, Method] = {"subset-sum": subset_sum, "upper-bound": upper_bound, "binary": binary}
+
+
+class Refinement(Optimizer):
+    """Gives each cover one at-most constraint, behind a guard whose weight is the gap to the next sum.
+
+    Covers that `wanted` turns down get the original WPM2's bound: the least sum that the at-least
+    constraints allow. These are then kept in `relaxation`, an oracle without the clauses.
+    """
+
+    def __init__(
+        self,
+        covers: Covers,
+        bounds: Bounds,
+        method: Method,
+        wanted: Callable[[Cover], bool] = lambda cover: True,
+        relaxation: Oracle | None = None,
+    ) -> None:
+        super().__init__(covers, bounds)
+        self.method, self.wanted, self.relaxation = method, wanted, relaxation
+        self.latest: set[int] | None = None  # the false soft literals of the last model found here
+
+    def optimize(self, core: list[int]) -> Steps[None]:
+        cover = self.covers.merge(core)
+        cost = Cost(self.oracle, self.objective, cover)
+        lower = cost.sums.above(max(cover.bound, cover.floor - 1))
+        if self.relaxation is None or self.wanted(cover):
+            k = yield from self.refine(cover, cost, lower, self.method)
+        else:
+            k = yield from self.new_bound(Cost(self.relaxation, self.objective, cover), lower)
+        yield from self.settle(cover, cost, k)
+
+    def refine(self, cover: Cover, cost: Cost, lower: int, method: Method) -> Steps[int]:
+        """The optimum of the subformula, under the hardened constraints and no other at-most one."""
+        oracle, bounds = self.oracle, self.bounds
+        known = [self.latest, self.objective.falsified(bounds.model) if bounds.model else None]
+        # A known model may break a hardened constraint. That can only weaken the result.
+        upper = min([cost.sums.total, *(cost.of(false) for false in known if false is not None)])
+        if upper < lower:
+            upper = cost.sums.total
+        while lower < upper:
+            k = method(lower, upper, cost.sums)
+            guard = yield from cost.at_most(k)
+            if (yield from oracle.solve([guard])):
+                bounds.offer(model := oracle.model())
+                self.latest = self.objective.falsified(model)
+                upper = cost.of(self.latest)
+            else:
+                lower = cost.sums.above(k)
+                self.covers.raise_bound(cover, cover.bound, floor=lower)
+                self.report()
+            oracle.add_clause([-guard])
+        return lower
+
+    def new_bound(self, cost: Cost, lower: int) -> Steps[int]:
+        upper = cost.sums.total
+        while lower < upper:
+            k = subset_sum(lower, upper, cost.sums)
+            guard = yield from cost.at_most(k)
+            if (yield from cost.oracle.solve([guard])):
+                upper = k
+            else:
+                lower = cost.sums.above(k)
+            cost.oracle.add_clause([-guard])
+        return lower
+
+    def settle(self, cover: Cover, cost: Cost, k: int) -> Steps[None]:
+        """Replaces the cover's terms by a guard for k."""
+        covers, oracle = self.covers, self.oracle
+        for term in covers.terms(cover):
+            covers.drop(term)
+            if covers.successors.pop(term, None) and not cover.split:
+                oracle.add_clause([-term])  # retracts an at-most constraint for good
+        covers.take_delayed(cover)
+        covers.raise_bound(cover, k)
+        self.report()
+        if oracle.native_sums and not oracle.incremental and T("AL", 1):
+            yield from oracle.require(cost.at_least(k))  # redundant, and worth it only without an encoding
+        if self.relaxation:
+            yield from self.relaxation.require(cost.at_least(k))
+        yield from self.add_guard(cost, k, cover)
+
+    def add_guard(self, cost: Cost, k: int, cover: Cover) -> Steps[None]:
+        if k < cost.sums.total:
+            following = cost.sums.above(k)
+            guard = yield from cost.at_most(k)
+            self.covers.add_term(cover, guard, following - k, partial(self.add_guard, cost, following))

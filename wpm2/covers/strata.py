@@ -1,0 +1,31 @@
+"""Stratification: how far the least weight that is assumed falls next (Section 3.1)."""
+
+from collections import Counter
+from collections.abc import Callable
+
+from ..tune import T
+
+Rule = Callable[[dict[int, int], int], int]  # (waiting terms, number assumed) -> the next threshold
+
+DIVERSITY = 1.25  # clauses per distinct weight; at or below this a stratum is too thin
+
+
+def all_at_once(waiting: dict[int, int], assumed: int) -> int:
+    return 0
+
+
+def by_diversity(waiting: dict[int, int], assumed: int) -> int:
+    """One weight at a time where weights repeat, and faster where they are diverse."""
+    counts, unsent, taken = Counter(waiting.values()), sum(waiting.values()), 0
+    for distinct, weight in enumerate(sorted(counts, reverse=True), 1):
+        taken += counts[weight]
+        unsent -= weight * counts[weight]
+        # Each stratum adds an eighth at least, or many strata would take quadratic time.
+        if weight > unsent or (taken > DIVERSITY * distinct and 8 * taken >= assumed):
+            return weight
+    return 0
+
+
+def by_halving(waiting: dict[int, int], assumed: int) -> int:
+    """For leftover weights, which soon all differ."""
+    return max(waiting.values(), default=0) // T("DIV", 2) + 1

@@ -1,0 +1,101 @@
+"""Linear constraints as clauses. The encoding is the strongest one that stays small."""
+
+from collections.abc import Sequence
+from itertools import combinations
+from math import gcd
+
+from ..problem import Linear, Problem, Steps
+from . import adder, bdd, totalizer
+from .sink import Collector, Sink
+
+MOST_CLAUSES = 300_000  # for a unary encoding of one sum
+
+
+class WeightedSum:
+    """The weight of the true literals, encoded once for many bounds."""
+
+    def __init__(self, sink: Sink, literals: Sequence[int], weights: Sequence[int]) -> None:
+        self.sink, self.unit = sink, gcd(*weights)
+        pairs = sorted(zip(weights, literals, strict=True), key=lambda pair: pair[0])
+        self.weights, self.literals = [w // self.unit for w, _ in pairs], [literal for _, literal in pairs]
+        self.counter: totalizer.Totalizer | None = None
+        self.cap, self.outputs = 0, dict[int, int]()
+        self.bits: list[int] = []
+
+    def at_most(self, k: int) -> Steps[int]:
+        """A fresh literal that implies that the sum is at most k, for k >= 0."""
+        sink, k, guard = self.sink, k // self.unit, self.sink.new_variable()
+        if k >= sum(self.weights):
+            return guard
+        if self.weights[-1] == 1 and len(self.weights) * k <= 2 * MOST_CLAUSES:
+            self.counter = self.counter or totalizer.Totalizer(self.literals)
+            for count in range(len(self.counter.outputs) + 1, k + 1):
+                self.counter.at_least(sink, count)
+                yield
+            sink.add_clause([-guard, -self.counter.at_least(sink, k + 1)])
+            return guard
+        if k >= self.cap and not self.bits:
+            cap = max(k + 1, 2 * self.cap)
+            if totalizer.weighted_size(self.weights, cap, MOST_CLAUSES) <= MOST_CLAUSES:
+                self.outputs = yield from totalizer.weighted(sink, self.literals, self.weights, cap)
+                self.cap = cap
+            else:
+                self.bits = yield from adder.binary_sum(sink, self.literals, self.weights)
+        if k >= self.cap:
+            adder.at_most(sink, self.bits, k, guard)
+            return guard
+        for total, output in self.outputs.items():
+            if total > k:
+                sink.add_clause([-guard, -output])
+        return guard
+
+
+def at_most_one(sink: Sink, literals: Sequence[int], unless: Sequence[int] = ()) -> None:
+    """Pairwise within groups of four, which a commander literal stands for on the next level."""
+    while len(literals) > 5:
+        commanders = []
+        for start in range(0, len(literals), 4):
+            commanders.append(sink.new_variable())
+            at_most_one(sink, literals[start : start + 4], unless)
+            for literal in literals[start : start + 4]:
+                sink.add_clause([-literal, commanders[-1]])
+        literals = commanders
+    for a, b in combinations(literals, 2):
+        sink.add_clause([*unless, -a, -b])
+
+
+def require(sink: Sink, constraint: Linear) -> Steps[None]:
+    literals, weights, bound, guard = constraint
+    unless, slack = [-guard] if guard else [], sum(weights) - bound
+    yield
+    if slack < 0 or min(weights) >= bound:
+        sink.add_clause(unless + (literals if slack >= 0 else []))
+        return
+    # From here on: the false literals weigh at most `slack`.
+    pairs = sorted(zip(weights, literals, strict=True), key=lambda pair: -pair[0])
+    for weight, literal in pairs:
+        if weight > slack:
+            sink.add_clause([*unless, literal])
+    weights, false = [w for w, _ in pairs if w <= slack], [-literal for w, literal in pairs if w <= slack]
+    if sum(weights) <= slack:
+        return
+    if weights[-1] + weights[-2] > slack:
+        at_most_one(sink, false, unless)
+    elif nodes := bdd.diagram(weights, slack, min(50_000, 1000 + 100 * len(weights))):
+        sink.add_clause([*unless, bdd.encode(sink, false, nodes)])
+    else:
+        sink.add_clause([*unless, (yield from WeightedSum(sink, false, weights).at_most(slack))])
+
+
+def clausal(problem: Problem) -> Steps[Problem]:
+    """The problem with its linear constraints and assumptions as hard clauses. Old variables stay."""
+    if not problem.linear and not problem.assumptions:
+        return problem
+    if problem.clausal is None:
+        sink = Collector(problem.variables, problem.hard.copy())
+        for literal in problem.assumptions:
+            sink.add_clause([literal])
+        for constraint in problem.linear:
+            yield from require(sink, constraint)
+        problem.clausal = Problem(sink.variables, sink.clauses, problem.soft, problem.weights)
+    return problem.clausal

@@ -1,0 +1,48 @@
+"""Stratified WPM1, the WPM2 paper's baseline: each core's clauses get one more blocking variable."""
+
+from ..bounds import Bounds
+from ..covers.objective import Objective
+from ..covers.strata import by_diversity
+from ..encodings import at_most_one
+from ..options import Options
+from ..problem import Problem, Steps
+from .wpm2 import new_oracle
+
+
+def wpm1(problem: Problem, bounds: Bounds, options: Options) -> Steps[None]:
+    oracle = new_oracle(problem, options)
+    objective = Objective(oracle)
+    yield from oracle.load(problem, bounds.limit)
+    yield from objective.read(problem)
+    cost, waiting, assumed = objective.offset, dict(objective.weights), dict[int, int]()
+    relaxed: dict[int, list[int]] = {}  # selector -> a soft literal and its blocking variables
+    while True:
+        bounds.raise_lower(cost, "wpm1")
+        if (yield from oracle.solve(list(assumed))):
+            bounds.offer(oracle.model())
+            if not waiting:
+                return
+            threshold = by_diversity(waiting, len(assumed))
+            stratum = [literal for literal, weight in waiting.items() if weight >= threshold]
+            yield from objective.send(stratum)
+            assumed.update({literal: waiting.pop(literal) for literal in stratum})
+            continue
+        if not (core := oracle.core()):
+            bounds.close("wpm1")
+            return
+        least = min(assumed[literal] for literal in core)
+        blocking = [oracle.new_variable() for _ in core]
+        for literal, variable in zip(core, blocking, strict=True):
+            selector = oracle.new_variable()
+            relaxed[selector] = [*relaxed.get(literal, [literal]), variable]
+            oracle.add_clause([*relaxed[selector], -selector])
+            assumed[selector] = least
+            assumed[literal] -= least
+            if not assumed[literal]:
+                del assumed[literal]
+                if relaxed.pop(literal, None):
+                    oracle.add_clause([-literal])
+        oracle.add_clause(blocking)
+        at_most_one(oracle, blocking)
+        cost += least
+        bounds.stats["cores"] += 1

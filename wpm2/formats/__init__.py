@@ -1,0 +1,83 @@
+"""Reading formulas. The content decides the format; a file's name settles only what it cannot."""
+
+import io
+import os
+import re
+from collections.abc import Callable, Iterator
+from itertools import chain
+from typing import IO
+
+from ..errors import InputError, quoted
+from ..formula import Formula
+from . import wcnf
+from .streams import COMPRESSED, text_chunks
+
+Progress = Callable[[int], object]
+
+
+def read(path: str | os.PathLike[str]) -> Formula:
+    """Reads a WCNF, CNF, OPB or WBO file, compressed or not."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected a path, not {quoted(path)}")
+    name = os.fspath(path)
+    with opened(name) as stream:
+        return read_stream(stream, name)
+
+
+def parse(text: str | bytes) -> Formula:
+    """Reads a formula from a string."""
+    if not isinstance(text, str | bytes):
+        raise InputError(f"expected text, not {quoted(text)}")
+    return read_stream(io.BytesIO(text.encode(errors="replace") if isinstance(text, str) else text), None)
+
+
+def opened(path: str) -> IO[bytes]:
+    try:
+        return open(path, "rb")
+    except IsADirectoryError:
+        raise InputError("this is a folder, not a file", source=path) from None
+    except (OSError, ValueError) as error:
+        raise InputError(getattr(error, "strerror", None) or str(error), source=path) from None
+
+
+def extension(path: str | None) -> str:
+    """The ending that names the format, without the one that names the compression."""
+    stem, ending = os.path.splitext((path or "").lower())
+    return os.path.splitext(stem)[1] if ending in COMPRESSED else ending
+
+
+def sniffed(stream: IO[bytes], name: str | None, progress: Progress) -> tuple[str, Iterator[bytes]]:
+    """A stream's format (wcnf, opb or smt2) and its text."""
+    chunks = text_chunks(stream, progress)
+    head = [next(chunks)]
+    while not head[-1].strip() and len(head) < 4:
+        head.append(next(chunks, b""))
+    start = b"".join(head).lstrip()[:200]
+    if start[:1] in (b"(", b";"):
+        kind = "smt2"
+    elif re.match(rb"(?i)[*\[]|(min|max|soft)\s*:|[-+\d \t.*~]+[abd-z]\w*\d[^\n]*[;=]", start):
+        kind = "opb"
+    elif re.match(rb"(?i)p\s+w?cnf", start):
+        kind = "wcnf"
+    else:
+        kind = {".opb": "opb", ".wbo": "opb", ".smt2": "smt2"}.get(extension(name), "wcnf")
+    return kind, chain(head, chunks)
+
+
+def read_stream(stream: IO[bytes], name: str | None, progress: Progress = lambda _: None) -> Formula:
+    try:
+        return read_text(*sniffed(stream, name, progress))
+    except InputError as error:
+        raise InputError(error.cause, error.line, name) from None
+    except OSError as error:
+        raise InputError(error.strerror or str(error), source=name) from None
+
+
+def read_text(kind: str, chunks: Iterator[bytes]) -> Formula:
+    if kind == "smt2":
+        raise InputError("this is SMT-LIB, which only `wpm2 FILE` and wpm2.smt.Optimize can read")
+    if kind == "opb":
+        from . import opb
+
+        return opb.Reader().read(chunks)
+    return wcnf.Reader().read(chunks)

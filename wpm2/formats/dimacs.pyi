@@ -1,0 +1,16 @@
+from collections.abc import Callable
+
+from ..clauses import Clauses
+from ..weights import Weight
+
+class Scanner:
+    top: Weight | None
+    plain: bool
+    line: int
+    above_top_line: int
+    open_line: int
+    ended: bool
+    def __init__(
+        self, hard: Clauses, soft: Clauses, weights: list[Weight], on_header: Callable[[bytes], None]
+    ) -> None: ...
+    def feed(self, chunk: bytes) -> None: ...

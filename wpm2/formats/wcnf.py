@@ -1,0 +1,84 @@
+"""WCNF, with a `p` line or in the 2022 format, and plain CNF."""
+
+from collections.abc import Iterable, Iterator
+
+from ..errors import InputError, quoted
+from ..formula import Formula
+from ..limits import MAX_VARIABLE
+from ..weights import format_weight, parse_weight
+from .dimacs import Scanner
+
+
+class Reader:
+    def __init__(self) -> None:
+        self.formula = formula = Formula()
+        self.scanner = Scanner(formula._hard, formula._soft, formula._weights, self._header)
+        self.header_line = self.clauses = 0
+
+    def read(self, chunks: Iterable[bytes]) -> Formula:
+        scanner = self.scanner
+        try:
+            for chunk in chunks:
+                try:
+                    scanner.feed(chunk)
+                except InputError as error:
+                    raise InputError(error.cause, scanner.line) from None
+            if scanner.open_line:
+                cause = "the last clause has no closing 0, so the file may be cut short"
+                raise InputError(cause, scanner.open_line)
+            self.formula.warnings = list(self._doubts()) if self.header_line else []
+            return self.formula
+        finally:
+            del self.scanner  # it refers back to this reader
+
+    def _header(self, line: bytes) -> None:
+        if self.header_line:
+            raise InputError(f"a second p line; the first is line {self.header_line}")
+        if len(self.formula._hard) or len(self.formula._soft):
+            raise InputError("the p line must come before the clauses")
+        words = line.lower().split()
+        if b"c" in words:
+            words = words[: words.index(b"c")]
+        lengths = {b"cnf": (4,), b"wcnf": (4, 5)}.get(b"".join(words[1:2]), ())
+        if len(words) not in lengths or not all(word.isdigit() for word in words[2:4]):
+            expected = "'p wcnf VARIABLES CLAUSES [TOP]' or 'p cnf VARIABLES CLAUSES'"
+            raise InputError(f"expected {expected}, not {quoted(line)}")
+        variables, self.clauses = (int(parse_weight(word.decode(), "count")) for word in words[2:4])
+        if variables > MAX_VARIABLE:
+            raise InputError(f"{quoted(variables)} variables are beyond the limit of {MAX_VARIABLE}")
+        self.formula._declared, self.header_line = variables, self.scanner.line
+        self.scanner.plain = words[1] == b"cnf"
+        if len(words) == 5:
+            self.scanner.top = top = parse_weight(words[4].decode(errors="replace"), "top weight")
+            if top <= 0:
+                raise InputError("the top weight must be positive")
+
+    def _doubts(self) -> Iterator[str]:
+        formula, top = self.formula, self.scanner.top
+        header = f"line {self.header_line}"
+        if (clauses := len(formula._hard) + len(formula._soft)) != self.clauses:
+            yield f"{header} declares {quoted(self.clauses)} clauses, but there are {clauses}"
+        if formula.variables > formula._declared:
+            yield f"{header} declares {formula._declared} variables, but variable {formula.variables} occurs"
+        if self.scanner.above_top_line:
+            yield f"line {self.scanner.above_top_line} has a weight above top; such clauses are read as hard"
+        if top is not None and len(formula._hard) and top < sum(formula._weights):
+            yield f"{header} gives a top below the sum of the soft weights; clauses at top are still hard"
+
+
+def lines(formula: Formula) -> Iterator[str]:
+    """The 2022 format, for a formula of clauses alone with no negative weight."""
+    for clause in formula._hard:
+        yield " ".join(["h", *map(str, clause), "0\n"])
+    for weight, clause in zip(formula._weights, formula._soft, strict=True):
+        yield " ".join([format_weight(weight), *map(str, clause), "0\n"])
+    if (last := formula.variables) > max(formula._hard.variables, formula._soft.variables):
+        yield f"h {last} -{last} 0\n"  # the format has no other way to declare a variable
+
+
+def cnf_lines(formula: Formula) -> Iterator[str]:
+    if len(formula._hard) or set(formula._weights) - {1}:
+        raise InputError("plain CNF holds only soft clauses of weight 1; write a .wcnf file")
+    yield f"p cnf {formula.variables} {len(formula._soft)}\n"
+    for clause in formula._soft:
+        yield " ".join([*map(str, clause), "0\n"])

@@ -1,0 +1,1 @@
+"""Decision procedures: satisfiability under assumptions, with cores."""

@@ -1,0 +1,125 @@
+"""The Z3 oracle: at-most and at-least constraints stay linear constraints, with weights of any size."""
+
+import ctypes
+from collections.abc import Sequence
+from typing import Any
+
+import z3
+
+from ..clauses import Clauses
+from ..errors import EngineError
+from ..problem import Linear, Problem, Steps
+from ..weights import format_weight
+from ..tune import T
+from .base import Oracle, Sum
+from .z3_bulk import Bulk
+
+NATIVE_RANGE = 1 << 30  # Z3's pseudo-Boolean theory holds 32-bit coefficients
+UNLIMITED = (1 << 32) - 1
+
+
+def _address_of(name: str) -> int:
+    """Each of Z3's Python wrappers keeps its C function as a default argument."""
+    return ctypes.cast(getattr(z3.z3core, name).__defaults__[0].f, ctypes.c_void_p).value or 0
+
+
+def fits_natively(problem: Problem) -> bool:
+    return all(sum(part.weights) < NATIVE_RANGE for part in (problem, *problem.linear))
+
+
+class Z3Oracle(Oracle):
+    """With `finite`, Z3's finite-domain solver takes the sums; otherwise its integer arithmetic does."""
+
+    native_sums = True
+
+    def __init__(self, incremental: bool = False, finite: bool = False, context: Any = None) -> None:
+        super().__init__(incremental)
+        self.context = context or z3.Context()
+        self.finite = finite = finite and T("FD", 1)
+        self.solver = z3.SolverFor("QF_FD", ctx=self.context) if finite else z3.SimpleSolver(ctx=self.context)
+        self.solver.set("ctrl_c", False)
+        if not finite and context is None:
+            self.solver.set("relevancy", 0)
+        for kv in T("Z3P", "").split():
+            k, v = kv.split("=")
+            self.solver.set(k, eval(v))
+        self._sort = z3.BoolSort(self.context)
+        handles = self.context.ref(), self.solver.solver, self._sort.ast
+        self._bulk = Bulk(_address_of, *(handle.value for handle in handles))
+        self._settings: tuple[int, int] | None = None
+
+    def term(self, literal: int) -> Any:
+        return z3.BoolRef(ctypes.cast(self._bulk.address(literal), z3.Ast), self.context)
+
+    def model(self) -> bytes:
+        model = self.solver.model()
+        return self._bulk.values(model.model.value, self.variables)
+
+    def prefer(self, literals: Sequence[int]) -> None:
+        """Z3 keeps the phases of its own last model, and no others."""
+
+    def require(self, constraint: Linear) -> Steps[None]:
+        literals, weights, bound, guard = constraint
+        if sum(weights) < bound or min(weights) >= bound:
+            self.add_clause([-guard] * bool(guard) + (literals if sum(weights) >= bound else []))
+        else:
+            self._at_most([-literal for literal in literals], weights, sum(weights) - bound, guard)
+        yield
+
+    def sum(self, literals: list[int], weights: list[int]) -> Sum:
+        def at_most(k: int) -> Steps[int]:
+            yield
+            guard = self.new_variable()
+            self._at_most(literals, weights, k, guard)
+            return guard
+
+        return at_most
+
+    def _at_most(self, literals: list[int], weights: list[int], k: int, guard: int) -> None:
+        context, size = self.context, len(literals)
+        if sum(weights) <= k:
+            return
+        if sum(weights) < NATIVE_RANGE and T("PB", 1):
+            terms = (z3.Ast * size)(*map(self._bulk.address, literals))
+            atom = z3.BoolRef(z3.Z3_mk_pble(context.ref(), size, terms, (ctypes.c_int * size)(*weights), k), context)
+        else:
+            zero, *numbers, most = (z3.IntVal(format_weight(n), context) for n in (0, *weights, k))
+            costs = [z3.If(self.term(lit), number, zero) for lit, number in zip(literals, numbers, strict=True)]
+            atom = z3.Sum(costs) <= most
+        implied = z3.Implies(self.term(guard), atom) if guard else atom
+        z3.Z3_solver_assert(context.ref(), self.solver.solver, implied.ast)
+
+    def _add(self, clause: list[int]) -> None:
+        self._bulk.add(clause)
+
+    def _feed(self, clauses: Clauses, position: int, most: int) -> int:
+        return self._bulk.feed(clauses, position, most)
+
+    def _solve(self, assumptions: list[int], conflicts: int | None) -> Steps[bool | None]:
+        # A resumed check starts over with what it learnt, so slices grow to let long ones finish.
+        milliseconds = 500
+        while True:
+            yield
+            settings = int(max(1, min(milliseconds, 1000 * self.limit.left() + 1))), conflicts or UNLIMITED
+            if settings != self._settings:
+                self.solver.set("timeout", settings[0], "max_conflicts", settings[1])
+                self._settings = settings
+            self.limit.wakers.append(self.solver.interrupt)
+            try:
+                answer = self._bulk.check(assumptions)
+            finally:
+                self.limit.wakers.remove(self.solver.interrupt)
+            if answer:
+                return answer > 0
+            reason = self.solver.reason_unknown()
+            if conflicts is not None:
+                return None
+            if "memory" in reason:
+                raise MemoryError
+            if self.limit.left() > 0 and not any(word in reason for word in ("timeout", "cancel", "interrupt")):
+                raise EngineError(f"Z3 cannot decide this problem: {reason}")
+            milliseconds += milliseconds // 4
+
+    def _core(self) -> list[int]:
+        core, context = self.solver.unsat_core(), self.context.ref()
+        return [self._bulk.literal(z3.Z3_ast_vector_get(context, core.vector, i).value) for i in range(len(core))]

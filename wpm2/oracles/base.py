@@ -1,0 +1,89 @@
+"""What the core-guided engines ask of a decision procedure."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+
+from ..bounds import Limit
+from ..clauses import Clauses
+from ..problem import Linear, Problem, Steps
+
+Sum = Callable[[int], Steps[int]]  # k -> a fresh guard: a literal that implies "the sum is at most k"
+
+
+class Oracle(ABC):
+    """An incremental oracle outlives a solve, so nothing that rests on one solve is asserted in it."""
+
+    native_sums = False  # whether linear constraints need no encoding
+
+    def __init__(self, incremental: bool) -> None:
+        self.incremental = incremental
+        self.variables = 0
+        self.limit = Limit()
+        self.calls = 0
+        self.added = Clauses()  # all but the problem's hard clauses
+        self.given: list[int] = []  # assumed in every call, and left out of cores
+        self.conditions: frozenset[int] = frozenset()  # the given literals that the last core needed
+        self._hard_loaded = self._linear_loaded = 0
+
+    def load(self, problem: Problem, limit: Limit) -> Steps[None]:
+        """Adds what is new in a problem."""
+        self.limit, self.variables = limit, max(self.variables, problem.variables)
+        while self._hard_loaded < len(problem.hard.literals):
+            self._hard_loaded = self._feed(problem.hard, self._hard_loaded, 50_000)
+            yield
+        while self._linear_loaded < len(problem.linear):
+            yield from self.require(problem.linear[self._linear_loaded])
+            self._linear_loaded += 1
+        if self.incremental:
+            self.given = problem.assumptions
+        else:
+            for literal in problem.assumptions:
+                self.add_clause([literal])
+
+    def new_variable(self) -> int:
+        self.variables += 1
+        return self.variables
+
+    def add_clause(self, clause: list[int]) -> None:
+        self.added.append(clause)
+        self._add(clause)
+
+    def solve(self, assumptions: list[int], conflicts: int | None = None) -> Steps[bool | None]:
+        """Whether there is a model, or None once a budget of conflicts is spent."""
+        self.calls += 1
+        return self._solve(self.given + assumptions if self.given else assumptions, conflicts)
+
+    def core(self) -> list[int]:
+        """Assumptions that cannot all hold, after solve() said so."""
+        core = self._core()
+        if not self.given:
+            self.conditions = frozenset()
+            return core
+        self.conditions = frozenset(self.given).intersection(core)
+        return [literal for literal in core if literal not in self.conditions]
+
+    @abstractmethod
+    def model(self) -> bytes: ...
+
+    @abstractmethod
+    def prefer(self, literals: Sequence[int]) -> None:
+        """Sets the phases that the search tries first."""
+
+    @abstractmethod
+    def require(self, constraint: Linear) -> Steps[None]: ...
+
+    @abstractmethod
+    def sum(self, literals: list[int], weights: list[int]) -> Sum:
+        """The weight of the true literals."""
+
+    @abstractmethod
+    def _add(self, clause: list[int]) -> None: ...
+
+    @abstractmethod
+    def _feed(self, clauses: Clauses, position: int, most: int) -> int: ...
+
+    @abstractmethod
+    def _solve(self, assumptions: list[int], conflicts: int | None) -> Steps[bool | None]: ...
+
+    @abstractmethod
+    def _core(self) -> list[int]: ...
