@@ -55,6 +55,19 @@ cdef inline int push2(Vector* vector, int first, int second) except -1 nogil:
     return 0
 
 
+cdef inline void* append(Vector* vector, int item) except NULL nogil:
+    """Room for a struct of `item` bytes, in a vector that holds only such structs."""
+    cdef int words = item // sizeof(int)
+    if vector.size + words > vector.capacity:
+        reserve(vector, vector.size + words)
+    vector.size += words
+    return vector.data + vector.size - words
+
+
+cdef inline void* last(Vector* vector, int item) noexcept nogil:
+    return vector.data + vector.size - item // sizeof(int)
+
+
 # Inside the kernels variable v has the literals 2v and 2v + 1 (negated), and l ^ 1 negates l.
 cdef inline int inner(int literal) noexcept nogil:
     return 2 * literal if literal > 0 else 1 - 2 * literal

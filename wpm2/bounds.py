@@ -9,6 +9,9 @@ from .errors import EngineError
 from .problem import Problem, Steps, T
 
 
+HIGHS = "highs"  # as a proof: the one that rests on floating point
+
+
 class LimitReached(Exception):
     pass
 
@@ -55,10 +58,12 @@ class Bounds:
         self.limit = limit
         self.model: bytes | None = None
         self.lower = 0
+        self.floor = 0  # a start for `lower` that may rest on constraints which the problem lacks
         self.upper = sum(problem.weights) + 1
         if cutoff is not None:
             self.upper = max(0, min(self.upper, cutoff))
         self.proof = ""  # the engine that proved `lower`
+        self.tree_progress = 0.0  # a rough share of its tree that branch and bound has finished
         self.stats: Counter[str] = Counter()
         self.warnings: list[str] = []
         self.on_model: Callable[[bytes], object] | None = None
@@ -72,7 +77,7 @@ class Bounds:
         cost = self.problem.cost(model)
         if cost >= self.upper or not self.problem.admits(model):
             return False
-        if cost < self.lower:
+        if cost < self.lower and self.lower > self.floor:
             raise EngineError(f"a model costs {cost}, below the bound {self.lower} from {self.proof}")
         self.model, self.upper = model[: self.problem.variables + 1], cost
         if self.on_model:
@@ -87,6 +92,10 @@ class Bounds:
     def close(self, proof: str) -> None:
         """Records that no model is cheaper than `upper`."""
         self.raise_lower(self.upper, proof)
+
+    def warn(self, warning: str) -> None:
+        if warning not in self.warnings:
+            self.warnings.append(warning)
 
     def run(self, engine: Steps[None]) -> None:
         """Runs an engine until it ends, the bounds meet or the limit is reached."""

@@ -8,7 +8,7 @@ from .clauses import Clauses
 from .formula import Constraint, Formula
 from .numbering import Numbering
 from .problem import Linear, Problem, Steps
-from .weights import Weight, simplest
+from .weights import Weight
 
 Inequality = tuple[dict[int, int], int]  # literal -> positive coefficient; their least sum
 
@@ -53,9 +53,6 @@ class Normalizer:
             yield
         assumed = [self.numbering.literal(literal) for literal in assumptions]
         return Problem(len(self.numbering), self._hard, soft, scaled, self._linear, assumed)
-
-    def cost(self, cost: int) -> Weight:
-        return simplest(self.offset + self.unit * cost)
 
     def cutoff(self) -> int | None:
         """The least cost of the problem that the formula's top forbids."""

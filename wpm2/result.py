@@ -25,6 +25,7 @@ class Result:
     lower_bound: Weight | None = None
     violated: list[int] = field(default_factory=list, repr=False)
     level_costs: dict[int, Weight] = field(default_factory=dict, repr=False)
+    rests_on_highs: bool = field(default=False, repr=False)
     warnings: list[str] = field(default_factory=list, repr=False)
     stats: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
     _values: bytes | None = field(default=None, repr=False)

@@ -36,6 +36,7 @@ cdef class Core:
     cdef Vector* watches  # per literal: (blocker, clause) pairs to visit when it turns false
     cdef Vector* binaries  # per literal: the other literal of each binary clause that has it
     cdef Vector* scratch
+    cdef Vector* queue
     cdef signed char* mark  # per literal; all zero between calls
 
     cdef int new_variable(self) except -1 nogil
@@ -49,6 +50,7 @@ cdef class Core:
     cdef int propagate(self) except -1 nogil
     cdef void truncate(self, int size) noexcept nogil
     cdef void backtrack(self, int level) noexcept nogil
+    cdef int decisions_behind(self, const int* false, int count, int most) except -1 nogil
     cdef int collect(self) except -1 nogil
 
 

@@ -18,7 +18,7 @@ cdef class Core:
         self.trail = <int*>memory.take(n, sizeof(int))
         self.watches, self.binaries = memory.vectors(2 * n), memory.vectors(2 * n)
         self.arena, self.learnts = memory.vectors(1), memory.vectors(1)
-        self.levels, self.scratch = memory.vectors(1), memory.vectors(1)
+        self.levels, self.scratch, self.queue = memory.vectors(1), memory.vectors(1), memory.vectors(1)
         self.store(placeholder, 2, 0)
 
     cdef int new_variable(self) except -1 nogil:
@@ -51,15 +51,15 @@ cdef class Core:
         return 0
 
     cdef int load(self, const int* flat, Py_ssize_t length) except -1 nogil:
-        cdef Vector* clause = self.levels  # empty at level 0, but must look empty while adding
+        cdef Vector* clause = self.queue
         cdef Py_ssize_t i
-        cdef int size
+        clause.size = 0
         for i in range(length):
             if flat[i]:
                 push(clause, inner(flat[i]))
             else:
-                size, clause.size = clause.size, 0
-                self.add(clause.data, size)
+                Core.add(self, clause.data, clause.size)
+                clause.size = 0
         return 0
 
     cdef int store(self, const int* literals, int size, int glue) except -1 nogil:
@@ -165,6 +165,28 @@ cdef class Core:
         if level < self.levels.size:
             Core.truncate(self, self.levels.data[level])
             self.levels.size = level
+
+    cdef int decisions_behind(self, const int* false, int count, int most) except -1 nogil:
+        """Fills `scratch` with the negated decisions that made some literals false, up to most + 1."""
+        cdef int i, literal, head = 0
+        self.queue.size = self.scratch.size = 0
+        while self.scratch.size <= most:
+            for i in range(count):
+                if self.level_of[false[i] >> 1] and not self.mark[false[i]]:
+                    self.mark[false[i]] = 1
+                    push(self.queue, false[i])
+            self.propagations += count
+            if head == self.queue.size:
+                break
+            literal, count = self.queue.data[head], 0
+            head += 1
+            if self.reason[literal >> 1] == NONE:
+                push(self.scratch, literal)
+            else:
+                false = antecedents(self, literal >> 1, &count)
+        for i in range(self.queue.size):
+            self.mark[self.queue.data[i]] = 0
+        return 0
 
     cdef int collect(self) except -1 nogil:
         """Compacts the arena: drops deleted clauses, spent reasons and clauses true at level 0."""

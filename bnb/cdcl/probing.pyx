@@ -2,19 +2,17 @@
 from cpython cimport array
 
 from ..cliques cimport Graph
-from ..memory cimport Vector, inner, outer, push
-from .core cimport HEADER, NONE, SIZE, Core, antecedents
+from ..memory cimport Vector, inner, outer
+from .core cimport HEADER, NONE, SIZE, Core
 
 
 cdef class Prober:
     cdef Core core
     cdef int* vertex_of  # per literal: 1 + its place among the literals at hand, or 0
-    cdef Vector* queue
 
-    def __init__(self, int variables):
-        self.core = Core(variables)
-        self.vertex_of = <int*>self.core.memory.take(2 * variables + 2, sizeof(int))
-        self.queue = self.core.memory.vectors(1)
+    def __init__(self, Core core not None):
+        self.core = core
+        self.vertex_of = <int*>core.memory.take(2 * core.capacity + 2, sizeof(int))
 
     def add(self, array.array flat not None, Py_ssize_t start=0):
         """Adds the DIMACS clauses in flat[start:]."""
@@ -81,25 +79,6 @@ cdef class Prober:
 
     cdef assumptions_behind(self, const int* false, int count, int most):
         """The assumptions that made some literals false, or None if there are more than `most`."""
-        cdef Core core = self.core
-        cdef Vector* queue = self.queue
-        cdef int i, literal, head = 0
-        culprits = []
-        queue.size = 0
-        while len(culprits) <= most:
-            for i in range(count):
-                if core.level_of[false[i] >> 1] and not core.mark[false[i]]:
-                    core.mark[false[i]] = 1
-                    push(queue, false[i])
-            core.propagations += count
-            if head == queue.size:
-                break
-            literal, count = queue.data[head], 0
-            head += 1
-            if core.reason[literal >> 1] == NONE:
-                culprits.append(outer(literal ^ 1))
-            else:
-                false = antecedents(core, literal >> 1, &count)
-        for i in range(queue.size):
-            core.mark[queue.data[i]] = 0
-        return culprits if len(culprits) <= most else None
+        cdef Vector* negated = self.core.scratch
+        self.core.decisions_behind(false, count, most)
+        return [outer(negated.data[i] ^ 1) for i in range(negated.size)] if negated.size <= most else None

@@ -18,7 +18,8 @@ class Objective:
         self.weights: dict[int, int] = {}  # never both signs of a variable
         self.offset = 0  # what every assignment pays
         self._selectors: dict[int, int] = {}
-        self._unsent: dict[int, int] = {}
+        self._indices: dict[int, int] = {}  # the inverse
+        self._unsent: set[int] = set()
 
     def read(self, problem: Problem) -> Steps[None]:
         self.soft, self.offset = problem.soft, 0
@@ -45,19 +46,24 @@ class Objective:
             if not self.soft[index]:
                 return 0
             selector = self._selectors[index] = self.oracle.new_variable()
-            self._unsent[selector] = index
+            self._indices[selector] = index
+            self._unsent.add(selector)
         return self._selectors[index]
 
     def send(self, literals: Iterable[int]) -> Steps[None]:
         for count, literal in enumerate(literals if self._unsent else (), 1):
             if literal in self._unsent:
-                self.oracle.add_clause([*self.soft[self._unsent.pop(literal)], -literal])
+                self._unsent.remove(literal)
+                self.oracle.add_clause([*self.clause(literal), -literal])
             if count & 0x7FFF == 0:
                 yield
 
     def harden(self, literal: int) -> None:
-        unsent = literal in self._unsent
-        self.oracle.add_clause(self.soft[self._unsent.pop(literal)] if unsent else [literal])
+        self.oracle.add_clause(self.clause(literal) if literal in self._unsent else [literal])
+        self._unsent.discard(literal)
+
+    def clause(self, literal: int) -> list[int]:
+        return self.soft[self._indices[literal]] if literal in self._indices else [literal]
 
     def falsified(self, model: bytes) -> set[int]:
         """The soft literals whose clauses are false. A selector itself may be false without need."""

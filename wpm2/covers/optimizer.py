@@ -14,7 +14,7 @@ class Optimizer(ABC):
     def __init__(self, covers: Covers, bounds: Bounds) -> None:
         self.covers, self.bounds = covers, bounds
         self.objective, self.oracle = covers.objective, covers.objective.oracle
-        self.proof = "wpm2"
+        self.proof = self.floor_proof = "wpm2"  # what the covers' bounds, and their floors, rest on
 
     @abstractmethod
     def optimize(self, core: list[int]) -> Steps[None]:
@@ -34,6 +34,9 @@ class Optimizer(ABC):
         return delayed
 
     def report(self) -> None:
-        self.bounds.raise_lower(self.covers.bound, "wpm2")
+        self.bounds.raise_lower(self.covers.bound, self.proof)
         if self.covers.surplus:
-            self.bounds.raise_lower(self.covers.bound + self.covers.surplus, self.proof)
+            self.bounds.raise_lower(self.covers.bound + self.covers.surplus, self.floor_proof)
+
+    def close(self) -> None:  # noqa: B027
+        """Releases what runs on the optimizer's behalf."""

@@ -1,8 +1,80 @@
 """The one door to the bnb package: its searches as engines, and its propagation as a service."""
 
+from collections.abc import Callable, Iterator
+from math import inf
+from typing import TYPE_CHECKING, Any
+
+from ..bounds import Bounds
+from ..encodings import clausal
+from ..errors import EngineError, UsageError
+from ..options import Options
 from ..oracles.base import Oracle
-from ..problem import Problem
+from ..problem import Problem, Steps
 from ..tune import T
+
+if TYPE_CHECKING:  # the kernels are loaded only when they are used
+    from bnb.options import Options as Techniques
+    from bnb.search import Search
+
+NAMES = {"ahmaxsat": "bnb", "minimaxsat": "bnb", "maxcdcl": "bnb-cdcl"}
+
+
+def techniques(options: Options, search: str = "ahmaxsat") -> "Techniques":
+    from bnb.options import Options as Techniques
+
+    try:
+        return Techniques.of(**{"search": search, "seed": options.seed, **(options.bnb or {})})
+    except ValueError as error:
+        raise UsageError(str(error)) from None
+
+
+def in_range(problem: Problem) -> bool:
+    from bnb.instance import MAX_TOTAL_WEIGHT
+
+    return sum(problem.weights) < MAX_TOTAL_WEIGHT
+
+
+def tree_search(problem: Problem, bounds: Bounds, options: Options) -> Steps[None]:
+    return _run(problem, bounds, techniques(options), lambda search: search.steps())
+
+
+def learning_search(problem: Problem, bounds: Bounds, options: Options) -> Steps[None]:
+    return _run(problem, bounds, techniques(options, "maxcdcl"), lambda search: search.steps())
+
+
+def local_search(problem: Problem, bounds: Bounds, options: Options, patience: float = inf) -> Steps[None]:
+    return _run(problem, bounds, techniques(options), lambda search: search.improve(patience))
+
+
+def _run(
+    problem: Problem, bounds: Bounds, chosen: "Techniques", steps: Callable[["Search"], Iterator[None]]
+) -> Steps[None]:
+    from bnb.instance import Instance
+    from bnb.search import Search
+
+    problem = yield from clausal(problem)
+    instance = Instance(problem.variables, problem.hard.literals, problem.soft.literals, problem.weights)
+    search = Search(instance, chosen, bounds.upper, bounds.lower)
+    search.hint, offered, counted = bounds.model, None, dict[str, Any]()
+    for _ in steps(search):
+        if search.model is not offered:
+            bounds.offer(offered := search.model)
+        if bounds.upper > search.upper:
+            raise EngineError("branch and bound produced a model that does not check")
+        bounds.raise_lower(search.lower, NAMES[chosen.search])
+        bounds.tree_progress = max(bounds.tree_progress, search.progress)
+        for name, count in (stats := search.stats()).items():
+            bounds.stats[name] += count - counted.get(name, 0)
+        counted = stats
+        yield
+        search.upper, search.lower, search.hint = bounds.upper, max(search.lower, bounds.lower), bounds.model
+
+
+def cliques(vertices: int, edges: list[tuple[int, int]]) -> list[list[int]]:
+    """Cliques that together contain every edge."""
+    from bnb.cliques import Graph
+
+    return Graph(vertices, edges).cover()
 
 
 class Propagation:
@@ -22,11 +94,12 @@ class Propagation:
         return self.prober.cores(terms, T("LARGEST", 8))
 
     def _catch_up(self) -> None:
+        from bnb.cdcl.core import Core
         from bnb.cdcl.probing import Prober
 
         if self.oracle.variables > self.room:
             self.room, self.copied = 2 * self.oracle.variables, 0
-            self.prober = Prober(self.room)
+            self.prober = Prober(Core(self.room))
             self.prober.add(self.hard.literals)
         self.prober.add(self.oracle.added.literals, self.copied)
         self.copied = len(self.oracle.added.literals)

@@ -49,7 +49,7 @@ class Z3Oracle(Oracle):
         self._settings: tuple[int, int] | None = None
 
     def term(self, literal: int) -> Any:
-        return z3.BoolRef(ctypes.cast(self._bulk.address(literal), z3.Ast), self.context)
+        return z3.BoolRef((z3.Ast * 1)(self._bulk.address(literal))[0], self.context)
 
     def model(self) -> bytes:
         model = self.solver.model()

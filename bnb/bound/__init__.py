@@ -1,0 +1,1 @@
+"""The lower bound of ahmaxsat and MiniMaxSat: inconsistent subsets and max-resolution."""

@@ -1,0 +1,24 @@
+from ..memory cimport Memory, Vector, Weight
+from .node cimport Node
+from .simulation cimport Simulation
+from .subset cimport Subset
+from .treatment cimport Treatment
+
+
+cdef class Estimate:
+    cdef Memory memory
+    cdef readonly Node node
+    cdef Simulation simulation
+    cdef Subset subset
+    cdef readonly Treatment treatment
+    cdef bint failed_literals
+    cdef long long* implied_at  # per literal: the epoch in which a probe that did not fail implied it
+    cdef long long epoch, failures, probed_units
+    cdef Vector* lemma
+    cdef long long* keys
+    cdef int X[8]
+
+    cdef int raise_bound(self, Weight upper) except -1 nogil
+    cdef int exhaust(self, Weight upper) except -1 nogil
+    cdef int probe(self, int literal) except -1 nogil
+    cdef int probe_root(self) except -1 nogil

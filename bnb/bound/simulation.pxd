@@ -1,0 +1,50 @@
+from ..memory cimport Memory, Vector
+from .node cimport Node
+
+# A source is the index of one of the node's clauses, or one of these.
+cdef enum:
+    NO_CONFLICT = -2  # -1 signals an exception
+    UNIT = -3  # the literal's own unit clause
+    OPEN = -4  # none: the literal is probed, or its source is left out of a subset
+
+
+cdef class Simulation:
+    cdef Memory memory
+    cdef Node node
+    cdef bint multiple_sources
+    cdef signed char* value  # per literal
+    cdef int* source  # per variable; its other literals are false earlier on the trail
+    cdef int* position  # per variable
+    cdef int* trail
+    # Binary clauses are propagated for trail[:pair_head], longer ones for trail[:triple_head].
+    cdef int size, pair_head, triple_head
+    cdef int next_unit  # in node.units
+    cdef int false_unit  # the literal of the unit clause, when the conflict is UNIT
+    cdef int checked  # the node's clauses from here on are new
+    cdef Vector* dropped
+    cdef Vector* supports  # of lemmas: a count, then that many clauses
+    cdef long long steps, resourced
+
+    cdef void reset(self) noexcept nogil
+    cdef int propagate(self) noexcept nogil  # the conflict
+    cdef int run(self) noexcept nogil  # the same, taking up one unit clause after another
+    cdef void truncate(self, int size) noexcept nogil
+    cdef int retract(self, int start) except -1 nogil
+
+
+cdef inline void imply(Simulation simulation, int literal, int source) noexcept nogil:
+    simulation.value[literal], simulation.value[literal ^ 1] = 1, -1
+    simulation.source[literal >> 1] = source
+    simulation.position[literal >> 1] = simulation.size
+    simulation.trail[simulation.size] = literal
+    simulation.size += 1
+
+
+cdef inline bint false_before(Simulation simulation, int literal, int position) noexcept nogil:
+    return simulation.value[literal] < 0 and simulation.position[literal >> 1] < position
+
+
+cdef inline const int* support(Simulation simulation, int clause) noexcept nogil:
+    """A lemma stands for the clauses that refuted a failed literal. NULL for any other clause."""
+    cdef int origin = simulation.node.clauses[clause].origin
+    return simulation.supports.data - 2 - origin if origin < -1 else NULL

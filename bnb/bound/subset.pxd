@@ -1,0 +1,51 @@
+from libc.stdint cimport uint64_t
+
+from ..memory cimport Memory, Vector, Weight
+from .node cimport Node
+from .simulation cimport Simulation
+
+ctypedef uint64_t Mask  # a set of vertices
+
+cdef enum:
+    MOST_VERTICES = 64  # a larger subset can only be removed
+
+
+cdef extern from *:
+    int popcount "__builtin_popcountll"(Mask) nogil
+    int lowest "__builtin_ctzll"(Mask) nogil
+    int leading_zeros "__builtin_clzll"(Mask) nogil
+
+
+cdef class Subset:
+    # An implication graph. Vertex 0 is the conflict; the others follow in reverse propagation order.
+    # Vertex i's clause is literal[i] or the negation of any predecessor's literal. An OPEN vertex has none.
+    cdef Memory memory
+    cdef Simulation simulation
+    cdef Node node
+    cdef bint smaller_subsets
+    cdef int size
+    cdef int* literal  # per vertex; for a conflict in a unit clause, that clause's literal
+    cdef int* source  # per vertex
+    cdef Mask predecessors[MOST_VERTICES]
+    cdef Mask open
+    cdef bint resolvable  # the masks are valid: the subset is small and has no lemma
+    cdef int* vertex_of  # per variable
+    cdef signed char* seen  # per variable; all zero between calls
+    cdef Vector* premises  # the clauses, once each; a unit clause as ~literal
+    cdef Vector* taken  # per clause of the node: whether it is in `premises`; all zero between calls
+    cdef Weight weight  # the premises' least
+    cdef long long swaps
+
+    cdef int build(self, int conflict, int open_below) except -1 nogil
+    cdef int first_uip(self) noexcept nogil
+    cdef int gather(self, int vertices) except -1 nogil
+    cdef bint keepable(self) noexcept nogil
+    cdef int consume(self, bint keep) except -1 nogil
+
+
+cdef inline Mask bit(int vertex) noexcept nogil:
+    return (<Mask>1) << vertex
+
+
+cdef inline int clause_size(Subset subset, int vertex) noexcept nogil:
+    return popcount(subset.predecessors[vertex]) + (vertex > 0)

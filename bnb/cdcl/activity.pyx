@@ -1,0 +1,116 @@
+"""Branching by VSIDS or by learning rate (LRB), with saved phases."""
+from libc.math cimport pow
+
+
+cdef class Activity:
+    def __init__(self, Core core not None):
+        cdef Memory memory = Memory()
+        cdef Py_ssize_t n = core.capacity + 1
+        self.memory, self.core, self.increment, self.step = memory, core, 1, 0.4
+        self.score = self.vsids = <double*>memory.take(n, sizeof(double))
+        self.rate = <double*>memory.take(n, sizeof(double))
+        self.heap, self.place = <int*>memory.take(n, sizeof(int)), <int*>memory.take(n, sizeof(int))
+        self.negative = <signed char*>memory.take(n, 1)
+        self.since = <long long*>memory.take(n, sizeof(long long))
+        self.took_part = <int*>memory.take(n, sizeof(int))
+
+    cdef void use_lrb(self, bint lrb) noexcept nogil:
+        cdef int i
+        self.lrb, self.score = lrb, self.rate if lrb else self.vsids
+        for i in range(self.size // 2, 0, -1):
+            sink(self, i)
+
+    cdef void bump(self, int variable, double share) noexcept nogil:
+        cdef int i
+        if self.lrb:
+            self.took_part[variable] += share >= 1
+            return
+        self.vsids[variable] += share * self.increment
+        if self.vsids[variable] > 1e100:
+            for i in range(1, self.core.variables + 1):
+                self.vsids[i] *= 1e-100
+            self.increment *= 1e-100
+        if self.place[variable]:
+            rise(self, self.place[variable])
+
+    cdef void begin_conflict(self) noexcept nogil:
+        cdef int variable
+        if self.lrb:
+            self.step = max(0.06, self.step - 1e-6)
+            while self.stamped < self.core.size:
+                variable = self.core.trail[self.stamped] >> 1
+                self.since[variable], self.took_part[variable] = self.core.conflicts, 0
+                self.stamped += 1
+        else:
+            self.increment /= 0.95
+        self.core.conflicts += 1
+
+    cdef void backtrack(self, int level) noexcept nogil:
+        cdef int i, variable
+        cdef double reward
+        if level >= self.core.levels.size:
+            return
+        for i in range(self.core.levels.data[level], self.core.size):
+            variable = self.core.trail[i] >> 1
+            self.negative[variable] = self.core.trail[i] & 1
+            if self.lrb and i < self.stamped:
+                reward = self.took_part[variable] / <double>(self.core.conflicts - self.since[variable])
+                self.rate[variable] += self.step * (reward - self.rate[variable])
+                if self.place[variable]:
+                    rise(self, self.place[variable])
+                    sink(self, self.place[variable])
+            self.since[variable] = self.core.conflicts
+            if not self.place[variable]:
+                insert(self, variable)
+        self.core.backtrack(level)
+        self.stamped = min(self.stamped, self.core.size)
+
+    cdef int pick(self) noexcept nogil:
+        cdef int variable
+        while self.known < self.core.variables:
+            self.known += 1
+            if not self.place[self.known]:
+                insert(self, self.known)
+        while self.size:
+            variable = self.heap[1]
+            if self.core.value[2 * variable]:
+                self.heap[1] = self.heap[self.size]
+                self.size -= 1
+                sink(self, 1)
+                self.place[variable] = 0
+            elif self.lrb and self.since[variable] < self.core.conflicts:  # it lost touch while free
+                self.rate[variable] *= pow(0.95, <double>(self.core.conflicts - self.since[variable]))
+                self.since[variable] = self.core.conflicts
+                sink(self, 1)
+            else:
+                return 2 * variable + self.negative[variable]
+        return 0
+
+
+cdef inline void insert(Activity activity, int variable) noexcept nogil:
+    activity.size += 1
+    activity.heap[activity.size] = variable
+    rise(activity, activity.size)
+
+
+cdef inline void rise(Activity activity, int i) noexcept nogil:
+    cdef int* heap = activity.heap
+    cdef int variable = heap[i]
+    while i > 1 and activity.score[heap[i >> 1]] < activity.score[variable]:
+        heap[i] = heap[i >> 1]
+        activity.place[heap[i]] = i
+        i >>= 1
+    heap[i], activity.place[variable] = variable, i
+
+
+cdef inline void sink(Activity activity, int i) noexcept nogil:
+    cdef int* heap = activity.heap
+    cdef int variable = heap[i], child = 2 * i
+    while child <= activity.size:
+        child += child < activity.size and activity.score[heap[child + 1]] > activity.score[heap[child]]
+        if activity.score[heap[child]] <= activity.score[variable]:
+            break
+        heap[i] = heap[child]
+        activity.place[heap[i]] = i
+        i, child = child, 2 * child
+    heap[i], activity.place[variable] = variable, i

@@ -1,0 +1,190 @@
+"""Conflict analysis: the first UIP, recursive minimization, and all-UIP shortening."""
+from ..memory cimport outer, push
+from .core cimport GLUE, HEADER, NONE, SIZE, USED, antecedents
+
+cdef enum:
+    UNSEEN, IN_CLAUSE, IMPLIED, NEEDED, RESOLVED
+
+
+cdef class Learning:
+    def __init__(self, Core core not None, Activity activity not None):
+        self.memory, self.core, self.activity = Memory(), core, activity
+        self.learnt, self.touched = self.memory.vectors(1), self.memory.vectors(1)
+        self.stack = self.memory.vectors(1)
+        self.state = <signed char*>self.memory.take(core.capacity + 1, 1)
+        self.in_level = <int*>self.memory.take(core.capacity + 2, sizeof(int))
+
+    def last_clause(self):
+        return [outer(self.learnt.data[i]) for i in range(self.learnt.size)]
+
+    cdef int resolve(self, const int* false, int size, bint all_uip) except -1 nogil:
+        cdef int i, level = 0, kept = 1
+        cdef int* learnt
+        for i in range(size):  # a soft conflict may lie wholly below the current level
+            level = max(level, self.core.level_of[false[i] >> 1])
+        if level == 0:
+            self.core.refuted = True
+            return 0
+        self.activity.backtrack(level)
+        self.activity.begin_conflict()
+        first_uip(self, false, size)
+        learnt, size = self.learnt.data, self.learnt.size
+        for i in range(1, size):
+            self.in_level[self.core.level_of[learnt[i] >> 1]] = 1
+        self.stack.size = 0
+        for i in range(1, size):
+            push(self.stack, self.core.level_of[learnt[i] >> 1])
+            if not implied(self, learnt[i] >> 1, 0):
+                learnt[kept] = learnt[i]
+                kept += 1
+        self.minimized += size - kept
+        self.learnt.size = kept
+        if all_uip:
+            shorten(self)
+        for i in range(size - 1):
+            self.in_level[self.stack.data[i]] = 0
+        if self.activity.lrb:
+            reward_reason_side(self)
+        for i in range(self.touched.size):
+            self.state[self.touched.data[i]] = UNSEEN
+        learnt, size, level = self.learnt.data, self.learnt.size, 0
+        for i in range(1, size):
+            if self.core.level_of[learnt[i] >> 1] > level:
+                level = self.core.level_of[learnt[i] >> 1]
+                learnt[1], learnt[i] = learnt[i], learnt[1]
+        self.glue = Learning.count_levels(self, learnt, size)
+        self.activity.backtrack(level)
+        return self.core.learn(learnt, size, self.glue)
+
+    cdef int count_levels(self, const int* literals, int size) noexcept nogil:
+        cdef int i, count = 0
+        for i in range(size):
+            count += not self.in_level[self.core.level_of[literals[i] >> 1]]
+            self.in_level[self.core.level_of[literals[i] >> 1]] = 1
+        for i in range(size):
+            self.in_level[self.core.level_of[literals[i] >> 1]] = 0
+        return count
+
+
+cdef inline int mark(Learning self, int variable, int state) except -1 nogil:
+    if self.state[variable] == UNSEEN:
+        push(self.touched, variable)
+    self.state[variable] = state
+    return 0
+
+
+cdef int first_uip(Learning self, const int* false, int size) except -1 nogil:
+    cdef int i, variable, pending = 0, position = self.core.size, level = self.core.levels.size
+    cdef int* clause
+    self.learnt.size = self.touched.size = 0
+    push(self.learnt, 0)
+    while True:
+        for i in range(size):
+            variable = false[i] >> 1
+            if self.state[variable] == UNSEEN and self.core.level_of[variable]:
+                mark(self, variable, IN_CLAUSE)
+                self.activity.bump(variable, 1)
+                if self.core.level_of[variable] == level:
+                    pending += 1
+                else:
+                    push(self.learnt, false[i])
+        position -= 1
+        while self.state[self.core.trail[position] >> 1] == UNSEEN:
+            position -= 1
+        variable, pending = self.core.trail[position] >> 1, pending - 1
+        if not pending:
+            self.learnt.data[0] = self.core.trail[position] ^ 1
+            return 0
+        self.state[variable] = RESOLVED
+        false = antecedents(self.core, variable, &size)
+        clause = self.core.arena.data + max(0, self.core.reason[variable])
+        if clause[GLUE] > 2:
+            clause[USED] = 2 * (self.core.conflicts & 0x3fffffff) + (clause[USED] & 1)
+            clause[GLUE] = min(clause[GLUE], Learning.count_levels(self, clause + HEADER, clause[SIZE]))
+
+
+cdef int implied(Learning self, int variable, int depth) except -1 nogil:
+    """Whether a variable's value follows from the other literals of the learnt clause."""
+    cdef int i, size = 0, level = self.core.level_of[variable]
+    cdef const int* false
+    if level == 0:
+        return True
+    if depth and self.state[variable] != UNSEEN:
+        return self.state[variable] == IN_CLAUSE or self.state[variable] == IMPLIED
+    if self.core.reason[variable] == NONE or not self.in_level[level] or depth > 200:
+        return False
+    false = antecedents(self.core, variable, &size)
+    for i in range(size):
+        if not implied(self, false[i] >> 1, depth + 1):
+            if depth:
+                mark(self, variable, NEEDED)
+            return False
+    if depth:
+        mark(self, variable, IMPLIED)
+    return True
+
+
+cdef int shorten(Learning self) except -1 nogil:
+    """Replaces each level's literals by that level's UIP, where this brings in no other literal."""
+    cdef int* learnt = self.learnt.data
+    cdef int i, level, uip, kept = 1, size = self.learnt.size
+    for i in range(1, size):
+        self.in_level[self.core.level_of[learnt[i] >> 1]] += 1  # so 1 + the number of literals
+    for i in range(1, size):
+        level = self.core.level_of[learnt[i] >> 1]
+        if self.in_level[level] > 2:
+            uip = level_uip(self, level, i)
+            self.in_level[level] = -1 if uip else 1
+            if uip:
+                learnt[kept] = uip
+                kept += 1
+        if self.in_level[level] > 0:
+            learnt[kept] = learnt[i]
+            kept += 1
+    self.shortened += size - kept
+    self.learnt.size = kept
+    return 0
+
+
+cdef int level_uip(Learning self, int level, int start) except -1 nogil:
+    """The false literal that stands for all of a level's literals in learnt[start:], or 0."""
+    cdef signed char* front = self.core.mark  # by false literal
+    cdef int i, literal, size = 0, pending = 0, position = self.core.levels.data[level]
+    cdef const int* false
+    cdef bint failed = False
+    for i in range(start, self.learnt.size):
+        if self.core.level_of[self.learnt.data[i] >> 1] == level:
+            front[self.learnt.data[i]] = 1
+            pending += 1
+    while pending:
+        position -= 1
+        literal = self.core.trail[position] ^ 1
+        if not front[literal]:
+            continue
+        front[literal], pending = 0, pending - 1
+        if failed:
+            continue
+        if not pending:
+            return literal
+        false = antecedents(self.core, literal >> 1, &size)
+        for i in range(size):
+            if self.core.level_of[false[i] >> 1] == level:
+                pending += not front[false[i]]
+                front[false[i]] = 1
+            elif not implied(self, false[i] >> 1, 1):
+                failed = True
+                break
+    return 0
+
+
+cdef int reward_reason_side(Learning self) except -1 nogil:
+    cdef int i, j, size = 0
+    cdef const int* false
+    for i in range(self.learnt.size):
+        if self.core.reason[self.learnt.data[i] >> 1] != NONE:
+            false = antecedents(self.core, self.learnt.data[i] >> 1, &size)
+            for j in range(size):
+                if self.state[false[j] >> 1] == UNSEEN:
+                    mark(self, false[j] >> 1, NEEDED)
+                    self.activity.bump(false[j] >> 1, 1)
+    return 0

@@ -1,0 +1,99 @@
+"""The searches as Python sees them: short steps that tighten two bounds."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from .cdcl.maxcdcl import MaxCdcl
+from .instance import Instance
+from .local import LocalSearch
+from .options import Options
+from .tree import TreeSearch
+import os
+
+STEP = 200_000  # elementary operations: some milliseconds
+
+
+class Search:
+    """Looks for models cheaper than `upper`. It is over when `lower` gets there.
+
+    Between steps, the caller may lower `upper` or raise `lower` to what it has proved elsewhere.
+    """
+
+    def __init__(self, instance: Instance, options: Options, upper: int | None = None, lower: int = 0) -> None:
+        self.instance, self.options = instance, options
+        self.upper = sum(instance.weights) + 1 if upper is None else min(upper, sum(instance.weights) + 1)
+        self.lower = lower
+        self.model: bytes | None = None  # the best that was found here; one byte per variable, from 1
+        self.hint: bytes | None = None  # a good assignment from elsewhere
+        self._kernel: TreeSearch | MaxCdcl | None = None
+        self._counts: Counter[str] = Counter()
+
+    @property
+    def progress(self) -> float:
+        """A rough share of the search tree that is done; 0 if there is no tree."""
+        return self._kernel.progress if isinstance(self._kernel, TreeSearch) else 0.0
+
+    def stats(self) -> dict[str, int]:
+        counts = Counter({"decisions": 0})
+        counts.update(self._counts)
+        counts.update(self._kernel.stats() if self._kernel else {})
+        return dict(counts)
+
+    def steps(self) -> Iterator[None]:
+        if self.options.local_search:
+            size = len(self.instance.hard) + len(self.instance.soft)
+            yield from self.improve(min(int(os.environ.get("LS", 10)) * self.instance.variables * size, 20_000_000))
+        if self.options.search == "maxcdcl":
+            yield from self._double()
+        elif self.lower < self.upper:
+            yield from self._exhaust(TreeSearch(self.instance, self.options, self.upper))
+
+    def improve(self, patience: float) -> Iterator[None]:
+        """Local search, until `patience` elementary operations, or three times that in all, bring nothing."""
+        walk, idle, total, hint = LocalSearch(self.instance, self.upper, self.options.seed), 0, 0, None
+        step = int(min(5 * STEP, patience // 4 + 1))
+        while idle <= patience and total <= 3 * patience and self.lower < self.upper:
+            if self.hint and self.hint is not hint and self.hint != self.model:
+                walk.start_from(hint := self.hint)
+            walk.upper, flips = self.upper, walk.flips
+            walk.run(step)
+            self._counts["flips"] += walk.flips - flips
+            idle, total = 0 if self._adopt(walk) else idle + step, total + step
+            yield
+            if walk.flips == flips:
+                return
+
+    def _double(self) -> Iterator[None]:
+        """Tries rising upper bounds, since a tight one prunes more (MaxCDCL, Section 4.1)."""
+        reach = 0
+        while self.lower < self.upper:
+            trial = self.lower + reach
+            if not self.options.doubling or not reach or trial + int(os.environ.get("DB", 2)) * reach >= self.upper:
+                trial = self.upper
+            kernel = MaxCdcl(self.instance, self.options, trial)
+            if best := self.hint or self.model:
+                kernel.prefer(best)
+            if self.options.doubling and not reach:  # the first search only yields the root's bound
+                kernel.run(1)
+                self._adopt(kernel)
+                self.lower = max(self.lower, min(kernel.lower, kernel.upper))
+                reach = max(1, min(filter(None, self.instance.weights), default=1), (self.upper - self.lower) >> int(os.environ.get("DS", 10)))
+                yield
+                continue
+            yield from self._exhaust(kernel)
+            reach *= 2
+
+    def _exhaust(self, kernel: TreeSearch | MaxCdcl) -> Iterator[None]:
+        self._counts.update(self._kernel.stats() if self._kernel else {})
+        self._kernel = kernel
+        while self.lower < min(self.upper, kernel.upper):
+            kernel.upper = min(kernel.upper, self.upper)
+            kernel.run(STEP)
+            self._adopt(kernel)
+            self.lower = max(self.lower, min(kernel.lower, kernel.upper))
+            yield
+
+    def _adopt(self, kernel: LocalSearch | TreeSearch | MaxCdcl) -> bool:
+        if better := 0 <= kernel.found < self.upper:
+            self.upper, self.model = kernel.found, kernel.model()
+        return better

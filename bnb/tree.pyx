@@ -1,0 +1,196 @@
+"""The depth-first search of ahmaxsat, and with learning that of MiniMaxSat.
+
+Hard clauses propagate in the CDCL core. Every literal that no hard clause implied has a level of its
+own, so that conflict analysis treats it as a choice.
+"""
+from cpython cimport array
+
+from .bound.estimate cimport Estimate
+from .bound.node cimport Node
+from .bound.subtree cimport Subtree
+from .branching cimport Branching
+from .cdcl.activity cimport Activity
+from .cdcl.core cimport HEADER, NONE, SIZE, Core
+from .cdcl.database cimport Database
+from .cdcl.learning cimport Learning
+from .memory cimport Memory, Vector, Weight
+
+
+cdef struct Level:
+    Weight bound  # holds for everything below the node at which this level was opened
+    bint branched, open  # a real decision; one whose other branch is still to come
+
+
+cdef class TreeSearch:
+    cdef Memory memory
+    cdef Core core
+    cdef Activity activity
+    cdef readonly Learning learning
+    cdef Database database
+    cdef Subtree subtree
+    cdef Node node
+    cdef Estimate estimate
+    cdef Branching branching
+    cdef Level* levels
+    cdef Vector* implied
+    cdef bint learns, jeroslow, vsids, probing_due
+    cdef Weight bound  # of the current node
+    cdef long long decisions, nodes, scanned
+    cdef unsigned char* best
+    cdef readonly bint done
+    cdef public Weight upper  # only cheaper models are sought
+    cdef readonly Weight found  # the cost of model(), or -1
+
+    def __init__(self, instance, options, Weight upper):
+        cdef array.array hard = instance.hard
+        self.memory, self.upper, self.found = Memory(), upper, -1
+        self.core = Core(instance.variables)
+        self.core.load(hard.data.as_ints, len(hard))
+        self.activity = Activity(self.core)
+        self.learning = Learning(self.core, self.activity)
+        self.database = Database(self.core, options.reduction_interval)
+        self.subtree = Subtree(instance)
+        self.estimate = Estimate(self.subtree, options)
+        self.node = self.estimate.node
+        self.branching = Branching(self.node, options, sum(instance.weights) / max(1, len(instance.weights)) or 1)
+        self.levels = <Level*>self.memory.take(instance.variables + 1, sizeof(Level))
+        self.best = <unsigned char*>self.memory.take(instance.variables + 1, 1)
+        self.implied = self.memory.vectors(1)
+        self.learns, self.probing_due, self.done = options.learning, options.soft_probing, self.core.refuted
+        branching = options.branching
+        if branching == "mixed":  # VSIDS learns nothing unless hard clauses can resolve
+            literals = set(hard)
+            branching = "vsids" if any(-literal in literals for literal in literals if literal) else "jeroslow"
+        self.jeroslow, self.vsids = branching == "jeroslow", branching == "vsids"
+        self.node.reduce(self.core.value)
+        self.branching.measure_jeroslow(upper)
+
+    def run(self, long long work):
+        """Searches for about `work` elementary steps, or until a model is found."""
+        cdef Weight found = self.found
+        with nogil:
+            work += self.work()
+            while not self.done and self.found == found and self.work() < work:
+                self.step()
+
+    def model(self):
+        return self.best[:self.core.variables + 1]
+
+    @property
+    def lower(self):
+        """No model is cheaper than both this and `upper`."""
+        if self.done:
+            return self.upper
+        for level in range(self.core.levels.size):
+            if self.levels[level].open:
+                return self.levels[level].bound
+        return self.bound
+
+    @property
+    def progress(self):
+        """The share of the tree that is done, if both branches of each decision were equally large."""
+        cdef double share = 1, total = 0
+        for level in range(self.core.levels.size):
+            if self.levels[level].branched:
+                share /= 2
+                total += share * (not self.levels[level].open)
+        return total
+
+    def stats(self):
+        return self.estimate.stats() | {
+            "decisions": self.decisions,
+            "nodes": self.nodes,
+            "conflicts": self.core.conflicts,
+            "deleted_clauses": self.database.deleted,
+            "forced_literals": self.branching.forced,
+            "dominating_units": self.branching.dominating,
+            "pure_literals": self.branching.pure,
+        }
+
+    cdef long long work(self) noexcept nogil:
+        return self.core.propagations + self.estimate.simulation.steps + self.scanned // 8
+
+    cdef int step(self) except -1 nogil:
+        cdef int conflict = self.core.propagate(), literal
+        if conflict != NONE:
+            return self.backjump(conflict)
+        self.nodes += 1
+        self.scanned += self.subtree.literals.size + 4 * self.core.variables + 8
+        self.node.reduce(self.core.value)
+        if self.node.bound >= self.upper:
+            return self.retreat()
+        self.implied.size = 0
+        self.branching.measure()
+        self.branching.force(self.upper, self.implied)
+        self.branching.dominate(self.implied)
+        if not self.implied.size:
+            self.node.index()
+            if not self.node.free.size:
+                return self.record_model()
+            if self.probing_due:
+                self.probing_due = False
+                return self.estimate.probe_root()
+            self.estimate.raise_bound(self.upper)
+            if self.node.bound >= self.upper:
+                return self.retreat()
+            self.branching.force(self.upper, self.implied)
+        self.bound = max(self.bound, self.node.bound)
+        if self.implied.size:
+            return self.set_implied()
+        self.decisions += 1
+        if self.vsids:
+            literal = self.activity.pick()
+        else:
+            literal = self.branching.by_jeroslow() if self.jeroslow else self.branching.by_product()
+        return self.choose(literal, True, True)
+
+    cdef int choose(self, int literal, bint branched, bint open) except -1 nogil:
+        self.levels[self.core.levels.size] = Level(self.bound, branched, open)
+        self.subtree.open_level()
+        return self.core.decide(literal)
+
+    cdef int set_implied(self) except -1 nogil:
+        cdef int i, literal, conflict
+        for i in range(self.implied.size):
+            literal = self.implied.data[i]
+            if self.core.value[literal] < 0:
+                return self.retreat()
+            if self.core.value[literal] == 0:
+                self.choose(literal, False, False)
+                conflict = self.core.propagate()
+                if conflict != NONE:
+                    return self.backjump(conflict)
+        return 0
+
+    cdef int retreat(self) except -1 nogil:
+        """Chronological backtracking: takes the other branch of the latest decision that has one."""
+        cdef int literal, level = self.core.levels.size - 1
+        while level >= 0 and not self.levels[level].open:
+            level -= 1
+        if level < 0:
+            self.done = True
+            return 0
+        literal, self.bound = self.core.trail[self.core.levels.data[level]], self.levels[level].bound
+        self.activity.backtrack(level)
+        self.subtree.backtrack(level)
+        return self.choose(literal ^ 1, True, False)
+
+    cdef int backjump(self, int conflict) except -1 nogil:
+        cdef int* clause = self.core.arena.data + conflict
+        if not self.learns:
+            return self.retreat()
+        self.learning.resolve(clause + HEADER, clause[SIZE], False)
+        self.done = self.core.refuted
+        if not self.done:
+            self.bound = self.levels[self.core.levels.size].bound
+            self.subtree.backtrack(self.core.levels.size)
+            if self.database.due():
+                self.database.reduce()
+        return 0
+
+    cdef int record_model(self) except -1 nogil:
+        cdef int variable
+        for variable in range(1, self.core.variables + 1):
+            self.best[variable] = self.core.value[2 * variable] > 0
+        self.upper = self.found = self.node.bound
+        return self.retreat()

@@ -1,0 +1,38 @@
+"""The wpm2 command."""
+
+import os
+import sys
+from importlib import import_module
+
+from ..errors import EngineError, InputError, UsageError
+from .terminal import say
+
+COMMANDS = ("verify", "convert", "race")
+
+
+def main(arguments: list[str] | None = None) -> int:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    sys.set_int_max_str_digits(0)  # the readers have limits of their own
+    name, arguments = (arguments[0], arguments[1:]) if arguments[:1] and arguments[0] in COMMANDS else ("solve", arguments)
+    try:
+        if sys.stdout is None:
+            raise OSError(0, "standard output is closed")
+        code: int = import_module(f".{name}", __name__).main(arguments)
+        sys.stdout.flush()
+        return code
+    except UsageError as error:
+        say(f"wpm2: error: {error}")
+        return 2
+    except InputError as error:
+        say(f"{error.source or 'wpm2'}{f':{error.line}' if error.line else ''}: error: {error.cause}")
+    except EngineError as error:
+        say(f"wpm2: error: {error}")
+    except MemoryError:
+        say("wpm2: error: out of memory")
+    except KeyboardInterrupt:
+        say("wpm2: interrupted")
+        return 130
+    except OSError as error:
+        say(f"{error.filename or 'wpm2'}: error: {'' if error.filename else 'cannot write the output: '}{error.strerror}")
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python would complain again as it exits
+    return 1

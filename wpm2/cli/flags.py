@@ -1,0 +1,44 @@
+"""The solving options as flags."""
+
+import argparse
+import os
+from dataclasses import fields
+from typing import Any, NoReturn
+
+from ..errors import UsageError
+from ..options import Options
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        # An abbreviation that works today would break when a flag is added.
+        super().__init__(allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **settings)
+
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(f"{message} (see {self.prog} --help)")
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def add_solving_flags(parser: argparse.ArgumentParser) -> None:
+    for option in fields(Options):
+        parser.add_argument("--" + option.name.replace("_", "-"), default=option.default, **option.metadata)
+
+
+def options_of(flags: argparse.Namespace) -> Options:
+    keywords = {option.name: getattr(flags, option.name) for option in fields(Options)}
+    keywords["bnb"] = dict(map(_setting, keywords["bnb"] or ())) or None
+    return Options(**keywords)
+
+
+def _setting(text: str) -> tuple[str, object]:
+    name, _, value = text.partition("=")
+    name = name.replace("-", "_")
+    for kind in (int, float):
+        try:
+            return name, kind(value)
+        except ValueError:
+            continue
+    return name, {"true": True, "on": True, "false": False, "off": False}.get(value.lower(), value)

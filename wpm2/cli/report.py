@@ -1,0 +1,64 @@
+"""Standard output of a solve: Evaluation lines, or one JSON object."""
+
+import argparse
+import sys
+from collections.abc import Iterable
+from typing import Any
+
+from ..formats.evaluation import EXIT_CODES, STATUS_LINES
+from ..result import Result, Status
+from ..weights import Weight, format_weight
+from .terminal import LiveLine, say
+
+
+class Report:
+    def __init__(self, flags: argparse.Namespace) -> None:
+        self.flags, self.line = flags, LiveLine(not flags.quiet, flags.verbose)
+        self.printed: Weight | None = None
+
+    def progress(self, result: Result, seconds: float) -> None:
+        lower, cost = ("-" if n is None else format_weight(n) for n in (result.lower_bound, result.cost))
+        self.line.show(f"{seconds:6.1f} s   lower bound {lower}   best cost {cost}")
+
+    def improved(self, result: Result) -> None:
+        if not self.flags.json and not self.flags.quiet and result.cost is not None:
+            self.line.clear()
+            print("o", format_weight(result.cost), flush=True)
+            self.printed = result.cost
+
+    def finish(self, result: Result, model_lines: Iterable[str], known_warnings: int = 0, **extra: Any) -> int:
+        self.line.clear()
+        for warning in result.warnings[known_warnings:]:
+            say(f"wpm2: warning: {warning}")
+        if self.flags.json:
+            self._json(result, extra)
+        else:
+            self._evaluation(result, model_lines)
+        return EXIT_CODES[result.status]
+
+    def _evaluation(self, result: Result, model_lines: Iterable[str]) -> None:
+        for name, value in sorted(result.stats.items()) if self.flags.verbose else ():
+            print("c", name, f"{value:.2f}" if isinstance(value, float) else value)
+        if result.rests_on_highs:
+            print("c the proof rests on HiGHS, which works in floating point; --no-mip avoids it")
+        if result.lower_bound is not None and result.status is not Status.OPTIMUM:
+            print("c lower bound", format_weight(result.lower_bound))
+        if result.cost is not None and result.cost != self.printed:
+            print("o", format_weight(result.cost))
+        print("s", STATUS_LINES[result.status])
+        if result.cost is not None and self.flags.model_format != "none":
+            sys.stdout.writelines(model_lines)
+
+    def _json(self, result: Result, extra: dict[str, Any]) -> None:
+        import json
+
+        fields = {
+            "status": result.status.value,
+            "cost": result.cost,
+            "lower_bound": result.lower_bound,
+            "model": None if self.flags.model_format == "none" else result.model,
+            "rests_on_highs": result.rests_on_highs,
+            "warnings": result.warnings,
+            "stats": result.stats,
+        }
+        print(json.dumps(fields | extra, default=format_weight))

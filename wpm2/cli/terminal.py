@@ -1,0 +1,37 @@
+"""Standard error: messages, and on a terminal one live line below them."""
+
+import contextlib
+import os
+import sys
+from time import monotonic
+
+
+def _write(text: str) -> None:
+    with contextlib.suppress(OSError, AttributeError):  # a lost message must not cost the answer
+        sys.stderr.write(text)
+        sys.stderr.flush()
+
+
+def say(message: str) -> None:
+    _write(message + "\n")
+
+
+class LiveLine:
+    """With `log`, the line is also written where there is no terminal, once a second."""
+
+    def __init__(self, wanted: bool, log: bool = False) -> None:
+        self.live = wanted and os.isatty(2) and os.environ.get("TERM") != "dumb"
+        self.interval = 0.1 if self.live else 1.0 if log else float("inf")
+        self.shown, self.last = False, monotonic()
+
+    def due(self) -> bool:
+        return monotonic() - self.last >= self.interval
+
+    def show(self, text: str) -> None:
+        self.last, self.shown = monotonic(), self.live
+        _write(f"\r\x1b[K{text[: (os.get_terminal_size(2).columns or 80) - 1]}" if self.live else text + "\n")
+
+    def clear(self) -> None:
+        if self.shown:
+            _write("\r\x1b[K")
+            self.shown = False
