@@ -6,12 +6,11 @@ cdef class Branching:
     cdef Memory memory
     cdef Node node
     cdef bint dominating_units, pure_literals
-    cdef double hard_weight  # what a hard clause counts for in a score
+    cdef double hard_weight, ternary  # what a hard clause and a ternary one count for in a score
     cdef double* score  # per literal
     cdef double* jeroslow  # per literal; computed once, at the root
     cdef Weight* against  # per literal: the weight of the longer clauses that have it
     cdef long long forced, dominating, pure
-    cdef double Y[8]
 
     cdef int force(self, Weight upper, Vector* out) except -1 nogil
     cdef int dominate(self, Vector* out) except -1 nogil

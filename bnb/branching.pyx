@@ -4,19 +4,17 @@ from libc.string cimport memset
 
 from .bound.subtree cimport Clause, plus
 from .memory cimport HARD, push
-import os
+
 
 cdef class Branching:
     def __init__(self, Node node not None, options, double mean_weight):
         cdef Py_ssize_t literals = 2 * node.variables + 2
-        self.memory, self.node, self.hard_weight = Memory(), node, float(os.environ.get("HW", 2)) * mean_weight
+        self.memory, self.node, self.hard_weight = Memory(), node, 4 * mean_weight
         self.dominating_units, self.pure_literals = options.dominating_units, options.pure_literals
         self.score = <double*>self.memory.take(literals, sizeof(double))
         self.jeroslow = <double*>self.memory.take(literals, sizeof(double))
         self.against = <Weight*>self.memory.take(literals, sizeof(Weight))
-        for i, d in enumerate([0, 2, 4, 1, 0, 0, 0, 0]):
-            self.Y[i] = float(os.environ.get(f"Y{i}", d))
-        self.Y[0] = mean_weight
+        self.ternary = options.ternary_score
 
     cdef int force(self, Weight upper, Vector* out) except -1 nogil:
         """Hard unit propagation: a unit clause must hold if what is left of its weight reaches `upper`."""
@@ -46,17 +44,17 @@ cdef class Branching:
         return 0
 
     cdef void measure(self) noexcept nogil:
-        """Sums up the clauses of each literal. Sizes 1, 2 and 3 count 2, 4 and 1 (Section 4.5.3)."""
+        """Sums up the clauses of each literal. Sizes 1 and 2 count 2 and 4 (Section 4.5.3)."""
         cdef int i, j, literal
         cdef Clause* clause
         cdef double share
         memset(self.against, 0, (2 * self.node.variables + 2) * sizeof(Weight))
         for literal in range(2, 2 * self.node.variables + 2):
-            self.score[literal] = self.Y[1] * self.node.unit[literal]
+            self.score[literal] = 2.0 * self.node.unit[literal]
         for i in range(self.node.count):
             clause = self.node.clauses + i
             share = self.hard_weight if clause.weight == HARD else clause.weight
-            share *= self.Y[2] if clause.size == 2 else self.Y[3] if clause.size == 3 else 0.25 * self.Y[3]
+            share *= 4 if clause.size == 2 else self.ternary if clause.size == 3 else self.ternary / 4
             for j in range(clause.start, clause.start + clause.size):
                 literal = self.node.literals.data[j]
                 self.against[literal] = plus(self.against[literal], clause.weight)
@@ -68,8 +66,6 @@ cdef class Branching:
         for i in range(self.node.free.size):
             literal = 2 * self.node.free.data[i]
             a, b = self.score[literal], self.score[literal + 1]
-            a += self.Y[4] * self.node.unit[literal] + self.Y[5] * self.Y[0] * (self.node.pairs[literal].size // 2)
-            b += self.Y[4] * self.node.unit[literal + 1] + self.Y[5] * self.Y[0] * (self.node.pairs[literal + 1].size // 2)
             product = a * b + a + b
             if product > highest:
                 best, highest = literal + (b > a), product

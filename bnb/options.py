@@ -16,7 +16,7 @@ _MINIMAXSAT = {
     "order": "rpo",
     "local_resolution": False,
     "failed_literals": False,
-    "multiple_sources": False,
+    "refutation_budget": 0,
     "smaller_subsets": False,
 }
 
@@ -37,11 +37,13 @@ class Options:
     dominating_units: bool = True
     pure_literals: bool = True
     branching: str = _one_of("product", ("product", "jeroslow", "vsids", "mixed"))
+    ternary_score: int = _one_of(2, range(100))
     learning: bool = False
     soft_probing: bool = False
-    multiple_sources: bool = True
+    multiple_sources: bool = False
     smaller_subsets: bool = True
     failed_literals: bool = True
+    refutation_budget: int = _one_of(20, range(1000))
     local_resolution: bool = True
     longest_compensation: int = _one_of(3, range(65))
     scheme: str = _one_of("pat+", SCHEMES)

@@ -57,6 +57,7 @@ class Bounds:
         self.problem = problem
         self.limit = limit
         self.model: bytes | None = None
+        self.hint: list[int] = []  # literals that the user expects of a good model
         self.lower = 0
         self.floor = 0  # a start for `lower` that may rest on constraints which the problem lacks
         self.upper = sum(problem.weights) + 1

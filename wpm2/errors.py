@@ -23,6 +23,10 @@ class EngineError(RuntimeError):
     """An engine failed, or contradicted a model that was checked."""
 
 
+class Undecided(EngineError):
+    """Z3 gave up for a reason other than time, such as an undecidable theory."""
+
+
 def quoted(token: object) -> str:
     """A token as it is safe and short enough to show in a message."""
     try:

@@ -24,16 +24,19 @@ class Normalizer:
         self.numbering = Numbering()
         self.unit: Weight = 1
         self.offset: Weight = 0
-        self._hard, self._soft = Clauses(), Clauses()  # the formula's own, renumbered
+        self._hard, self._soft = Clauses(), Clauses()
         self._linear: list[Linear] = []
-        self._constraints_seen = 0
+        self._hard_seen = self._constraints_seen = 0
         self._products: dict[frozenset[int], int] = {}
         self._indicators: dict[tuple[int, bool], int] = {}
 
     def problem(self, assumptions: Iterable[int] = (), weights: Sequence[Weight] = ()) -> Steps[Problem]:
         """The formula as it stands, perhaps with other weights."""
         formula = self.formula
-        self.numbering.translate((formula._hard, self._hard), (formula._soft, self._soft))
+        self.numbering.translate(
+            (formula._hard, self._hard_seen, self._hard), (formula._soft, len(self._soft.literals), self._soft)
+        )
+        self._hard_seen = len(formula._hard.literals)
         while self._constraints_seen < len(formula._constraints):
             for inequality in self._inequalities(formula._constraints[self._constraints_seen]):
                 self.require(inequality)
@@ -61,9 +64,12 @@ class Normalizer:
 
     def require(self, inequality: Inequality, guard: int = 0) -> None:
         coefficients, bound = inequality
-        if bound > 0:
+        unless, possible = [-guard] if guard else [], sum(coefficients.values()) >= bound
+        if bound > 0 and (not possible or min(coefficients.values()) >= bound):
+            self._hard.append(unless + list(coefficients) * possible)
+        elif bound > 0:
             weights = [min(coefficient, bound) for coefficient in coefficients.values()]
-            divisor = gcd(*weights) or 1
+            divisor = gcd(*weights)
             weights = [weight // divisor for weight in weights]
             self._linear.append(Linear(list(coefficients), weights, -(-bound // divisor), guard))
 

@@ -46,16 +46,16 @@ cdef class Numbering:
         return self.dense[literal] if literal > 0 else -self.dense[-literal]
 
     def translate(self, *parts):
-        """For each (source, target), appends to target the clauses of source that it lacks.
+        """For each (source, position, target), appends to target the clauses from that place in source.literals.
 
         New variables keep their order, which often carries the structure that the encoder saw.
         """
         cdef Clauses source, target
-        cdef Py_ssize_t i, start, lowest = 1 << 40, highest = 0
+        cdef Py_ssize_t i, position, shift, lowest = 1 << 40, highest = 0
         cdef int literal, variable
-        for source, target in parts:
+        for source, position, target in parts:
             self.reserve(source.variables)
-            for i in range(len(target.literals), len(source.literals)):
+            for i in range(position, len(source.literals)):
                 variable = abs(source.literals.data.as_ints[i])
                 if variable and not self.dense[variable]:
                     self.dense[variable] = -1
@@ -63,15 +63,15 @@ cdef class Numbering:
         for i in range(lowest, highest + 1):
             if self.dense[i] < 0:
                 self.dense[i] = self.fresh(i)
-        for source, target in parts:
-            start = len(target.literals)
-            array.resize(target.literals, len(source.literals))
-            for i in range(start, len(source.literals)):
+        for source, position, target in parts:
+            shift = len(target.literals) - position
+            array.resize(target.literals, len(source.literals) + shift)
+            for i in range(position, len(source.literals)):
                 literal = source.literals.data.as_ints[i]
                 variable = self.dense[abs(literal)]
-                target.literals.data.as_ints[i] = variable if literal > 0 else -variable
+                target.literals.data.as_ints[i + shift] = variable if literal > 0 else -variable
                 target.variables = max(target.variables, variable)
-            target.count = source.count
+                target.count += not literal
 
     def expand(self, bytes model not None, Py_ssize_t variables):
         """A dense model as one over the outer variables 1..variables."""
@@ -82,13 +82,3 @@ cdef class Numbering:
             if 0 < names[variable] <= variables:
                 outer[names[variable]] = model[variable]
         return bytes(outer)
-
-    def restrict(self, bytes model not None):
-        """An outer model as a dense one, with the auxiliary variables false."""
-        cdef bytearray dense = bytearray(len(self.outer))
-        cdef const int* names = self.outer.data.as_ints
-        cdef Py_ssize_t variable
-        for variable in range(1, len(self.outer)):
-            if 0 < names[variable] < len(model):
-                dense[variable] = model[names[variable]]
-        return bytes(dense)

@@ -75,6 +75,8 @@ class Run:
         self.normalizer, self.options, self.limit, self.on_model = normalizer, options, limit, on_model
         self.formula = normalizer.formula
         self.bounds: Bounds | None = None
+        self.out_of_memory = False
+        self._weights: Sequence[Weight] = self.formula._weights
         self._priced: bytes | None = None
         self._best: tuple[Weight, bytes, list[int]] | None = None
 
@@ -86,7 +88,7 @@ class Run:
         prepare: Callable[[Problem, Bounds], None] | None = None,
     ) -> None:
         """`weights` stand in for the formula's, and `prepare` may adjust the problem and offer hints."""
-        self._weights = weights or self.formula._weights
+        self._weights = weights or self._weights
         self._variables = max([self.formula.variables, *map(abs, assumptions)])
         try:
             problem = self.limit.finish(self.normalizer.problem(assumptions, weights))
@@ -102,6 +104,7 @@ class Run:
             bounds.run(driver(problem, bounds, self.options))
         except MemoryError:
             bounds.warn("memory ran out")
+            self.out_of_memory = True
         finally:
             bounds.on_model = None
 

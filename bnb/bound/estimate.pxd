@@ -13,10 +13,9 @@ cdef class Estimate:
     cdef readonly Treatment treatment
     cdef bint failed_literals
     cdef long long* implied_at  # per literal: the epoch in which a probe that did not fail implied it
-    cdef long long epoch, failures, probed_units
-    cdef Vector* lemma
-    cdef long long* keys
-    cdef int X[8]
+    cdef long long epoch, failures, refutations, probed_units
+    cdef int refutation_budget
+    cdef long long allowance  # subsets that may still be treated at this node
 
     cdef int raise_bound(self, Weight upper) except -1 nogil
     cdef int exhaust(self, Weight upper) except -1 nogil

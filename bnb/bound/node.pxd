@@ -26,11 +26,9 @@ cdef class Node:
     cdef Vector* literals
     cdef Vector* pairs  # per literal; a clause leaves these lists when its weight is spent
     cdef Vector* triples
-    cdef Vector* scratch
 
     cdef int reduce(self, const signed char* value) except -1 nogil
     cdef int index(self) except -1 nogil
-    cdef int store(self, const int* literals, int size, Weight weight, int origin) except -1 nogil
     cdef int add(self, const int* literals, int size, Weight weight, bint keep) except -1 nogil
     cdef int take(self, int clause, Weight weight, bint keep) except -1 nogil
     cdef int take_unit(self, int literal, Weight weight, bint keep) except -1 nogil

@@ -17,7 +17,7 @@ cdef class Node:
         self.unit = <Weight*>memory.take(literals, sizeof(Weight))
         self.kept_unit = <Weight*>memory.take(literals, sizeof(Weight))
         self.listed = <signed char*>memory.take(literals, 1)
-        self.units, self.free, self.scratch = memory.vectors(1), memory.vectors(1), memory.vectors(1)
+        self.units, self.free = memory.vectors(1), memory.vectors(1)
         self.table, self.literals = memory.vectors(1), memory.vectors(1)
         self.pairs, self.triples = memory.vectors(literals), memory.vectors(literals)
 
@@ -84,20 +84,15 @@ cdef class Node:
                 push(self.free, literal >> 1)
         return 0
 
-    cdef int store(self, const int* literals, int size, Weight weight, int origin) except -1 nogil:
-        """A clause that is in no occurrence list."""
-        cdef int i
-        (<Clause*>append(self.table, sizeof(Clause)))[0] = Clause(weight, self.literals.size, size, origin)
-        self.clauses = <Clause*>self.table.data
-        for i in range(size):
-            push(self.literals, literals[i])
-        self.count += 1
-        return self.count - 1
-
     cdef int add(self, const int* literals, int size, Weight weight, bint keep) except -1 nogil:
-        cdef int origin = self.subtree.add(literals, size, weight) if keep else LOCAL
+        cdef int i, origin = self.subtree.add(literals, size, weight) if keep else LOCAL
         if size > 1:
-            link(self, Node.store(self, literals, size, weight, origin))
+            (<Clause*>append(self.table, sizeof(Clause)))[0] = Clause(weight, self.literals.size, size, origin)
+            self.clauses = <Clause*>self.table.data
+            for i in range(size):
+                push(self.literals, literals[i])
+            self.count += 1
+            link(self, self.count - 1)
         elif size == 0:
             self.bound = plus(self.bound, weight)
         else:

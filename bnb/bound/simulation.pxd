@@ -22,7 +22,6 @@ cdef class Simulation:
     cdef int false_unit  # the literal of the unit clause, when the conflict is UNIT
     cdef int checked  # the node's clauses from here on are new
     cdef Vector* dropped
-    cdef Vector* supports  # of lemmas: a count, then that many clauses
     cdef long long steps, resourced
 
     cdef void reset(self) noexcept nogil
@@ -42,9 +41,3 @@ cdef inline void imply(Simulation simulation, int literal, int source) noexcept 
 
 cdef inline bint false_before(Simulation simulation, int literal, int position) noexcept nogil:
     return simulation.value[literal] < 0 and simulation.position[literal >> 1] < position
-
-
-cdef inline const int* support(Simulation simulation, int clause) noexcept nogil:
-    """A lemma stands for the clauses that refuted a failed literal. NULL for any other clause."""
-    cdef int origin = simulation.node.clauses[clause].origin
-    return simulation.supports.data - 2 - origin if origin < -1 else NULL

@@ -15,11 +15,11 @@ cdef class Simulation:
         self.source = <int*>self.memory.take(n, sizeof(int))
         self.position = <int*>self.memory.take(n, sizeof(int))
         self.trail = <int*>self.memory.take(n, sizeof(int))
-        self.dropped, self.supports = self.memory.vectors(1), self.memory.vectors(1)
+        self.dropped = self.memory.vectors(1)
 
     cdef void reset(self) noexcept nogil:
         Simulation.truncate(self, 0)
-        self.next_unit = self.supports.size = 0
+        self.next_unit = 0
         self.checked = self.node.count
 
     cdef int propagate(self) noexcept nogil:
@@ -120,7 +120,7 @@ cdef class Simulation:
                 start -= 1
             Simulation.truncate(self, start)
         while self.checked < self.node.count:
-            literal = 0 if support(self, self.checked) else last_hope(self, self.checked)
+            literal = last_hope(self, self.checked)
             if literal and self.value[literal] == 0:
                 imply(self, literal, self.checked)
             elif literal:  # false already: go back far enough to meet it again
@@ -144,17 +144,9 @@ cdef inline int last_hope(Simulation simulation, int clause) noexcept nogil:
 
 
 cdef inline bint still_implies(Simulation simulation, int source, int literal) noexcept nogil:
-    cdef const int* clauses
-    cdef int i
     if source < 0:
         return source == UNIT and simulation.node.unit[literal] > 0
-    if not simulation.node.clauses[source].weight or last_hope(simulation, source) != literal:
-        return False
-    clauses = support(simulation, source)
-    for i in range(clauses[0] if clauses else 0):
-        if not simulation.node.clauses[clauses[1 + i]].weight:
-            return False
-    return True
+    return simulation.node.clauses[source].weight > 0 and last_hope(simulation, source) == literal
 
 
 cdef inline int other_source(Simulation simulation, int literal) noexcept nogil:

@@ -11,7 +11,6 @@ cdef enum:
 
 
 cdef extern from *:
-    int popcount "__builtin_popcountll"(Mask) nogil
     int lowest "__builtin_ctzll"(Mask) nogil
     int leading_zeros "__builtin_clzll"(Mask) nogil
 
@@ -28,11 +27,10 @@ cdef class Subset:
     cdef int* source  # per vertex
     cdef Mask predecessors[MOST_VERTICES]
     cdef Mask open
-    cdef bint resolvable  # the masks are valid: the subset is small and has no lemma
+    cdef bint resolvable  # the masks are valid
     cdef int* vertex_of  # per variable
     cdef signed char* seen  # per variable; all zero between calls
-    cdef Vector* premises  # the clauses, once each; a unit clause as ~literal
-    cdef Vector* taken  # per clause of the node: whether it is in `premises`; all zero between calls
+    cdef Vector* premises  # the clauses, a unit clause as ~literal
     cdef Weight weight  # the premises' least
     cdef long long swaps
 
@@ -41,6 +39,13 @@ cdef class Subset:
     cdef int gather(self, int vertices) except -1 nogil
     cdef bint keepable(self) noexcept nogil
     cdef int consume(self, bint keep) except -1 nogil
+
+
+cdef inline int popcount(Mask mask) noexcept nogil:
+    """Portable builds have no instruction for this, and the compiler's routine is a slow call."""
+    mask -= mask >> 1 & 0x5555555555555555ULL
+    mask = (mask & 0x3333333333333333ULL) + (mask >> 2 & 0x3333333333333333ULL)
+    return ((mask + (mask >> 4)) & 0x0F0F0F0F0F0F0F0FULL) * 0x0101010101010101ULL >> 56
 
 
 cdef inline Mask bit(int vertex) noexcept nogil:

@@ -1,7 +1,7 @@
 """Inconsistent subsets, read off the simulation's trail (ahmaxsat, Sections 3.3.1 and 4.1)."""
 from ..memory cimport HARD, push
 from .node cimport Pair, Triple
-from .simulation cimport OPEN, UNIT, false_before, support
+from .simulation cimport OPEN, UNIT, false_before
 from .subtree cimport LOCAL, Clause
 
 
@@ -14,7 +14,7 @@ cdef class Subset:
         self.source = <int*>self.memory.take(n, sizeof(int))
         self.vertex_of = <int*>self.memory.take(n, sizeof(int))
         self.seen = <signed char*>self.memory.take(n, 1)
-        self.premises, self.taken = self.memory.vectors(1), self.memory.vectors(1)
+        self.premises = self.memory.vectors(1)
 
     cdef int build(self, int conflict, int open_below) except -1 nogil:
         """The graph behind a conflict. Literals before trail[open_below] are OPEN."""
@@ -22,7 +22,6 @@ cdef class Subset:
         cdef Clause* clause
         cdef Mask mask
         self.literal[0], self.source[0], self.size = self.simulation.false_unit, conflict, 1
-        self.resolvable = True
         if conflict == UNIT:
             self.seen[self.literal[0] >> 1] = pending = 1
         else:
@@ -42,7 +41,7 @@ cdef class Subset:
             self.vertex_of[literal >> 1] = self.size
             self.literal[self.size], self.source[self.size] = literal, source
             self.size += 1
-        self.resolvable &= self.size <= MOST_VERTICES
+        self.resolvable = self.size <= MOST_VERTICES
         self.open = 0
         for vertex in range(self.size if self.resolvable else 0):
             source, mask = self.source[vertex], 0
@@ -73,30 +72,16 @@ cdef class Subset:
 
     cdef int gather(self, int vertices) except -1 nogil:
         """Lists the clauses of the first `vertices` vertices, and finds their least weight."""
-        cdef int vertex, source, i, premise
-        cdef const int* clauses
+        cdef int vertex, source
         self.premises.size, self.weight = 0, HARD
-        while not self.resolvable and self.taken.size < self.node.count:
-            push(self.taken, 0)
         for vertex in range(vertices):
             source = self.source[vertex]
             if source == UNIT:
                 push(self.premises, ~self.literal[vertex])
-            elif source >= 0 and self.resolvable:
+                self.weight = min(self.weight, self.node.unit[self.literal[vertex]])
+            elif source >= 0:
                 push(self.premises, source)
-            elif source >= 0:  # lemmas may share clauses
-                clauses = support(self.simulation, source)
-                for i in range(clauses[0] if clauses else 1):
-                    premise = clauses[1 + i] if clauses else source
-                    if not self.taken.data[premise]:
-                        self.taken.data[premise] = 1
-                        push(self.premises, premise)
-        for i in range(self.premises.size):
-            premise = self.premises.data[i]
-            self.weight = min(self.weight, self.node.unit[~premise] if premise < 0 else
-                              self.node.clauses[premise].weight)
-            if premise >= 0 and not self.resolvable:
-                self.taken.data[premise] = 0
+                self.weight = min(self.weight, self.node.clauses[source].weight)
         return 0
 
     cdef bint keepable(self) noexcept nogil:
@@ -127,7 +112,6 @@ cdef inline int visit(Subset subset, int source) noexcept nogil:
     cdef Clause* clause = subset.node.clauses + source
     cdef const int* literals = subset.node.literals.data + clause.start
     cdef int i, new = 0
-    subset.resolvable &= clause.origin >= LOCAL
     for i in range(clause.size):
         new += not subset.seen[literals[i] >> 1]
         subset.seen[literals[i] >> 1] = 1

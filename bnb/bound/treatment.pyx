@@ -45,7 +45,7 @@ cdef class Treatment:
         if uip and Treatment.learn_unit(self, uip):
             return uip - 1
         self.subset.gather(size)
-        if self.subset.resolvable and not self.subset.open and self.subset.keepable():
+        if self.subset.resolvable and self.subset.keepable():
             if self.scheme >= PAT and not uip and widest_clause(self.subset, size) <= 2:
                 self.counters.p3 += 1
                 Treatment.transform(self, size, SIR, True)  # SIR resolves a chain from its ends
@@ -55,7 +55,7 @@ cdef class Treatment:
                 keep = self.plan.widest <= self.resolvent_limit
             elif self.scheme == UPR:
                 keep = resilient(self, size)
-        if keep or (self.subset.resolvable and (self.local_resolution or self.subset.open)):
+        if keep or (self.subset.resolvable and self.local_resolution):
             Treatment.transform(self, size, self.order, keep)
         else:
             self.counters.removed += 1

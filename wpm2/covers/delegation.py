@@ -7,8 +7,10 @@ from ..bounds import HIGHS, Bounds
 from ..clauses import Clauses
 from ..problem import Problem, Steps
 from .cover import Cover, Covers
+from .memory import Fact
 from .objective import Objective
-from .refinement import Cost, Refinement, binary
+from .optimizer import Probe
+from .refinement import Refinement, binary
 
 Engine = Callable[[Problem, Bounds], Steps[None]]
 
@@ -49,16 +51,14 @@ class Delegate:
 class Delegation(Refinement):
     """Linear covers whose bounds come from an engine."""
 
-    def __init__(self, covers: Covers, bounds: Bounds, engine: Engine) -> None:
-        super().__init__(covers, bounds, binary)
+    def __init__(self, covers: Covers, bounds: Bounds, probe: Probe, engine: Engine) -> None:
+        super().__init__(covers, bounds, probe, binary)
         self.engine = engine
         self.delegate: Delegate | None = None
         self.budget = 0.0
 
-    def optimize(self, core: list[int]) -> Steps[None]:
-        cover = self.covers.merge(core)
-        cost = Cost(self.oracle, self.objective, cover)
-        lower = cost.sums.above(max(cover.bound, cover.floor - 1))
+    def optimize(self, core: Fact) -> Steps[None]:
+        cover, cost, lower = self.merge(core)
         if not self.delegate or not self.delegate.works_on(cover):
             self.delegate, self.budget = Delegate(self.engine, cover, lower, self.objective, self.bounds), 2.0
         if self.delegate.ended:  # the same cover again: what the engine cannot see makes it dearer

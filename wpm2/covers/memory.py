@@ -10,7 +10,7 @@ from .objective import Objective
 class Fact(NamedTuple):
     """Under the conditions, the terms are a core, or if `exclusive`, at most one of them is true."""
 
-    terms: frozenset[int]
+    terms: tuple[int, ...]
     conditions: frozenset[int] = frozenset()
     exclusive: bool = False
 
@@ -26,5 +26,5 @@ class Memory:
         self.objective = Objective(oracle)
         self.facts: dict[Fact, None] = {}  # that the last solve used, in order
         self.spare: list[Fact] = []  # from solves before it
-        self.totalizers: dict[frozenset[int], Totalizer] = {}
-        self.disjunctions: dict[frozenset[int], int] = {}
+        self.totalizers: dict[tuple[int, ...], Totalizer] = {}
+        self.disjunctions: dict[tuple[int, ...], int] = {}

@@ -8,8 +8,9 @@ from ..oracles.base import Oracle
 from ..problem import Linear, Steps
 from ..tune import T
 from .cover import Cover, Covers
+from .memory import Fact
 from .objective import Objective
-from .optimizer import Optimizer
+from .optimizer import Optimizer, Probe
 from .subset_sum import SubsetSums
 
 
@@ -60,18 +61,29 @@ class Refinement(Optimizer):
         self,
         covers: Covers,
         bounds: Bounds,
+        probe: Probe,
         method: Method,
         wanted: Callable[[Cover], bool] = lambda cover: True,
         relaxation: Oracle | None = None,
     ) -> None:
-        super().__init__(covers, bounds)
+        super().__init__(covers, bounds, probe)
         self.method, self.wanted, self.relaxation = method, wanted, relaxation
         self.latest: set[int] | None = None  # the false soft literals of the last model found here
 
-    def optimize(self, core: list[int]) -> Steps[None]:
-        cover = self.covers.merge(core)
+    def merge(self, fact: Fact) -> tuple[Cover, Cost, int]:
+        """The merged cover, and the least subset sum that the fact leaves it."""
+        weights = [self.covers.weight(term) for term in fact.terms]
+        gain = sum(weights) - max(weights) if fact.exclusive else min(weights)
+        cover = self.covers.merge(fact.terms)
         cost = Cost(self.oracle, self.objective, cover)
-        lower = cost.sums.above(max(cover.bound, cover.floor - 1))
+        return cover, cost, cost.sums.above(max(cover.bound + gain, cover.floor) - 1)
+
+    def count(self, fact: Fact) -> Steps[None]:
+        """One later call then tests all such bounds at once. A cover that fails it gets optimized."""
+        return self.settle(*self.merge(fact))
+
+    def optimize(self, core: Fact) -> Steps[None]:
+        cover, cost, lower = self.merge(core)
         if self.relaxation is None or self.wanted(cover):
             k = yield from self.refine(cover, cost, lower, self.method)
         else:

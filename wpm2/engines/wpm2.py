@@ -31,6 +31,8 @@ def wpm2(problem: Problem, bounds: Bounds, options: Options, memory: Memory | No
     harden_by_lemma = "h" in (options.variant or "") and not oracle.incremental
 
     yield from optimizer.prepare()
+    if bounds.hint and (yield from oracle.solve(bounds.hint, conflicts=1000)):
+        bounds.offer(oracle.model())
     gap = bounds.upper
     preferred = None
     if T("PH0", 1):
@@ -44,9 +46,9 @@ def wpm2(problem: Problem, bounds: Bounds, options: Options, memory: Memory | No
         bounds.stats["oracle_calls"] = oracle.calls + 1
         if not (yield from oracle.solve(list(covers.assumed))):
             if core := oracle.core():
-                yield from optimizer.optimize(core)
+                yield from optimizer.relax(core)
             else:
-                bounds.close("wpm2")
+                bounds.close(optimizer.proof)
             continue
         bounds.offer(oracle.model())
         optimizer.report()
@@ -63,24 +65,27 @@ def wpm2(problem: Problem, bounds: Bounds, options: Options, memory: Memory | No
         bounds.stats["strata"] += 1
 
 
-def new_oracle(problem: Problem, options: Options, incremental: bool = False) -> Oracle:
+def new_oracle(problem: Problem | None, options: Options) -> Oracle:
+    """For one problem, or with None for all that a Solver will pose."""
+    incremental = problem is None
     if options.oracle == "z3" or (options.variant and options.oracle == "auto"):
         from ..oracles.arithmetic import Z3Oracle, fits_natively
 
-        return Z3Oracle(incremental, finite=not incremental and fits_natively(problem))
+        return Z3Oracle(incremental, finite=problem is not None and fits_natively(problem))
     return SatOracle(incremental)
 
 
 def new_optimizer(
     problem: Problem, covers: Covers, bounds: Bounds, options: Options, memory: Memory
 ) -> Optimizer:
+    probe = Propagation(problem, memory.oracle)
     if variant := options.variant:
         method = METHODS[VARIANT_OPTIMIZERS[variant[2]]] if variant[2:] else subset_sum
         if variant.endswith("a"):
-            return Refinement(covers, bounds, method)
+            return Refinement(covers, bounds, probe, method)
         relaxation = new_oracle(problem, options)
         relaxation.variables, relaxation.limit = memory.oracle.variables, bounds.limit
-        return Refinement(covers, bounds, method, lambda c: variant.endswith("c") and not c.merged, relaxation)
+        return Refinement(covers, bounds, probe, method, lambda c: variant.endswith("c") and not c.merged, relaxation)
     if options.cover_optimizer in METHODS:
-        return Refinement(covers, bounds, METHODS[options.cover_optimizer])
-    return Cores(covers, bounds, memory, Propagation(problem, memory.oracle))
+        return Refinement(covers, bounds, probe, METHODS[options.cover_optimizer])
+    return Cores(covers, bounds, probe, memory)

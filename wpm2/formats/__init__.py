@@ -57,7 +57,7 @@ def sniffed(stream: IO[bytes], name: str | None, progress: Progress) -> tuple[st
         kind = "smt2"
     elif re.match(rb"(?i)[*\[]|(min|max|soft)\s*:|[-+\d \t.*~]+[abd-z]\w*\d[^\n]*[;=]", start):
         kind = "opb"
-    elif re.match(rb"(?i)p\s+w?cnf", start):
+    elif re.match(rb"(?i)p\s+p?w?cnf", start):
         kind = "wcnf"
     else:
         kind = {".opb": "opb", ".wbo": "opb", ".smt2": "smt2"}.get(extension(name), "wcnf")

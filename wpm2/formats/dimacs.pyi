@@ -6,6 +6,7 @@ from ..weights import Weight
 class Scanner:
     top: Weight | None
     plain: bool
+    partitioned: bool
     line: int
     above_top_line: int
     open_line: int

@@ -20,6 +20,8 @@ cdef class Scanner:
     cdef object on_header
     cdef public object top  # a weight from here up means hard; None if there is none
     cdef public bint plain  # clauses have no weights
+    cdef public bint partitioned  # each clause starts with its partition's number, which is skipped
+    cdef bint weight_due
     cdef readonly long long line, above_top_line, open_line  # open_line: of an unfinished clause, or 0
     cdef readonly bint ended
     cdef bint in_comment, line_start
@@ -61,7 +63,12 @@ cdef class Scanner:
             while not integer and p < end and not blank(p[0]):
                 p += 1
             self.line_start = False
-            if not self.open_line and not self.plain:
+            if not self.open_line and self.partitioned:
+                if not integer or word[0] == b"-":
+                    raise InputError(f"{quoted(word[:p - word])} is not the number of a partition")
+                self.open_line, self.weight_due = self.line, True
+                continue
+            if self.weight_due or not (self.open_line or self.plain):
                 self.begin(number if integer and word[0] != b"-" else self.unusual_weight(word[:p - word]))
                 continue
             if not self.open_line:
@@ -106,7 +113,7 @@ cdef class Scanner:
             if not self.above_top_line and weight > self.top:
                 self.above_top_line = self.line
             weight = None
-        self.weight, self.open_line = weight, self.line
+        self.weight, self.open_line, self.weight_due = weight, self.line, False
         return 0
 
     cdef int finish(self) except -1:

@@ -1,4 +1,4 @@
-"""WCNF, with a `p` line or in the 2022 format, and plain CNF."""
+"""WCNF, with a `p` line or in the 2022 format, UpMax's partitioned WCNF, and plain CNF."""
 
 from collections.abc import Iterable, Iterator
 
@@ -39,7 +39,7 @@ class Reader:
         words = line.lower().split()
         if b"c" in words:
             words = words[: words.index(b"c")]
-        lengths = {b"cnf": (4,), b"wcnf": (4, 5)}.get(b"".join(words[1:2]), ())
+        lengths = {b"cnf": (4,), b"wcnf": (4, 5), b"pwcnf": (6,)}.get(b"".join(words[1:2]), ())
         if len(words) not in lengths or not all(word.isdigit() for word in words[2:4]):
             expected = "'p wcnf VARIABLES CLAUSES [TOP]' or 'p cnf VARIABLES CLAUSES'"
             raise InputError(f"expected {expected}, not {quoted(line)}")
@@ -48,7 +48,8 @@ class Reader:
             raise InputError(f"{quoted(variables)} variables are beyond the limit of {MAX_VARIABLE}")
         self.formula._declared, self.header_line = variables, self.scanner.line
         self.scanner.plain = words[1] == b"cnf"
-        if len(words) == 5:
+        self.scanner.partitioned = words[1] == b"pwcnf"
+        if len(words) >= 5:
             self.scanner.top = top = parse_weight(words[4].decode(errors="replace"), "top weight")
             if top <= 0:
                 raise InputError("the top weight must be positive")

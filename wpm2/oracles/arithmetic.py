@@ -7,7 +7,7 @@ from typing import Any
 import z3
 
 from ..clauses import Clauses
-from ..errors import EngineError
+from ..errors import Undecided
 from ..problem import Linear, Problem, Steps
 from ..weights import format_weight
 from ..tune import T
@@ -60,10 +60,7 @@ class Z3Oracle(Oracle):
 
     def require(self, constraint: Linear) -> Steps[None]:
         literals, weights, bound, guard = constraint
-        if sum(weights) < bound or min(weights) >= bound:
-            self.add_clause([-guard] * bool(guard) + (literals if sum(weights) >= bound else []))
-        else:
-            self._at_most([-literal for literal in literals], weights, sum(weights) - bound, guard)
+        self._at_most([-literal for literal in literals], weights, sum(weights) - bound, guard)
         yield
 
     def sum(self, literals: list[int], weights: list[int]) -> Sum:
@@ -76,9 +73,22 @@ class Z3Oracle(Oracle):
         return at_most
 
     def _at_most(self, literals: list[int], weights: list[int], k: int, guard: int) -> None:
-        context, size = self.context, len(literals)
+        """What is a clause goes to Z3 as one, which costs it much less."""
+        unless = [-guard] if guard else []
+        if k < 0:
+            self.add_clause(unless)
+            return
+        for literal, weight in zip(literals, weights, strict=True):
+            if weight > k:
+                self.add_clause([*unless, -literal])
+        literals = [literal for literal, weight in zip(literals, weights, strict=True) if weight <= k]
+        weights, context = [weight for weight in weights if weight <= k], self.context
         if sum(weights) <= k:
             return
+        if sum(weights) - min(weights) <= k:
+            self.add_clause([*unless, *(-literal for literal in literals)])
+            return
+        size = len(literals)
         if sum(weights) < NATIVE_RANGE and T("PB", 1):
             terms = (z3.Ast * size)(*map(self._bulk.address, literals))
             atom = z3.BoolRef(z3.Z3_mk_pble(context.ref(), size, terms, (ctypes.c_int * size)(*weights), k), context)
@@ -86,7 +96,7 @@ class Z3Oracle(Oracle):
             zero, *numbers, most = (z3.IntVal(format_weight(n), context) for n in (0, *weights, k))
             costs = [z3.If(self.term(lit), number, zero) for lit, number in zip(literals, numbers, strict=True)]
             atom = z3.Sum(costs) <= most
-        implied = z3.Implies(self.term(guard), atom) if guard else atom
+        implied = z3.Or(self.term(-guard), atom) if guard else atom
         z3.Z3_solver_assert(context.ref(), self.solver.solver, implied.ast)
 
     def _add(self, clause: list[int]) -> None:
@@ -117,7 +127,7 @@ class Z3Oracle(Oracle):
             if "memory" in reason:
                 raise MemoryError
             if self.limit.left() > 0 and not any(word in reason for word in ("timeout", "cancel", "interrupt")):
-                raise EngineError(f"Z3 cannot decide this problem: {reason}")
+                raise Undecided(f"Z3 cannot decide this problem: {reason}")
             milliseconds += milliseconds // 4
 
     def _core(self) -> list[int]:

@@ -19,7 +19,7 @@ SLICE_SECONDS = 0.1
 
 
 class SatOracle(Oracle):
-    def __init__(self, incremental: bool = False, back_end: str = T("SAT", "glucose3")) -> None:
+    def __init__(self, incremental: bool = False, back_end: str = T("SAT", "cadical153")) -> None:
         super().__init__(incremental)
         self._cadical = back_end.startswith("cadical")
         self._add_cl, self._solve_lim, self._budget, self._get_core, self._model, self._phases, self._del = (

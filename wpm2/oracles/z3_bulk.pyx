@@ -6,6 +6,12 @@ from libc.stdlib cimport abs, free, realloc
 
 from ..clauses cimport Clauses
 
+from ..errors import EngineError
+
+cdef enum:
+    MEMOUT = 7
+    FIRST_NAME = 1 << 29  # far above the numbers that a user's constants may have
+
 ctypedef void* P
 ctypedef P (*Of1)(P, P) noexcept nogil
 ctypedef P (*Of2)(P, P, P) noexcept nogil
@@ -13,6 +19,7 @@ ctypedef P (*OfInt)(P, int) noexcept nogil
 ctypedef P (*OfMany)(P, unsigned, P*) noexcept nogil
 ctypedef void (*Do1)(P, P) noexcept nogil
 ctypedef void (*Do2)(P, P, P) noexcept nogil
+ctypedef int (*Code)(P) noexcept nogil
 ctypedef int (*IntOf)(P, P) noexcept nogil
 ctypedef int (*Check)(P, P, unsigned, P*) noexcept nogil
 
@@ -20,6 +27,7 @@ ctypedef int (*Check)(P, P, unsigned, P*) noexcept nogil
 cdef class Bulk:
     cdef P context, solver, sort
     cdef P symbol, constant, negation, disjunction, hold, assert_, check_, declaration, interpretation, truth
+    cdef P error_code
     cdef P* table  # per variable: the constant, its negation and its declaration
     cdef P* buffer
     cdef Py_ssize_t variables, table_room, buffer_room
@@ -37,10 +45,18 @@ cdef class Bulk:
         self.declaration = <P><size_t>address_of("Z3_get_app_decl")
         self.interpretation = <P><size_t>address_of("Z3_model_get_const_interp")
         self.truth = <P><size_t>address_of("Z3_get_bool_value")
+        self.error_code = <P><size_t>address_of("Z3_get_error_code")
 
     def __dealloc__(self):
         free(self.table)
         free(self.buffer)
+
+    cdef int raise_error(self) except -1:
+        """A failed call is silent, and a lost clause would mean a wrong answer."""
+        cdef int code = (<Code>self.error_code)(self.context)
+        if code:
+            raise MemoryError() if code == MEMOUT else EngineError(f"Z3 failed with error code {code}")
+        return 0
 
     cdef P* enlarged(self, P* block, Py_ssize_t room) except NULL:
         block = <P*>realloc(block, room * sizeof(P))
@@ -56,15 +72,15 @@ cdef class Bulk:
 
     cdef P term(self, int literal) except NULL:
         cdef P* row
+        cdef P name
         while self.variables < abs(literal):
             if 3 * self.variables + 6 > self.table_room:
                 self.table = self.enlarged(self.table, 6 * self.variables + 96)
                 self.table_room = 6 * self.variables + 96
             self.variables += 1
             row = self.table + 3 * self.variables
-            row[0] = self.held(
-                (<Of2>self.constant)(self.context, (<OfInt>self.symbol)(self.context, self.variables), self.sort)
-            )
+            name = (<OfInt>self.symbol)(self.context, FIRST_NAME + self.variables)
+            row[0] = self.held((<Of2>self.constant)(self.context, name, self.sort))
             row[1] = self.held((<Of1>self.negation)(self.context, row[0]))
             row[2] = (<Of1>self.declaration)(self.context, row[0])
             self.literal_at[<size_t>row[0]] = self.variables
@@ -90,6 +106,7 @@ cdef class Bulk:
         cdef unsigned size = self.fill(clause)
         cdef P term = self.buffer[0] if size == 1 else (<OfMany>self.disjunction)(self.context, size, self.buffer)
         (<Do2>self.assert_)(self.context, self.solver, self.held(term))
+        self.raise_error()
 
     def feed(self, Clauses clauses not None, position, most):
         return clauses.feed(Bulk.add, self, position, most)
@@ -100,6 +117,7 @@ cdef class Bulk:
         cdef int answer
         with nogil:
             answer = (<Check>self.check_)(self.context, self.solver, size, self.buffer)
+        self.raise_error()
         return answer
 
     def values(self, size_t model, Py_ssize_t variables):
