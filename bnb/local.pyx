@@ -7,11 +7,11 @@ from cpython cimport array
 
 from .bound.subtree cimport Clause, Subtree
 from .memory cimport HARD, Memory, Vector, Weight, push, random_bits
-import os
 
 cdef enum:
     SCALE = 64  # the dynamic weight that stands for the mean soft weight
     SAMPLE = 30  # improving variables to compare
+    NOISE = 5  # per cent of the escapes that take a random variable
 
 
 cdef struct State:  # of a clause
@@ -37,22 +37,19 @@ cdef class LocalSearch:
     cdef unsigned char* value
     cdef unsigned char* best
     cdef unsigned long long random
-    cdef int variables, count, tries
+    cdef int variables, count, tries, cap  # cap: on a soft clause's dynamic weight, in steps
     cdef bint partial
     cdef Weight cost
     cdef long long work, restart_at, patience
     cdef readonly long long flips
     cdef public Weight upper
     cdef readonly Weight found  # the cost of model(), or -1
-    cdef int Z[8]
 
     def __init__(self, instance, Weight upper, seed):
         cdef Memory memory = Memory()
         cdef Subtree formula = Subtree(instance)
         cdef int i, j, n = instance.variables
         cdef double mean = sum(instance.weights) / max(1, len(instance.weights)) or 1
-        for i, d in enumerate([1, 50, 3, 2, 10, 0, 0, 0]):
-            self.Z[i] = int(os.environ.get(f"Z{i}", d))
         self.memory, self.formula, self.variables, self.upper, self.found = memory, formula, n, upper, -1
         self.random = (seed * 2 + 1) % 2**64
         for i in range(2, 2 * n + 2):
@@ -69,7 +66,7 @@ cdef class LocalSearch:
             for j in range(self.clauses[i].start, self.clauses[i].start + self.clauses[i].size):
                 push(&self.occurrences[self.literals[j]], i)
             if self.clauses[i].weight == HARD:
-                self.partial, self.states[i].step = True, SCALE * self.Z[0]
+                self.partial, self.states[i].step = True, SCALE
             else:
                 self.states[i].step = max(1, <int>min(1e9, SCALE * (self.clauses[i].weight / mean)))
         for i in range(1, n + 1):
@@ -94,9 +91,8 @@ cdef class LocalSearch:
 
     cdef int step(self) except -1 nogil:
         cdef int variable
-        if not self.false[0].size and self.cost < self.upper and not self.improving.size or (
-            not self.false[0].size and self.cost < self.upper and self.variables < 2000
-        ):
+        # Copying a large model at each step of a descent would take quadratic time.
+        if not self.false[0].size and self.cost < self.upper and (self.variables < 2000 or not self.improving.size):
             self.upper = self.found = self.cost
             for variable in range(self.variables + 1):
                 self.best[variable] = self.value[variable]
@@ -119,7 +115,10 @@ cdef class LocalSearch:
         cdef State* state
         self.false[0].size = self.false[1].size = self.improving.size = 0
         self.cost = self.formula.constant
-        self.patience = (self.Z[4] if not self.partial else 1000) * (100 + self.variables)
+        self.patience = (100 if self.partial else 10) * (100 + self.variables)
+        self.cap = 5 if self.tries % 3 == 2 else 50 if self.tries % 3 == 0 else 500  # no one value suits all
+        if not self.partial:
+            self.cap = 5 + 8 * (self.tries % 3)
         self.restart_at = self.flips + self.patience
         self.work += self.formula.literals.size
         for i in range(self.variables + 1):
@@ -127,7 +126,7 @@ cdef class LocalSearch:
         for i in range(self.count):
             state = self.states + i
             state.true = state.critical = 0
-            state.dynamic = state.step * (self.Z[2] if not self.partial else self.Z[5] if self.clauses[i].weight < HARD else 1)
+            state.dynamic = state.step * (1LL if self.partial else 3LL)
             for j in range(self.clauses[i].start, self.clauses[i].start + self.clauses[i].size):
                 literal = self.literals[j]
                 if self.value[literal >> 1] != literal & 1:
@@ -225,18 +224,18 @@ cdef class LocalSearch:
         cdef Clause* clause
         cdef State* state
         cdef Vector* false
-        for soft in range(1 + (self.cost >= self.upper and (self.Z[6] == 0 or not self.false[0].size))):
+        for soft in range(1 + (self.cost >= self.upper)):
             false = &self.false[soft]
             self.work += false.size
             for i in range(false.size):
                 state = self.states + false.data[i]
-                if not soft or state.dynamic < <long long>state.step * (self.Z[1] if self.partial else self.Z[2] + self.Z[3]):
+                if not soft or state.dynamic < <long long>state.step * self.cap:
                     state.dynamic += state.step
                     self.credit_all(false.data[i], state.step)
         false = &self.false[not self.false[0].size]
         clause = self.clauses + false.data[random_bits(&self.random) % false.size]
         best = self.literals[clause.start + random_bits(&self.random) % clause.size] >> 1
-        if random_bits(&self.random) % 100 >= self.Z[7]:
+        if random_bits(&self.random) % 100 >= NOISE:
             for i in range(clause.start, clause.start + clause.size):
                 best = self.better(best, self.literals[i] >> 1)
         return best

@@ -2,15 +2,16 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from math import inf
 
 from .cdcl.maxcdcl import MaxCdcl
 from .instance import Instance
 from .local import LocalSearch
 from .options import Options
 from .tree import TreeSearch
-import os
 
 STEP = 200_000  # elementary operations: some milliseconds
+TRIAL_STEPS = 30
 
 
 class Search:
@@ -33,6 +34,10 @@ class Search:
         """A rough share of the search tree that is done; 0 if there is no tree."""
         return self._kernel.progress if isinstance(self._kernel, TreeSearch) else 0.0
 
+    def frontier(self) -> list[list[int]]:
+        """Cubes that hold every model cheaper than `upper`, while the search is not over."""
+        return self._kernel.frontier() if isinstance(self._kernel, TreeSearch) else [[]]
+
     def stats(self) -> dict[str, int]:
         counts = Counter({"decisions": 0})
         counts.update(self._counts)
@@ -42,7 +47,7 @@ class Search:
     def steps(self) -> Iterator[None]:
         if self.options.local_search:
             size = len(self.instance.hard) + len(self.instance.soft)
-            yield from self.improve(min(int(os.environ.get("LS", 10)) * self.instance.variables * size, 20_000_000))
+            yield from self.improve(min(10 * self.instance.variables * size, 20_000_000))
         if self.options.search == "maxcdcl":
             yield from self._double()
         elif self.lower < self.upper:
@@ -64,32 +69,36 @@ class Search:
                 return
 
     def _double(self) -> Iterator[None]:
-        """Tries rising upper bounds, since a tight one prunes more (MaxCDCL, Section 4.1)."""
-        reach = 0
-        while self.lower < self.upper:
-            trial = self.lower + reach
-            if not self.options.doubling or not reach or trial + int(os.environ.get("DB", 2)) * reach >= self.upper:
-                trial = self.upper
-            kernel = MaxCdcl(self.instance, self.options, trial)
-            if best := self.hint or self.model:
-                kernel.prefer(best)
-            if self.options.doubling and not reach:  # the first search only yields the root's bound
-                kernel.run(1)
-                self._adopt(kernel)
-                self.lower = max(self.lower, min(kernel.lower, kernel.upper))
-                reach = max(1, min(filter(None, self.instance.weights), default=1), (self.upper - self.lower) >> int(os.environ.get("DS", 10)))
-                yield
-                continue
-            yield from self._exhaust(kernel)
-            reach *= 2
+        """Tries rising upper bounds, since a tight one prunes more (MaxCDCL, Section 4.1).
 
-    def _exhaust(self, kernel: TreeSearch | MaxCdcl) -> Iterator[None]:
-        self._counts.update(self._kernel.stats() if self._kernel else {})
+        A trial that takes long is dropped for the next, so that only the last search is ever large.
+        """
+        if self.options.doubling and self.lower < self.upper:  # for the root's bound, and a first model
+            yield from self._exhaust(self._learner(self.upper), 1 if self.hint or self.model else TRIAL_STEPS, True)
+            lightest = min(filter(None, self.instance.weights), default=1)
+            reach, steps = max(lightest, (self.upper - self.lower) >> 10), TRIAL_STEPS
+            while self.lower + 3 * reach < self.upper:
+                yield from self._exhaust(self._learner(trial := self.lower + reach), steps)
+                if self.upper <= trial and self._kernel:  # it found a model, and goes on from there
+                    yield from self._exhaust(self._kernel)
+                reach, steps = 2 * reach, steps + TRIAL_STEPS // 4
+        if self.lower < self.upper:
+            yield from self._exhaust(self._learner(self.upper))
+
+    def _learner(self, upper: int) -> MaxCdcl:
+        kernel = MaxCdcl(self.instance, self.options, upper)
+        if best := self.hint or self.model:
+            kernel.prefer(best)
+        return kernel
+
+    def _exhaust(self, kernel: TreeSearch | MaxCdcl, steps: float = inf, until_model: bool = False) -> Iterator[None]:
+        if self._kernel and kernel is not self._kernel:
+            self._counts.update(self._kernel.stats())
         self._kernel = kernel
-        while self.lower < min(self.upper, kernel.upper):
+        while self.lower < min(self.upper, kernel.upper) and steps > 0:
             kernel.upper = min(kernel.upper, self.upper)
             kernel.run(STEP)
-            self._adopt(kernel)
+            steps = 0 if self._adopt(kernel) and until_model else steps - 1
             self.lower = max(self.lower, min(kernel.lower, kernel.upper))
             yield
 

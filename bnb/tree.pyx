@@ -13,7 +13,7 @@ from .cdcl.activity cimport Activity
 from .cdcl.core cimport HEADER, NONE, SIZE, Core
 from .cdcl.database cimport Database
 from .cdcl.learning cimport Learning
-from .memory cimport Memory, Vector, Weight
+from .memory cimport Memory, Vector, Weight, outer
 
 
 cdef struct Level:
@@ -95,6 +95,17 @@ cdef class TreeSearch:
                 share /= 2
                 total += share * (not self.levels[level].open)
         return total
+
+    def frontier(self):
+        """Cubes that hold all that is left to search, largest first."""
+        path, cubes = [], []
+        for level in range(self.core.levels.size):
+            if self.levels[level].branched:
+                literal = outer(self.core.trail[self.core.levels.data[level]])
+                if self.levels[level].open:
+                    cubes.append([*path, -literal])
+                path.append(literal)
+        return [*cubes, path]
 
     def stats(self):
         return self.estimate.stats() | {

@@ -65,6 +65,7 @@ class Bounds:
             self.upper = max(0, min(self.upper, cutoff))
         self.proof = ""  # the engine that proved `lower`
         self.tree_progress = 0.0  # a rough share of its tree that branch and bound has finished
+        self.frontier: list[list[int]] = [[]]  # cubes that hold the rest of that tree
         self.stats: Counter[str] = Counter()
         self.warnings: list[str] = []
         self.on_model: Callable[[bytes], object] | None = None

@@ -14,7 +14,7 @@ from .selection cimport Selection, note_outcome, restart_selection, selected
 from .softs cimport Softs
 
 from .softs import spare_variables
-import os
+
 
 cdef class MaxCdcl:
     cdef Core core
@@ -35,13 +35,10 @@ cdef class MaxCdcl:
     cdef readonly bint done
     cdef public Weight upper  # only cheaper models are sought
     cdef readonly Weight found  # the cost of model(), or -1
-    cdef int W[8]
 
     def __init__(self, instance, options, Weight upper):
         cdef array.array hard = instance.hard
         cdef int i
-        for i, d in enumerate([0, 0, 0, 0, 0, 0, 0, 0]):
-            self.W[i] = int(os.environ.get(f"W{i}", d))
         self.variables, self.upper, self.found, self.encoded_below = instance.variables, upper, -1, upper + 1
         self.core = Core(instance.variables, spare_variables(instance))
         self.core.load(hard.data.as_ints, len(hard))
@@ -130,7 +127,7 @@ cdef class MaxCdcl:
         cdef Weight gap
         if conflict != NONE:
             clause = self.core.arena.data + conflict
-            return self.learn(clause + HEADER, clause[SIZE], self.all_uip and self.W[0])
+            return self.learn(clause + HEADER, clause[SIZE])
         self.softs.count()
         self.lookahead.clear()
         gap = self.upper - self.softs.cost
@@ -143,13 +140,13 @@ cdef class MaxCdcl:
             elif not self.selective or selected(&self.selection, gap):
                 self.lookaheads += 1
                 self.lookahead.run(self.upper)
-                note_outcome(&self.selection, gap, self.lookahead.bound >= self.upper - self.W[2])
+                note_outcome(&self.selection, gap, self.lookahead.bound >= self.upper)
         if self.lookahead.bound >= self.upper:
             self.soft_conflicts += 1
             self.lookahead.explain(self.lookahead.bound - self.upper)
-            return self.learn(self.lookahead.explanation.data + 1, self.lookahead.explanation.size - 1, self.all_uip)
+            return self.learn(self.lookahead.explanation.data + 1, self.lookahead.explanation.size - 1)
         if self.hardening and self.lookahead.harden(self.upper):
-            self.just_hardened = self.W[1]
+            self.just_hardened = True  # a second lookahead here would find little more
             return 0
         self.just_hardened = False
         literal = self.activity.pick()
@@ -161,8 +158,8 @@ cdef class MaxCdcl:
         self.upper = self.found = self.softs.cost
         return 0
 
-    cdef int learn(self, const int* false, int size, bint all_uip) except -1 nogil:
-        self.learning.resolve(false, size, all_uip)
+    cdef int learn(self, const int* false, int size) except -1 nogil:
+        self.learning.resolve(false, size, self.all_uip)
         self.softs.uncount(max(0, self.core.size - 1))
         self.just_hardened = False
         self.recent_glue += (self.learning.glue - self.recent_glue) / 32

@@ -5,7 +5,7 @@ import sys
 from importlib import import_module
 
 from ..errors import EngineError, InputError, UsageError
-from .terminal import say
+from .terminal import complain, say
 
 COMMANDS = ("verify", "convert", "race")
 
@@ -24,7 +24,7 @@ def main(arguments: list[str] | None = None) -> int:
         say(f"wpm2: error: {error}")
         return 2
     except InputError as error:
-        say(f"{error.source or 'wpm2'}{f':{error.line}' if error.line else ''}: error: {error.cause}")
+        complain(error)
     except EngineError as error:
         say(f"wpm2: error: {error}")
     except MemoryError:

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterable
 
 from ..errors import InputError, UsageError
-from ..formats import extension, opb, wcnf
+from ..formats import FORMATS, extension, opb, wcnf
 from ..formats.streams import write_atomically
 from ..formula import Formula
 from ..lowering import in_clauses
@@ -12,7 +12,6 @@ from ..weights import format_weight
 from .flags import Parser
 from .source import formula_at, warn
 
-FORMATS = (".wcnf", ".cnf", ".opb", ".wbo")
 
 
 def main(arguments: list[str]) -> int:

@@ -26,6 +26,11 @@ class Report:
             print("o", format_weight(result.cost), flush=True)
             self.printed = result.cost
 
+    def raised(self, result: Result) -> None:
+        if not self.flags.json and result.lower_bound is not None:
+            self.line.clear()
+            print("c lower bound", format_weight(result.lower_bound), flush=True)
+
     def finish(self, result: Result, model_lines: Iterable[str], known_warnings: int = 0, **extra: Any) -> int:
         self.line.clear()
         for warning in result.warnings[known_warnings:]:

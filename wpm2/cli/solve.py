@@ -69,9 +69,12 @@ def main(arguments: list[str]) -> int:
     run = Run(Normalizer(formula), options, limit, report.improved)
 
     def watched(problem: Problem, bounds: Bounds, options: Options) -> Steps[None]:
-        steps = driver_for(options, supervised=True)(problem, bounds, options)
+        steps, shown = driver_for(options, supervised=True)(problem, bounds, options), 0
         try:
             for _ in steps:
+                if flags.verbose and bounds.lower > shown:
+                    shown = bounds.lower
+                    report.raised(run.result())
                 if report.line.due():
                     report.progress(run.result(), limit.elapsed())
                 yield

@@ -16,7 +16,8 @@ def solve_smt(text: bytes, path: str, options: Options, limit: Limit, report: Re
     if theory_blind or options.oracle == "sat" or options.scheduler:
         raise UsageError("SMT-LIB needs WPM2 on Z3, with a cover optimizer that sees the theories, on this machine")
     result, model, finished = Result(status=Status.UNKNOWN), dict[str, str](), False
-    worker = Child(_work, text, replace(options, engine="wpm2", oracle="z3", bnb=None))
+    optimizer = "cores" if options.cover_optimizer == "auto" and not options.variant else options.cover_optimizer
+    worker = Child(_work, text, replace(options, engine="wpm2", oracle="z3", cover_optimizer=optimizer, bnb=None))
     try:
         while not worker.ended and limit.left() > 0:
             wait_for([worker], min(0.05, limit.left()))

@@ -5,6 +5,8 @@ import os
 import sys
 from time import monotonic
 
+from ..errors import InputError
+
 
 def _write(text: str) -> None:
     with contextlib.suppress(OSError, AttributeError):  # a lost message must not cost the answer
@@ -14,6 +16,10 @@ def _write(text: str) -> None:
 
 def say(message: str) -> None:
     _write(message + "\n")
+
+
+def complain(error: InputError) -> None:
+    say(f"{error.source or 'wpm2'}{f':{error.line}' if error.line else ''}: error: {error.cause}")
 
 
 class LiveLine:

@@ -6,22 +6,21 @@ from time import perf_counter
 from ..bounds import Bounds
 from ..encodings.totalizer import Totalizer
 from ..problem import Steps
-from ..tune import T
 from . import strata
 from .cover import Cover, Covers
 from .memory import Fact, Memory
 from .optimizer import Optimizer, Probe
 
-EXHAUST_CONFLICTS = T("EC", 10000)
+EXHAUST_CONFLICTS = 10_000  # for one call
+EXHAUST_SECONDS, EXHAUST_SHARE = 0.05, 0.1  # for one round of encoding; the share is of the run so far
 
 
 class Cores(Optimizer):
-    next_threshold = staticmethod(strata.by_halving if T("HALF", 1) else strata.by_diversity)
+    next_threshold = staticmethod(strata.by_halving)
 
     def __init__(self, covers: Covers, bounds: Bounds, probe: Probe, memory: Memory) -> None:
         super().__init__(covers, bounds, probe)
         self.memory = memory
-        self.alone = 0.0
 
     def prepare(self) -> Steps[None]:
         """Applies the cores of earlier solves that still hold, with no call to the oracle."""
@@ -37,19 +36,7 @@ class Cores(Optimizer):
         self.report()
 
     def optimize(self, core: Fact) -> Steps[None]:
-        cover = self.split(core)
-        if T("EAGER", 0):
-            yield from self.complete()
-        while self.alone < T("ALONE", 0.0) * (perf_counter() - self.started):
-            t = perf_counter()
-            yield from self.complete()
-            a = yield from self.oracle.solve([x for x in self.covers.terms(cover) if x in self.covers.assumed], 10000)
-            if a is False and (c := self.oracle.core()):
-                cover = self.split((yield from self.shrink(Fact(tuple(c)))))
-            self.alone += perf_counter() - t
-            if a is not False or not c:
-                break
-        yield
+        return self.count(core)
 
     def count(self, fact: Fact) -> Steps[None]:
         self.split(fact)
@@ -89,13 +76,13 @@ class Cores(Optimizer):
         """Encodes the delayed cores, and exhausts each: its bound rises while it fails on its own."""
         covers, oracle = self.covers, self.oracle
         delayed, self.bulk_due = bool(covers.unencoded), True
-        deadline = perf_counter() + T("EB", 0.05) + T("ES", 0.1) * (perf_counter() - self.started)
+        deadline = perf_counter() + EXHAUST_SECONDS + EXHAUST_SHARE * (perf_counter() - self.started)
         while covers.unencoded:
             cover = next(reversed(covers.unencoded))
             for successor in covers.take_delayed(cover):
                 known = len(cover.literals)
                 yield from successor(cover)
-                for term in cover.literals[known:] if perf_counter() < deadline and EXHAUST_CONFLICTS else ():
+                for term in cover.literals[known:] if perf_counter() < deadline else ():
                     if (yield from oracle.solve([term], EXHAUST_CONFLICTS)) is False:
                         oracle.core()
                         self.split(Fact((term,), oracle.conditions))

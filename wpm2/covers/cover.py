@@ -13,7 +13,7 @@ Successor = Callable[["Cover"], Steps[None]]  # adds the term that takes over fr
 
 
 class Cover:
-    __slots__ = ("bound", "delayed", "floor", "literals", "merged", "softs", "split")
+    __slots__ = ("bound", "delayed", "floor", "literals", "merged", "seconds", "softs", "split")
 
     def __init__(self) -> None:
         self.softs: list[int] = []
@@ -21,6 +21,7 @@ class Cover:
         self.bound = 0  # the paper's k
         self.floor = 0  # a bound proved elsewhere, which the terms do not reflect
         self.delayed: list[Successor] = []  # for cores that are counted but not yet encoded
+        self.seconds = 0.0  # that the oracle took to find its cores
         self.merged = False  # whether the last core reached beyond one cover
         self.split = False  # whether clauses were built on its terms
 
@@ -60,6 +61,7 @@ class Covers:
                 cover.bound += part.bound
                 cover.softs += part.softs
                 cover.literals += part.literals
+                cover.seconds += part.seconds
                 cover.split |= part.split
                 owner.update(dict.fromkeys(part.softs + part.literals, cover))
                 for successor in part.delayed:
@@ -106,6 +108,13 @@ class Covers:
         delayed, cover.delayed = cover.delayed, []
         self.unencoded.pop(cover, None)
         return delayed
+
+    def lower_threshold(self, threshold: int) -> Steps[None]:
+        """Assumes the next stratum."""
+        stratum = [term for term, weight in self.waiting.items() if weight >= threshold]
+        yield from self.objective.send(stratum)
+        self.assumed.update({term: self.waiting.pop(term) for term in stratum})
+        self.threshold = threshold
 
     def harden(self, above: int, waiting_too: bool = True) -> int:
         """Asserts the terms heavier than `above`, and says how many there were."""

@@ -6,13 +6,13 @@ from typing import Protocol
 
 from ..bounds import Bounds
 from ..problem import Steps
-from ..tune import T
 from . import strata
 from .cover import Covers
 from .memory import Fact
 
-SHRINK_CONFLICTS = T("SC", 1000)
-MANY_TERMS = T("MT", 1000)  # from here on, a call per core costs more than propagation in bulk
+SHRINK_CONFLICTS = 1000  # for one call
+SHRINK_SECONDS, SHRINK_SHARE = 0.05, 0.3  # for one core; and of the whole run, for what goes beyond that
+MANY_TERMS = 1000  # from here on, a call per core costs more than propagation in bulk
 
 
 class Probe(Protocol):
@@ -47,7 +47,7 @@ class Optimizer(ABC):
     def relax(self, core: list[int]) -> Steps[None]:
         """Answers a core from the oracle."""
         fact = Fact(tuple(core), self.oracle.conditions)
-        if (yield from self.propagate()) and not all(term in self.covers.assumed for term in core):
+        if core and (yield from self.propagate()) and not all(term in self.covers.assumed for term in core):
             return
         fact = yield from self.shrink(fact)
         if not fact.terms:
@@ -60,7 +60,7 @@ class Optimizer(ABC):
     def propagate(self) -> Steps[bool]:
         """Takes the at-most-one groups and cores that need no search. Says if there were any."""
         covers, before = self.covers, self.covers.bound
-        if self.probed_threshold != covers.threshold and len(covers.assumed) >= 16 and T("AMO", 1):
+        if self.probed_threshold != covers.threshold and len(covers.assumed) >= 16:
             self.probed_threshold = covers.threshold
             for group in self.probe.groups(covers.assumed):
                 if all(map(covers.weight, group)):
@@ -80,7 +80,7 @@ class Optimizer(ABC):
     def shrink(self, core: Fact) -> Steps[Fact]:
         """Drops terms from a core, the lightest first, while the budgets last."""
         oracle, start, conditions = self.oracle, perf_counter(), core.conditions
-        allowed = T("SB", 0.1) + max(0.0, T("SS", 0.5) * (start - self.started) - self.shrinking)
+        allowed = SHRINK_SECONDS + max(0.0, SHRINK_SHARE * (start - self.started) - self.shrinking)
         untested, needed = sorted(core.terms, key=self.covers.weight, reverse=True), list[int]()
         while untested and len(untested) + len(needed) > 1 and perf_counter() - start < allowed:
             term = untested.pop()
@@ -91,8 +91,6 @@ class Optimizer(ABC):
                 needed = [term for term in needed if term in smaller]
             else:
                 needed.append(term)
-                if answer is None and T("STOP", 0):
-                    break
         self.shrinking += perf_counter() - start
         kept = {*needed, *untested}
         return Fact(tuple([term for term in core.terms if term in kept]), conditions)
@@ -107,6 +105,7 @@ class Optimizer(ABC):
         return delayed
 
     def report(self) -> None:
+        self.bounds.stats["oracle_calls"] = self.oracle.calls
         self.bounds.raise_lower(self.covers.bound, self.proof)
         if self.covers.surplus:
             self.bounds.raise_lower(self.covers.bound + self.covers.surplus, self.floor_proof)

@@ -6,7 +6,6 @@ from functools import partial
 from ..bounds import Bounds
 from ..oracles.base import Oracle
 from ..problem import Linear, Steps
-from ..tune import T
 from .cover import Cover, Covers
 from .memory import Fact
 from .objective import Objective
@@ -134,7 +133,7 @@ class Refinement(Optimizer):
         covers.take_delayed(cover)
         covers.raise_bound(cover, k)
         self.report()
-        if oracle.native_sums and not oracle.incremental and T("AL", 1):
+        if oracle.native_sums and not oracle.incremental:
             yield from oracle.require(cost.at_least(k))  # redundant, and worth it only without an encoding
         if self.relaxation:
             yield from self.relaxation.require(cost.at_least(k))

@@ -3,8 +3,6 @@
 from collections import Counter
 from collections.abc import Callable
 
-from ..tune import T
-
 Rule = Callable[[dict[int, int], int], int]  # (waiting terms, number assumed) -> the next threshold
 
 DIVERSITY = 1.25  # clauses per distinct weight; at or below this a stratum is too thin
@@ -28,4 +26,4 @@ def by_diversity(waiting: dict[int, int], assumed: int) -> int:
 
 def by_halving(waiting: dict[int, int], assumed: int) -> int:
     """For leftover weights, which soon all differ."""
-    return max(waiting.values(), default=0) // T("DIV", 2) + 1
+    return max(waiting.values(), default=0) // 2 + 1

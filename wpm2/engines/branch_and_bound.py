@@ -10,12 +10,13 @@ from ..errors import EngineError, UsageError
 from ..options import Options
 from ..oracles.base import Oracle
 from ..problem import Problem, Steps
-from ..tune import T
+from .structure import suits_tree_search
 
 if TYPE_CHECKING:  # the kernels are loaded only when they are used
     from bnb.options import Options as Techniques
     from bnb.search import Search
 
+LARGEST_CORE = 8  # cores from propagation are not shrunk, so only small ones are taken
 NAMES = {"ahmaxsat": "bnb", "minimaxsat": "bnb", "maxcdcl": "bnb-cdcl"}
 
 
@@ -28,10 +29,19 @@ def techniques(options: Options, search: str = "ahmaxsat") -> "Techniques":
         raise UsageError(str(error)) from None
 
 
-def in_range(problem: Problem) -> bool:
+def in_range(problem: Problem, to_warn: Bounds | None = None) -> bool:
     from bnb.instance import MAX_TOTAL_WEIGHT
 
-    return sum(problem.weights) < MAX_TOTAL_WEIGHT
+    fits = sum(problem.weights) < MAX_TOTAL_WEIGHT
+    if to_warn and not fits:
+        to_warn.warn("the weights sum to 2**60 or more, too much for branch and bound; WPM2 solves this instead")
+    return fits
+
+
+def fitting_search(problem: Problem, bounds: Bounds, options: Options) -> Steps[None]:
+    """For a cover's subformula. Learning pays where hard clauses carry the structure."""
+    soft_heavy = suits_tree_search(problem) or (len(problem.hard) <= len(problem.soft) and problem.variables <= 400)
+    return (tree_search if soft_heavy else learning_search)(problem, bounds, options)
 
 
 def tree_search(problem: Problem, bounds: Bounds, options: Options) -> Steps[None]:
@@ -62,7 +72,8 @@ def _run(
         if bounds.upper > search.upper:
             raise EngineError("branch and bound produced a model that does not check")
         bounds.raise_lower(search.lower, NAMES[chosen.search])
-        bounds.tree_progress = max(bounds.tree_progress, search.progress)
+        if progress := search.progress:
+            bounds.tree_progress, bounds.frontier = progress, search.frontier()
         for name, count in (stats := search.stats()).items():
             bounds.stats[name] += count - counted.get(name, 0)
         counted = stats
@@ -80,8 +91,8 @@ def cliques(vertices: int, edges: list[tuple[int, int]]) -> list[list[int]]:
 class Propagation:
     """Unit propagation on a copy of an oracle's clauses, which is made when it is first needed."""
 
-    def __init__(self, problem: Problem, oracle: Oracle) -> None:
-        self.hard, self.oracle = problem.hard, oracle
+    def __init__(self, oracle: Oracle) -> None:
+        self.oracle = oracle
         self.room = self.copied = -1
 
     def groups(self, terms: dict[int, int]) -> list[list[int]]:
@@ -91,7 +102,7 @@ class Propagation:
 
     def cores(self, terms: list[int]) -> list[list[int]]:
         self._catch_up()
-        return self.prober.cores(terms, T("LARGEST", 8))
+        return self.prober.cores(terms, LARGEST_CORE)
 
     def _catch_up(self) -> None:
         from bnb.cdcl.core import Core
@@ -100,6 +111,6 @@ class Propagation:
         if self.oracle.variables > self.room:
             self.room, self.copied = 2 * self.oracle.variables, 0
             self.prober = Prober(Core(self.room))
-            self.prober.add(self.hard.literals)
+            self.prober.add(self.oracle.hard.literals)
         self.prober.add(self.oracle.added.literals, self.copied)
         self.copied = len(self.oracle.added.literals)

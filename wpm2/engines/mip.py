@@ -12,7 +12,6 @@ from ..bounds import HIGHS, Bounds
 from ..options import Options
 from ..problem import Problem, Steps
 from ..processes import Channel, Child, wait_for
-from ..tune import T
 from .mip_model import Program, trusted
 
 SMALL = 5_000  # nonzeros; up to here an extra LP costs next to nothing
@@ -51,9 +50,6 @@ def _solve(channel: Channel, problem: Problem, start: bytes | None, seed: int) -
     shift = max(0, sum(problem.weights).bit_length() - 45)  # keeps the costs in range
     highs, count = highspy.Highs(), len(program.costs)
     settings = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "random_seed": seed % 2**31}
-    for kv in T("HP", "").split(","):
-        if kv:
-            settings[kv.split(":")[0]] = eval(kv.split(":")[1])
     for setting in settings.items():
         highs.setOptionValue(*setting)
     columns, rows = list(range(count)), len(program.lower)

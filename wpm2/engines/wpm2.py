@@ -1,10 +1,14 @@
 """The WPM2 loop (Algorithm 1 of the paper), for every oracle, variant and cover optimizer."""
 
+from functools import partial
+
 from ..bounds import Bounds
 from ..clauses import literals_of
 from ..covers import strata
+from ..covers.choice import Choice
 from ..covers.cores import Cores
-from ..covers.cover import Covers
+from ..covers.cover import Cover, Covers
+from ..covers.delegation import Delegation, Engine
 from ..covers.memory import Memory
 from ..covers.optimizer import Optimizer
 from ..covers.refinement import METHODS, Refinement, subset_sum
@@ -13,42 +17,41 @@ from ..options import VARIANT_OPTIMIZERS, Options
 from ..oracles.base import Oracle
 from ..oracles.sat import SatOracle
 from ..problem import Problem, Steps
-from ..tune import T
-from .branch_and_bound import Propagation
+from .branch_and_bound import Propagation, fitting_search, in_range
+from .structure import allows_mip, suits_tree_search
 
 
 def wpm2(problem: Problem, bounds: Bounds, options: Options, memory: Memory | None = None) -> Steps[None]:
-    """Invariant: the covers' bounds sum to at most the optimum."""
     memory = memory or Memory(new_oracle(problem, options))
-    oracle, objective = memory.oracle, memory.objective
-    yield from oracle.load(problem, bounds.limit)
-    yield from objective.read(problem)
-    covers = Covers(objective)
-    optimizer = new_optimizer(problem, covers, bounds, options, memory)
-    next_threshold = strata.all_at_once if options.variant == "wpm2" else optimizer.next_threshold
-    # What is hardened holds for this solve only, so an oracle that outlives it gets none.
-    harden_by_gap = not options.variant and not oracle.incremental
-    harden_by_lemma = "h" in (options.variant or "") and not oracle.incremental
+    yield from memory.oracle.load(problem, bounds.limit)
+    yield from memory.objective.read(problem)
+    memory.oracle.prefer(list(memory.objective.weights))
+    if bounds.hint and (yield from memory.oracle.solve(bounds.hint, conflicts=1000)):
+        bounds.offer(memory.oracle.model())
+    optimizer = new_optimizer(problem, Covers(memory.objective), bounds, options, memory)
+    try:
+        yield from optimizer.prepare()
+        yield from refine_covers(optimizer, options.variant)
+    finally:
+        optimizer.close()
 
-    yield from optimizer.prepare()
-    if bounds.hint and (yield from oracle.solve(bounds.hint, conflicts=1000)):
-        bounds.offer(oracle.model())
-    gap = bounds.upper
-    preferred = None
-    if T("PH0", 1):
-        oracle.prefer(list(objective.weights))
+
+def refine_covers(optimizer: Optimizer, variant: str | None) -> Steps[None]:
+    """Invariant: the covers' bounds sum to at most the optimum. The first call tests the hard clauses alone."""
+    covers, oracle, bounds = optimizer.covers, optimizer.oracle, optimizer.bounds
+    next_threshold = strata.all_at_once if variant == "wpm2" else optimizer.next_threshold
+    # What is hardened holds for this solve only, so an oracle that outlives it gets none.
+    harden_by_gap = not variant and not oracle.incremental
+    harden_by_lemma = "h" in (variant or "")
+    gap, preferred = 2 * bounds.upper, None
     while not bounds.closed:
-        if harden_by_gap and 64 * (bounds.upper - covers.bound) <= 63 * gap:
+        if harden_by_gap and 64 * (bounds.upper - covers.bound) <= 63 * gap:  # a scan for each core is too slow
             gap = bounds.upper - covers.bound
             bounds.stats["hardened"] += covers.harden(above=gap)
-        if bounds.model and (T("PH", 1) == 2 or T("PH", 1) and bounds.model is not preferred):
+        if bounds.model and bounds.model is not preferred:
             oracle.prefer(literals_of(preferred := bounds.model))
-        bounds.stats["oracle_calls"] = oracle.calls + 1
         if not (yield from oracle.solve(list(covers.assumed))):
-            if core := oracle.core():
-                yield from optimizer.relax(core)
-            else:
-                bounds.close(optimizer.proof)
+            yield from optimizer.relax(oracle.core())
             continue
         bounds.offer(oracle.model())
         optimizer.report()
@@ -56,12 +59,9 @@ def wpm2(problem: Problem, bounds: Bounds, options: Options, memory: Memory | No
             continue
         if not covers.waiting:
             raise EngineError("a model satisfies every term, yet costs more than the covers' bounds")
-        if harden_by_lemma:
+        if harden_by_lemma:  # Lemma 2
             bounds.stats["hardened"] += covers.harden(sum(covers.waiting.values()), waiting_too=False)
-        covers.threshold = next_threshold(covers.waiting, len(covers.assumed))
-        stratum = [term for term, weight in covers.waiting.items() if weight >= covers.threshold]
-        yield from objective.send(stratum)
-        covers.assumed.update({term: covers.waiting.pop(term) for term in stratum})
+        yield from covers.lower_threshold(next_threshold(covers.waiting, len(covers.assumed)))
         bounds.stats["strata"] += 1
 
 
@@ -78,7 +78,7 @@ def new_oracle(problem: Problem | None, options: Options) -> Oracle:
 def new_optimizer(
     problem: Problem, covers: Covers, bounds: Bounds, options: Options, memory: Memory
 ) -> Optimizer:
-    probe = Propagation(problem, memory.oracle)
+    probe = Propagation(memory.oracle)
     if variant := options.variant:
         method = METHODS[VARIANT_OPTIMIZERS[variant[2]]] if variant[2:] else subset_sum
         if variant.endswith("a"):
@@ -88,4 +88,28 @@ def new_optimizer(
         return Refinement(covers, bounds, probe, method, lambda c: variant.endswith("c") and not c.merged, relaxation)
     if options.cover_optimizer in METHODS:
         return Refinement(covers, bounds, probe, METHODS[options.cover_optimizer])
+    if options.cover_optimizer == "mip":
+        return Delegation(covers, bounds, probe, partial(mip, options=options))
+    if options.cover_optimizer == "bnb" and in_range(problem, bounds):
+        return Delegation(covers, bounds, probe, partial(fitting_search, options=options))
+    if options.cover_optimizer == "auto":
+        return Choice(covers, bounds, probe, memory, partial(engine_for, problem, covers, options))
     return Cores(covers, bounds, probe, memory)
+
+
+def engine_for(problem: Problem, covers: Covers, options: Options, cover: Cover) -> Engine | None:
+    """Who should try a cover on which cores have stalled."""
+    if options.engine == "auto" and 2 * cover.bound > covers.bound:
+        return None  # it is most of the formula, on which the other engines are already at work
+    if suits_tree_search(problem) and in_range(problem):
+        return partial(fitting_search, options=options)
+    # Many different weights split cores into crumbs, and make no difference to an LP.
+    if len({covers.objective.weights[soft] for soft in cover.softs}) > 20 and allows_mip(problem) and not options.no_mip:
+        return partial(mip, options=options)
+    return None
+
+
+def mip(problem: Problem, bounds: Bounds, options: Options) -> Steps[None]:
+    from .mip import mip  # few runs need it
+
+    return mip(problem, bounds, options)

@@ -12,6 +12,7 @@ from ..formula import Formula
 from . import wcnf
 from .streams import COMPRESSED, text_chunks
 
+FORMATS = (".wcnf", ".cnf", ".opb", ".wbo")
 Progress = Callable[[int], object]
 
 

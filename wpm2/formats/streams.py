@@ -128,7 +128,7 @@ def write_atomically(path: str, lines: Iterable[str]) -> None:
     opener: Any = __import__(codec).open if codec else open
 
     def write(target: str) -> None:
-        with opener(target, "wt", encoding="utf-8", newline="") as out:
+        with opener(target, "wt", encoding="utf-8", errors="replace", newline="") as out:
             out.writelines(lines)
 
     mode = os.stat(path).st_mode if os.path.exists(path) else None

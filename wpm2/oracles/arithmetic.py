@@ -2,6 +2,7 @@
 
 import ctypes
 from collections.abc import Sequence
+from time import perf_counter
 from typing import Any
 
 import z3
@@ -10,7 +11,6 @@ from ..clauses import Clauses
 from ..errors import Undecided
 from ..problem import Linear, Problem, Steps
 from ..weights import format_weight
-from ..tune import T
 from .base import Oracle, Sum
 from .z3_bulk import Bulk
 
@@ -35,14 +35,10 @@ class Z3Oracle(Oracle):
     def __init__(self, incremental: bool = False, finite: bool = False, context: Any = None) -> None:
         super().__init__(incremental)
         self.context = context or z3.Context()
-        self.finite = finite = finite and T("FD", 1)
         self.solver = z3.SolverFor("QF_FD", ctx=self.context) if finite else z3.SimpleSolver(ctx=self.context)
         self.solver.set("ctrl_c", False)
         if not finite and context is None:
             self.solver.set("relevancy", 0)
-        for kv in T("Z3P", "").split():
-            k, v = kv.split("=")
-            self.solver.set(k, eval(v))
         self._sort = z3.BoolSort(self.context)
         handles = self.context.ref(), self.solver.solver, self._sort.ast
         self._bulk = Bulk(_address_of, *(handle.value for handle in handles))
@@ -89,7 +85,7 @@ class Z3Oracle(Oracle):
             self.add_clause([*unless, *(-literal for literal in literals)])
             return
         size = len(literals)
-        if sum(weights) < NATIVE_RANGE and T("PB", 1):
+        if sum(weights) < NATIVE_RANGE:
             terms = (z3.Ast * size)(*map(self._bulk.address, literals))
             atom = z3.BoolRef(z3.Z3_mk_pble(context.ref(), size, terms, (ctypes.c_int * size)(*weights), k), context)
         else:
@@ -115,9 +111,11 @@ class Z3Oracle(Oracle):
                 self.solver.set("timeout", settings[0], "max_conflicts", settings[1])
                 self._settings = settings
             self.limit.wakers.append(self.solver.interrupt)
+            start = perf_counter()
             try:
                 answer = self._bulk.check(assumptions)
             finally:
+                self.seconds += perf_counter() - start
                 self.limit.wakers.remove(self.solver.interrupt)
             if answer:
                 return answer > 0

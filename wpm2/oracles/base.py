@@ -19,15 +19,15 @@ class Oracle(ABC):
         self.incremental = incremental
         self.variables = 0
         self.limit = Limit()
-        self.calls = 0
-        self.added = Clauses()  # all but the problem's hard clauses
+        self.calls, self.seconds = 0, 0.0
+        self.hard, self.added = Clauses(), Clauses()  # the problem's clauses, and all others
         self.given: list[int] = []  # assumed in every call, and left out of cores
         self.conditions: frozenset[int] = frozenset()  # the given literals that the last core needed
         self._hard_loaded = self._linear_loaded = 0
 
     def load(self, problem: Problem, limit: Limit) -> Steps[None]:
         """Adds what is new in a problem."""
-        self.limit, self.variables = limit, max(self.variables, problem.variables)
+        self.hard, self.limit, self.variables = problem.hard, limit, max(self.variables, problem.variables)
         while self._hard_loaded < len(problem.hard.literals):
             self._hard_loaded = self._feed(problem.hard, self._hard_loaded, 50_000)
             yield

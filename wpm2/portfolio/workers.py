@@ -11,7 +11,7 @@ from ..bounds import Bounds, Limit
 from ..options import Options
 from ..problem import Problem, Steps
 from ..processes import Channel, Child, megabytes, wait_for
-from .plan import search
+from .plan import MOST_SEATS, search
 
 CREW_AFTER = 0.2  # seconds; most easy problems are over before a second worker would help
 REPORT_EVERY = 0.02
@@ -56,7 +56,7 @@ class Worker(Child):
 
 
 def supervise(problem: Problem, bounds: Bounds, options: Options) -> Steps[None]:
-    seats = options.jobs if options.engine == "auto" else 1
+    seats = min(options.jobs, MOST_SEATS) if options.engine == "auto" else 1
     workers: list[Worker] = []
     vacant, restarts, started, measured = list(range(seats)), 0, monotonic(), 0.0
     try:

@@ -57,7 +57,7 @@ class Optimize:
         self._assertions: list[Assertion] = []
         self._scopes: list[int] = []
         self._seconds: float | None = None
-        self._options = Options(oracle="z3")
+        self._options = Options(oracle="z3", cover_optimizer="cores")
         self._limit = Limit()
         self._model: Any = None
         self._costs: dict[str, Weight] = {}

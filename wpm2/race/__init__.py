@@ -1,0 +1,1 @@
+"""Head-to-head runs, their stored results, and the report."""

@@ -1,0 +1,151 @@
+"""One contestant on one instance, in its own process group and under limits. Its answer is checked."""
+
+import contextlib
+import os
+import select
+import signal
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from time import monotonic
+
+from ..errors import InputError
+from ..formats import read
+from ..formats.evaluation import check, read_answer
+from ..formula import Formula
+from ..weights import format_weight, parse_weight
+from .contestants import Contestant
+from .store import Record
+
+GRACE = 2.0  # seconds from SIGTERM to SIGKILL
+FLOOD = 32 << 20  # bytes of output, beyond the room for some models
+MOST_POINTS = 200  # of a bound's history
+
+# Sets the limits, asks to die with the race, and becomes the contestant.
+_LAUNCHER = """
+import ctypes, os, resource, signal, sys
+memory, seconds = int(sys.argv[1]) << 20, int(sys.argv[2])
+for kind, most in ((resource.RLIMIT_AS, memory), (resource.RLIMIT_CPU, seconds), (resource.RLIMIT_CORE, 0)):
+    try: resource.setrlimit(kind, (most, most))
+    except (ValueError, OSError): pass
+if sys.platform == "linux": ctypes.CDLL(None).prctl(1, 9, 0, 0, 0)
+signal.signal(signal.SIGPIPE, signal.SIG_DFL)
+try: os.execvp(sys.argv[3], sys.argv[3:])
+except OSError as error: sys.exit(f"cannot run {sys.argv[3]}: {error.strerror}")
+"""
+
+
+@dataclass
+class Transcript:
+    output: bytearray = field(default_factory=bytearray)
+    errors: bytes = b""  # the end of standard error
+    arrivals: list[tuple[float, int]] = field(default_factory=list)  # (seconds, length of the output then)
+    seconds: float = 0.0
+    cpu_seconds: float = 0.0
+    megabytes: int = 0
+    exit_code: int = 0
+    ending: str = ""  # "timeout", "hung" or "flooded", if the race ended it
+
+
+def race_on_bytes(contestant: Contestant, content: bytes, record: Record) -> Record:
+    """For a worker that does not share our file system."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = os.path.join(folder, os.path.basename(record.instance))
+        with open(path, "wb") as copy:
+            copy.write(content)
+        return race(contestant, path, record)
+
+
+def race(contestant: Contestant, path: str, record: Record, cancelled: Callable[[], bool] = bool) -> Record:
+    """Fills in a record that names the run and its limits."""
+    formula = read(path)
+    command = contestant.command(os.path.abspath(path))
+    run = _watch(command, record.time_limit, record.memory_limit, FLOOD + 100 * formula.variables, cancelled)
+    record.seconds, record.cpu_seconds = round(run.seconds, 3), round(run.cpu_seconds, 3)
+    record.megabytes = run.megabytes
+    if run.ending == "flooded":
+        record.verdict, record.note = "flooded", "it printed far more than an answer needs"
+        return record
+    record.upper, record.lower = _history(run, b"o "), _history(run, b"c lower bound ")
+    _judge(record, formula, run)
+    return record
+
+
+def _judge(record: Record, formula: Formula, run: Transcript) -> None:
+    try:
+        answer = read_answer([bytes(run.output)])
+    except InputError as error:
+        complaint = run.errors.decode(errors="replace").strip().rpartition("\n")[2][:200]
+        record.verdict = run.ending or "crashed"
+        record.note = "" if run.ending else f"exit code {run.exit_code}: {complaint or error}"
+        return
+    try:
+        cost = check(formula, answer)
+    except InputError as error:  # a model that was cut off is no lie
+        cut = run.exit_code < 0 and not run.output.endswith(b"\n")
+        record.verdict, record.note = (run.ending or "crashed") if cut else "wrong", error.cause
+        return
+    record.verdict, record.cost = answer.status.value, None if cost is None else format_weight(cost)
+    if record.verdict == "unknown" or (run.ending == "hung" and cost is None):
+        record.verdict = run.ending or "unknown"
+    if run.ending == "hung":
+        record.note = "it ignored SIGTERM, and was killed"
+
+
+def _history(run: Transcript, prefix: bytes) -> list[tuple[float, str]]:
+    points, start = [], 0
+    for seconds, end in run.arrivals:
+        end = run.output.rfind(b"\n", start, end) + 1 or start
+        for line in reversed(run.output[start:end].splitlines()):
+            if line.startswith(prefix):
+                with contextlib.suppress(InputError, UnicodeError):
+                    points.append((round(seconds, 3), format_weight(parse_weight(line[len(prefix) :].decode().strip()))))
+                break
+        start = end
+    return points[:: -(len(points) // MOST_POINTS + 1)][::-1]
+
+
+def _watch(command: list[str], seconds: float, megabytes: int, most: int, cancelled: Callable[[], bool]) -> Transcript:
+    run, started = Transcript(), monotonic()
+    cpu_limit = int((seconds + GRACE + 1) * (os.cpu_count() or 1)) + 1  # in case the race itself is killed
+    launch = [sys.executable, "-I", "-S", "-c", _LAUNCHER, str(megabytes), str(cpu_limit), *command]
+    pipe, environment = subprocess.PIPE, {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+    with subprocess.Popen(
+        launch, stdin=subprocess.DEVNULL, stdout=pipe, stderr=pipe, start_new_session=True, env=environment
+    ) as child:
+        assert child.stdout and child.stderr
+        out, poll, printed = child.stdout.fileno(), select.poll(), 0
+        poll.register(out, select.POLLIN)
+        poll.register(child.stderr.fileno(), select.POLLIN)
+        try:
+            while not cancelled():
+                exited = os.waitid(os.P_PID, child.pid, os.WEXITED | os.WNOHANG | os.WNOWAIT)
+                ready = poll.poll(0 if exited else 5)
+                run.seconds = monotonic() - started
+                for descriptor, _ in ready:
+                    printed += len(data := os.read(descriptor, 1 << 16))
+                    if not data:
+                        poll.unregister(descriptor)
+                    elif descriptor == out:
+                        run.output += data
+                        run.arrivals.append((run.seconds, len(run.output)))
+                    else:
+                        run.errors = (run.errors + data)[-1000:]
+                if printed > most or run.seconds > seconds + GRACE:
+                    run.ending = "flooded" if printed > most else "hung"
+                    break
+                if exited and not ready:
+                    break
+                if run.seconds > seconds and not run.ending:
+                    run.ending = "timeout"
+                    os.killpg(child.pid, signal.SIGTERM)
+        finally:
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(child.pid, signal.SIGKILL)
+            _, status, usage = os.wait4(child.pid, 0)
+            run.exit_code = child.returncode = os.waitstatus_to_exitcode(status)
+    run.cpu_seconds = usage.ru_utime + usage.ru_stime
+    run.megabytes = usage.ru_maxrss >> (20 if sys.platform == "darwin" else 10)
+    return run
