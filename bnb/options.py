@@ -72,7 +72,11 @@ class Options:
 
     def __post_init__(self) -> None:
         for option in fields(self):
-            value, kind, choices = getattr(self, option.name), type(option.default), option.metadata.get("choices")
+            value, kind, choices = (
+                getattr(self, option.name),
+                type(option.default),
+                option.metadata.get("choices"),
+            )
             if type(value) is not kind and (type(value), kind) != (int, float):
                 raise ValueError(f"bnb's {option.name} must be of type {kind.__name__}, not {value!r}")
             if choices and value not in choices:

@@ -25,7 +25,7 @@ cdef class TreeSearch:
     cdef Memory memory
     cdef Core core
     cdef Activity activity
-    cdef readonly Learning learning
+    cdef Learning learning
     cdef Database database
     cdef Subtree subtree
     cdef Node node

@@ -8,7 +8,6 @@ from time import monotonic
 from .errors import EngineError
 from .problem import Problem, Steps, T
 
-
 HIGHS = "highs"  # as a proof: the one that rests on floating point
 
 

@@ -130,7 +130,10 @@ class CPM_wpm2(SolverInterface):  # type: ignore[misc]
         }[result.status]
         found = result.cost is not None
         integers = [variable for variable in self.user_vars if not variable.is_bool()]
-        for variable in [*self.user_vars, *(x for n in integers for x in get_variables(self.ivarmap[n.name].vars()))]:
+        for variable in [
+            *self.user_vars,
+            *(x for n in integers for x in get_variables(self.ivarmap[n.name].vars())),
+        ]:
             if variable.is_bool():
                 variable._value = result.value(self.solver_var(variable)) if found else None
         for variable in integers:

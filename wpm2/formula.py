@@ -40,9 +40,7 @@ class Constraint(NamedTuple):
 class Formula:
     """Hard clauses, and soft clauses as (weight, clause) pairs. A false soft clause costs its weight."""
 
-    def __init__(
-        self, hard: Iterable[Iterable[int]] = (), soft: Iterable[tuple[Any, Iterable[int]]] = ()
-    ) -> None:
+    def __init__(self, hard: Iterable[Iterable[int]] = (), soft: Iterable[tuple[Any, Iterable[int]]] = ()) -> None:
         self._hard = Clauses()
         self._constraints: list[Constraint] = []
         self._soft = Clauses()

@@ -14,7 +14,14 @@ from .result import Status
 from .solver import solve
 from .weights import Weight, as_weight, simplest
 
-__all__ = ["GraphResult", "max_clique", "max_cut", "max_independent_set", "min_dominating_set", "min_vertex_cover"]
+__all__ = [
+    "GraphResult",
+    "max_clique",
+    "max_cut",
+    "max_independent_set",
+    "min_dominating_set",
+    "min_vertex_cover",
+]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,7 +82,9 @@ def _choose(
     return _answer(ids, Formula(hard, soft), 0, sign, options)
 
 
-def _answer(ids: dict[Hashable, int], formula: Formula, base: Weight, sign: int, options: dict[str, Any]) -> GraphResult:
+def _answer(
+    ids: dict[Hashable, int], formula: Formula, base: Weight, sign: int, options: dict[str, Any]
+) -> GraphResult:
     result = solve(formula, **options)
     value, bound = (None if n is None else simplest(base + sign * n) for n in (result.cost, result.lower_bound))
     nodes = {node for node, variable in ids.items() if value is not None and result.value(variable)}

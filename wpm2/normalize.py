@@ -34,7 +34,8 @@ class Normalizer:
         """The formula as it stands, perhaps with other weights."""
         formula = self.formula
         self.numbering.translate(
-            (formula._hard, self._hard_seen, self._hard), (formula._soft, len(self._soft.literals), self._soft)
+            (formula._hard, self._hard_seen, self._hard),
+            (formula._soft, len(self._soft.literals), self._soft),
         )
         self._hard_seen = len(formula._hard.literals)
         while self._constraints_seen < len(formula._constraints):

@@ -1,5 +1,5 @@
 """Conflict analysis: the first UIP, recursive minimization, and all-UIP shortening."""
-from ..memory cimport outer, push
+from ..memory cimport push
 from .core cimport GLUE, HEADER, NONE, SIZE, USED, antecedents
 
 cdef enum:
@@ -13,9 +13,6 @@ cdef class Learning:
         self.stack = self.memory.vectors(1)
         self.state = <signed char*>self.memory.take(core.capacity + 1, 1)
         self.in_level = <int*>self.memory.take(core.capacity + 2, sizeof(int))
-
-    def last_clause(self):
-        return [outer(self.learnt.data[i]) for i in range(self.learnt.size)]
 
     cdef int resolve(self, const int* false, int size, bint all_uip) except -1 nogil:
         cdef int i, level = 0, kept = 1

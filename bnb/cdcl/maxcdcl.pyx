@@ -20,7 +20,7 @@ cdef class MaxCdcl:
     cdef Core core
     cdef Softs softs
     cdef Activity activity
-    cdef readonly Learning learning
+    cdef Learning learning
     cdef Lookahead lookahead
     cdef Database database
     cdef Selection selection

@@ -13,7 +13,9 @@ COMMANDS = ("verify", "convert", "race")
 def main(arguments: list[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
     sys.set_int_max_str_digits(0)  # the readers have limits of their own
-    name, arguments = (arguments[0], arguments[1:]) if arguments[:1] and arguments[0] in COMMANDS else ("solve", arguments)
+    name, arguments = (
+        (arguments[0], arguments[1:]) if arguments[:1] and arguments[0] in COMMANDS else ("solve", arguments)
+    )
     try:
         if sys.stdout is None:
             raise OSError(0, "standard output is closed")
@@ -33,6 +35,8 @@ def main(arguments: list[str] | None = None) -> int:
         say("wpm2: interrupted")
         return 130
     except OSError as error:
-        say(f"{error.filename or 'wpm2'}: error: {'' if error.filename else 'cannot write the output: '}{error.strerror}")
+        say(
+            f"{error.filename or 'wpm2'}: error: {'' if error.filename else 'cannot write the output: '}{error.strerror}"
+        )
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python would complain again as it exits
     return 1

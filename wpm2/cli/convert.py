@@ -13,11 +13,12 @@ from .flags import Parser
 from .source import formula_at, warn
 
 
-
 def main(arguments: list[str]) -> int:
     parser = Parser(prog="wpm2 convert", description="Writes a formula in the format that OUT's name ends in.")
     parser.add_argument("source", metavar="IN", help="- for standard input")
-    parser.add_argument("target", metavar="OUT", help=f"{', '.join(FORMATS)}, then perhaps .gz, .xz or .bz2; - for WCNF")
+    parser.add_argument(
+        "target", metavar="OUT", help=f"{', '.join(FORMATS)}, then perhaps .gz, .xz or .bz2; - for WCNF"
+    )
     flags = parser.parse_args(arguments)
     kind = ".wcnf" if flags.target == "-" or flags.target.startswith("/dev/") else extension(flags.target)
     if kind not in FORMATS:
@@ -42,7 +43,10 @@ def _lines(formula: Formula, kind: str, target: str) -> Iterable[str]:
         return
     clauses, offset = in_clauses(formula)
     if offset:
-        warn(target, [f"WCNF has no negative costs; add {format_weight(offset)} to a cost to get the original one"])
+        warn(
+            target,
+            [f"WCNF has no negative costs; add {format_weight(offset)} to a cost to get the original one"],
+        )
         yield f"c add {format_weight(offset)} to a cost to get the original one\n"
     for variable, name in enumerate(formula._names, 1):
         yield f"c variable {variable} is {name}\n"

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+from collections.abc import Iterable
 from dataclasses import fields
 from typing import Any, NoReturn
 
@@ -29,8 +30,12 @@ def add_solving_flags(parser: argparse.ArgumentParser) -> None:
 
 def options_of(flags: argparse.Namespace) -> Options:
     keywords = {option.name: getattr(flags, option.name) for option in fields(Options)}
-    keywords["bnb"] = dict(map(_setting, keywords["bnb"] or ())) or None
+    keywords["bnb"] = bnb_options(keywords["bnb"] or ()) or None
     return Options(**keywords)
+
+
+def bnb_options(settings: Iterable[str]) -> dict[str, object]:
+    return dict(map(_setting, settings))
 
 
 def _setting(text: str) -> tuple[str, object]:

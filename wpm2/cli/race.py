@@ -30,7 +30,9 @@ def parser() -> argparse.ArgumentParser:
     flags.add_argument("paths", nargs="+", metavar="PATH", help="instances, or folders of them")
     flags.add_argument("--engines", metavar="A,B", help="engines, variant:NAME, rc2, z3, uwrmaxsat, wmaxcdcl")
     flags.add_argument("--options", action="append", default=[], metavar="NAME=FLAGS", help="wpm2 with these flags")
-    flags.add_argument("--command", action="append", default=[], metavar="NAME=COMMAND", help="any solver; {} is the file")
+    flags.add_argument(
+        "--command", action="append", default=[], metavar="NAME=COMMAND", help="any solver; {} is the file"
+    )
     flags.add_argument("--time-limit", type=float, default=60, metavar="SECONDS", help="per run (default: 60)")
     flags.add_argument("--memory-limit", type=int, default=4096, metavar="MB", help="per run (default: 4096)")
     flags.add_argument("--jobs", type=int, default=1, metavar="N", help="runs at a time on this machine (default: 1)")
@@ -54,7 +56,9 @@ def main(arguments: list[str]) -> int:
         runs = run_on_cluster(pending, flags.scheduler) if flags.scheduler else run_here(pending, flags.jobs)
         console = Console(stderr=True)
         with contextlib.closing(runs):
-            for run in track(runs, "racing", len(pending), console=console, transient=True, disable=not console.is_terminal):
+            for run in track(
+                runs, "racing", len(pending), console=console, transient=True, disable=not console.is_terminal
+            ):
                 if not isinstance(run, InputError):
                     store.append(run)
                 elif str(run) not in failures:

@@ -15,7 +15,11 @@ def main(arguments: list[str]) -> int:
     parser.add_argument("file", metavar="FILE")
     parser.add_argument("output", metavar="OUTPUT", help="what the solver printed; - for standard input")
     parser.add_argument(
-        "--time-limit", type=float, default=2, metavar="SECONDS", help="for testing a claimed proof (default: 2)"
+        "--time-limit",
+        type=float,
+        default=2,
+        metavar="SECONDS",
+        help="for testing a claimed proof (default: 2)",
     )
     flags = parser.parse_args(arguments)
     if flags.file == flags.output == "-":

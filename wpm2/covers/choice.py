@@ -21,7 +21,12 @@ class Choice(Cores):
     """What another optimizer proves becomes the cover's floor, so no work on cores is lost."""
 
     def __init__(
-        self, covers: Covers, bounds: Bounds, probe: Probe, memory: Memory, engine_for: Callable[[Cover], Engine | None]
+        self,
+        covers: Covers,
+        bounds: Bounds,
+        probe: Probe,
+        memory: Memory,
+        engine_for: Callable[[Cover], Engine | None],
     ) -> None:
         super().__init__(covers, bounds, probe, memory)
         self.engine_for = engine_for

@@ -23,7 +23,10 @@ class Delegate:
 
     def __init__(self, engine: Engine, cover: Cover, floor: int, objective: Objective, whole: Bounds) -> None:
         problem, self.cover, self.size, self.whole = whole.problem, cover, len(cover.softs), whole
-        soft, weights = Clauses(map(objective.clause, cover.softs)), [objective.weights[s] for s in cover.softs]
+        soft, weights = (
+            Clauses(map(objective.clause, cover.softs)),
+            [objective.weights[s] for s in cover.softs],
+        )
         subformula = Problem(problem.variables, problem.hard, soft, weights, problem.linear, problem.assumptions)
         self.bounds = Bounds(subformula, whole.limit)
         if whole.model:

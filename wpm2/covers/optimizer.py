@@ -12,6 +12,7 @@ from .memory import Fact
 
 SHRINK_CONFLICTS = 1000  # for one call
 SHRINK_SECONDS, SHRINK_SHARE = 0.05, 0.3  # for one core; and of the whole run, for what goes beyond that
+ENOUGH_FOR_GROUPS = 16  # terms
 MANY_TERMS = 1000  # from here on, a call per core costs more than propagation in bulk
 
 
@@ -60,7 +61,7 @@ class Optimizer(ABC):
     def propagate(self) -> Steps[bool]:
         """Takes the at-most-one groups and cores that need no search. Says if there were any."""
         covers, before = self.covers, self.covers.bound
-        if self.probed_threshold != covers.threshold and len(covers.assumed) >= 16:
+        if self.probed_threshold != covers.threshold and len(covers.assumed) >= ENOUGH_FOR_GROUPS:
             self.probed_threshold = covers.threshold
             for group in self.probe.groups(covers.assumed):
                 if all(map(covers.weight, group)):

@@ -57,7 +57,13 @@ def _solve(channel: Channel, problem: Problem, start: bytes | None, seed: int) -
         highs.addVars(count, [0.0] * count, [1.0] * count),
         highs.changeColsCost(count, columns, [cost / (1 << shift) for cost in program.costs]),
         highs.addRows(
-            rows, program.lower, [math.inf] * rows, len(program.values), program.starts, program.columns, program.values
+            rows,
+            program.lower,
+            [math.inf] * rows,
+            len(program.values),
+            program.starts,
+            program.columns,
+            program.values,
         ),
     ]
     if highspy.HighsStatus.kError in outcomes:

@@ -37,7 +37,10 @@ def neighbourhood_search(problem: Problem, bounds: Bounds, options: Options) -> 
         if not false:
             return
         first = chance.choices(list(false), [min(weights[literal], 1 << 900) for literal in false])[0]
-        kept = [first, *sorted(weights.keys() - false, key=lambda lit: -min(weights[lit], 1 << 900) * (1 + chance.random()))]
+        kept = [
+            first,
+            *sorted(weights.keys() - false, key=lambda lit: -min(weights[lit], 1 << 900) * (1 + chance.random())),
+        ]
         dropped: list[int] = []
         oracle.prefer(literals_of(current) + list(weights))
         while (answer := (yield from oracle.solve(kept, CONFLICTS))) is False and len(dropped) < MOST_EXCHANGED:
@@ -50,7 +53,9 @@ def neighbourhood_search(problem: Problem, bounds: Bounds, options: Options) -> 
             continue
         model = oracle.model()
         now_false = objective.falsified(model) & weights.keys()
-        for literal in sorted(now_false, key=lambda lit: (-weights[lit], chance.random()))[: MOST_EXCHANGED] if dropped else ():
+        for literal in (
+            sorted(now_false, key=lambda lit: (-weights[lit], chance.random()))[:MOST_EXCHANGED] if dropped else ()
+        ):
             if literal in now_false:
                 holding = list(weights.keys() - now_false)
                 if (yield from oracle.solve([literal, *holding], CONFLICTS // 10)):

@@ -75,9 +75,7 @@ def new_oracle(problem: Problem | None, options: Options) -> Oracle:
     return SatOracle(incremental)
 
 
-def new_optimizer(
-    problem: Problem, covers: Covers, bounds: Bounds, options: Options, memory: Memory
-) -> Optimizer:
+def new_optimizer(problem: Problem, covers: Covers, bounds: Bounds, options: Options, memory: Memory) -> Optimizer:
     probe = Propagation(memory.oracle)
     if variant := options.variant:
         method = METHODS[VARIANT_OPTIMIZERS[variant[2]]] if variant[2:] else subset_sum
@@ -104,7 +102,11 @@ def engine_for(problem: Problem, covers: Covers, options: Options, cover: Cover)
     if suits_tree_search(problem) and in_range(problem):
         return partial(fitting_search, options=options)
     # Many different weights split cores into crumbs, and make no difference to an LP.
-    if len({covers.objective.weights[soft] for soft in cover.softs}) > 20 and allows_mip(problem) and not options.no_mip:
+    if (
+        len({covers.objective.weights[soft] for soft in cover.softs}) > 20
+        and allows_mip(problem)
+        and not options.no_mip
+    ):
         return partial(mip, options=options)
     return None
 

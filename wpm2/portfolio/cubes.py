@@ -14,7 +14,6 @@ from ..options import Options
 from ..problem import Problem, Steps
 from .plan import search
 
-
 SLICE = 1.0  # seconds before a cube is split
 OWN_TASKS = 4  # the largest leftover cubes of a task; the others stay together
 MOST_LOSSES = 10

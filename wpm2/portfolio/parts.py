@@ -48,7 +48,11 @@ def solve_apart(parts: list[Part], bounds: Bounds, engine: Callable[[Problem, Bo
     running = {own: engine(own.problem, own) for own in each}
     changed: list[Bounds] = []
     for own in each:
-        own.stats, own.warnings, own.on_model = bounds.stats, bounds.warnings, partial(lambda o, _: changed.append(o), own)
+        own.stats, own.warnings, own.on_model = (
+            bounds.stats,
+            bounds.warnings,
+            partial(lambda o, _: changed.append(o), own),
+        )
     try:
         while running:
             for own, steps in list(running.items()):

@@ -26,7 +26,12 @@ def check(options: Options) -> None:
 
 
 def search(
-    problem: Problem, bounds: Bounds, options: Options, seat: int = 0, seats: int = 1, memory: Memory | None = None
+    problem: Problem,
+    bounds: Bounds,
+    options: Options,
+    seat: int = 0,
+    seats: int = 1,
+    memory: Memory | None = None,
 ) -> Steps[None]:
     """The work of one process among `seats`."""
     engine = options.engine
@@ -42,7 +47,9 @@ def search(
         limited = options.time_limit is not None or bounds.limit.deadline < inf
         patience = inf if limited else min(300 * problem.variables * problem.size, 10**9)
         return branch_and_bound.local_search(problem, bounds, options, patience)
-    return (branch_and_bound.tree_search if engine == "bnb" else branch_and_bound.learning_search)(problem, bounds, options)
+    return (branch_and_bound.tree_search if engine == "bnb" else branch_and_bound.learning_search)(
+        problem, bounds, options
+    )
 
 
 def _mip_then_wpm2(problem: Problem, bounds: Bounds, options: Options) -> Steps[None]:
@@ -57,7 +64,13 @@ def _mip_then_wpm2(problem: Problem, bounds: Bounds, options: Options) -> Steps[
 
 
 def _portfolio(
-    problem: Problem, bounds: Bounds, options: Options, seat: int, seats: int, memory: Memory | None, whole: bool = True
+    problem: Problem,
+    bounds: Bounds,
+    options: Options,
+    seat: int,
+    seats: int,
+    memory: Memory | None,
+    whole: bool = True,
 ) -> Steps[None]:
     """The first engines of the team get a process each, and the last process takes the others in turns."""
     first = Entrant("wpm2", partial(wpm2, problem, bounds, options, memory), lambda _: 1.0)
@@ -87,7 +100,9 @@ def _team(
     kernels, dense = branch_and_bound.in_range(problem), suits_tree_search(problem)
     team = [first]
 
-    def join(name: str, engine: Callable[..., Steps[None]], share: Callable[[Entrant], float], after: float = wait) -> None:
+    def join(
+        name: str, engine: Callable[..., Steps[None]], share: Callable[[Entrant], float], after: float = wait
+    ) -> None:
         team.append(Entrant(name, partial(engine, problem, bounds, options), share, after))
 
     def tree_share(tree: Entrant) -> float:

@@ -101,7 +101,9 @@ def _history(run: Transcript, prefix: bytes) -> list[tuple[float, str]]:
         for line in reversed(run.output[start:end].splitlines()):
             if line.startswith(prefix):
                 with contextlib.suppress(InputError, UnicodeError):
-                    points.append((round(seconds, 3), format_weight(parse_weight(line[len(prefix) :].decode().strip()))))
+                    points.append(
+                        (round(seconds, 3), format_weight(parse_weight(line[len(prefix) :].decode().strip())))
+                    )
                 break
         start = end
     return points[:: -(len(points) // MOST_POINTS + 1)][::-1]

@@ -12,7 +12,17 @@ from .store import Record
 
 VIRTUAL_BEST = "virtual best"
 FAULTS = ("wrong", "crashed", "hung", "flooded")
-COLUMNS = ("instance", "family", "contestant", "verdict", "cost", "seconds", "cpu_seconds", "megabytes", "note")
+COLUMNS = (
+    "instance",
+    "family",
+    "contestant",
+    "verdict",
+    "cost",
+    "seconds",
+    "cpu_seconds",
+    "megabytes",
+    "note",
+)
 
 
 class Standings:

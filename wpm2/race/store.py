@@ -34,7 +34,14 @@ class Record:
     @property
     def key(self) -> tuple[object, ...]:
         """Runs with the same key need not be repeated."""
-        return self.instance, self.sha256, self.contestant, self.definition, self.time_limit, self.memory_limit
+        return (
+            self.instance,
+            self.sha256,
+            self.contestant,
+            self.definition,
+            self.time_limit,
+            self.memory_limit,
+        )
 
     @property
     def solved(self) -> bool:

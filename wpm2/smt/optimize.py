@@ -77,7 +77,11 @@ class Optimize:
         exact, group = weight_of(weight) if isinstance(weight, str) else as_weight(weight), str(id or "")
         terms = list(self._terms([arg]))
         self._assertions += [Assertion(term, exact, group) for term in terms]
-        return Objective(self, group) if z3.is_expr(arg) or isinstance(arg, bool) else [Objective(self, group)] * len(terms)
+        return (
+            Objective(self, group)
+            if z3.is_expr(arg) or isinstance(arg, bool)
+            else [Objective(self, group)] * len(terms)
+        )
 
     def from_string(self, text: str) -> None:
         self._assertions += assertions(text, self.ctx)
@@ -183,7 +187,12 @@ class Optimize:
                 yield z3.BoolVal(formula, self.ctx)
             elif z3.is_bool(formula) and formula.ctx is self.ctx:
                 yield formula
-            elif z3.is_expr(formula) or isinstance(formula, str) or not hasattr(formula, "__getitem__") and not isinstance(formula, Iterable):
+            elif (
+                z3.is_expr(formula)
+                or isinstance(formula, str)
+                or not hasattr(formula, "__getitem__")
+                and not isinstance(formula, Iterable)
+            ):
                 raise InputError(f"expected a Boolean Z3 formula of this optimizer's context, not {quoted(formula)}")
             else:
                 yield from self._terms(formula)

@@ -36,7 +36,9 @@ def assertions(text: str, context: Any) -> list[Assertion]:
         try:
             if name in ("assert", "assert-soft"):
                 if checked or not arguments:
-                    raise InputError(f"{name} after check-sat is not supported" if checked else f"{name} lacks its term")
+                    raise InputError(
+                        f"{name} after check-sat is not supported" if checked else f"{name} lacks its term"
+                    )
                 kinds.append((None, "") if name == "assert" else _attributes(arguments[1:]))
                 kept = f"(assert{text[parts[0][1] : end - 1 if name == 'assert' else parts[1][1]]})"
             elif name.startswith(_DECLARATIONS):

@@ -15,7 +15,9 @@ class TheoryOracle(Z3Oracle):
         self.solver.add(*hard)
         for variable, (formula, negative) in enumerate(zip(soft, rewarded, strict=True), 1):
             # Only the direction that the weight pushes against is needed.
-            self.solver.add(z3.Or(self.term(variable), z3.Not(formula)) if negative else z3.Or(self.term(-variable), formula))
+            self.solver.add(
+                z3.Or(self.term(variable), z3.Not(formula)) if negative else z3.Or(self.term(-variable), formula)
+            )
         self.latest: Any = None
 
     def model(self) -> bytes:

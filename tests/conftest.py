@@ -1,0 +1,6 @@
+from hypothesis import HealthCheck, settings
+
+common = {"deadline": None, "suppress_health_check": list(HealthCheck), "database": None}
+settings.register_profile("quick", max_examples=40, derandomize=True, **common)
+settings.register_profile("long", max_examples=600, **common)
+settings.load_profile("quick")

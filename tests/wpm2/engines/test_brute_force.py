@@ -1,0 +1,175 @@
+"""Every engine and option against enumeration."""
+
+import json
+import random
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import wpm2
+from tests.oracle import (
+    ROOT,
+    assert_optimal,
+    cost,
+    formulas,
+    hard_max_cut,
+    optimum,
+    random_formula,
+    satisfies,
+)
+from wpm2.bounds import Bounds, Limit
+from wpm2.covers import choice, optimizer
+from wpm2.engines.mip_model import TRUSTED_COEFFICIENT, TRUSTED_TOTAL_WEIGHT
+from wpm2.engines.neighbourhood import neighbourhood_search
+from wpm2.normalize import Normalizer
+from wpm2.options import VARIANTS, Options
+from wpm2.oracles import sat
+from wpm2.portfolio import parts, plan
+
+IN_PROCESS = [
+    {},
+    {"engine": "bnb"},
+    {"engine": "bnb", "bnb": {"search": "minimaxsat"}},
+    {"engine": "bnb-cdcl"},
+    *({"engine": "wpm1", "oracle": oracle} for oracle in ("sat", "z3")),
+    *({"variant": variant, "oracle": oracle} for variant in VARIANTS for oracle in ("sat", "z3")),
+    *(
+        {"cover_optimizer": name, "oracle": oracle}
+        for name in ("auto", "cores", "subset-sum", "upper-bound", "binary", "bnb")
+        for oracle in ("sat", "z3")
+    ),
+]
+WITH_PROCESSES = [
+    {"engine": "mip"},
+    {"cover_optimizer": "mip"},
+    {"cover_optimizer": "mip", "oracle": "z3"},
+    {"jobs": 2},
+]
+FEW = settings(max_examples=settings().max_examples // 8)
+
+
+def problem_of(hard, soft):
+    return Limit().finish(Normalizer(wpm2.Formula(hard, soft)).problem())
+
+
+@pytest.mark.parametrize("options", IN_PROCESS, ids=str)
+@given(data=st.data())
+def test_engine(options, data):
+    stepwise = options.get("engine") == "wpm1" or "variant" in options or options.get("cover_optimizer") == "subset-sum"
+    hard, soft = data.draw(formulas(most=4 if stepwise else 7))  # these take a step for each subset sum
+    assert_optimal(wpm2.solve(wpm2.Formula(hard, soft), **options), hard, soft)
+
+
+@pytest.mark.parametrize("options", WITH_PROCESSES, ids=str)
+@FEW
+@given(formula=formulas(most=4))
+def test_engine_in_another_process(options, formula):
+    assert_optimal(wpm2.solve(wpm2.Formula(*formula), **options), *formula)
+
+
+@pytest.mark.parametrize("options", [{"engine": "wpm2"}, {"cover_optimizer": "binary"}, {"variant": "shua"}], ids=str)
+@given(formula=formulas(("equal", "small", "levels")))
+def test_paths_that_only_large_or_slow_formulas_reach(options, formula):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(optimizer, "MANY_TERMS", 2)
+        patch.setattr(optimizer, "ENOUGH_FOR_GROUPS", 2)
+        patch.setattr(sat, "SWITCH_SECONDS", -1)
+        patch.setattr(choice, "FIRST_STALL", 1e-7)
+        patch.setattr(choice, "SHARE", 1e4)
+        assert_optimal(wpm2.solve(wpm2.Formula(*formula), no_mip=True, **options), *formula)
+
+
+@given(formula=formulas(), seats=st.integers(2, 6), data=st.data())
+def test_each_seat_of_the_portfolio_keeps_true_bounds(formula, seats, data):
+    problem = problem_of(*formula)
+    bounds, least = (
+        Bounds(problem, Limit(0.1)),
+        optimum(list(problem.hard), list(zip(problem.weights, problem.soft, strict=True))),
+    )
+    bounds.run(plan.search(problem, bounds, Options(no_mip=True), data.draw(st.integers(0, seats - 1)), seats))
+    assert bounds.model is None if least is None else bounds.lower <= least <= bounds.upper
+
+
+@given(st.integers(0, 10**6))
+def test_independent_parts_add_up(seed):
+    rng, hard, soft, optima = random.Random(seed), [], [], []
+    for shift in (0, 6, 12):
+        own_hard, own_soft = random_formula(rng, 6, 3, 45, (2,), "levels")
+        optima.append(optimum(own_hard, own_soft))
+        hard += [[lit + shift * lit // abs(lit) for lit in clause] for clause in own_hard]
+        soft += [(w, [lit + shift * lit // abs(lit) for lit in clause]) for w, clause in own_soft]
+    problem = problem_of(hard, [*soft, (1, [])])
+    bounds, pieces = Bounds(problem, Limit()), Limit().finish(parts.split(problem))
+    assert len(pieces) >= 3
+    bounds.run(parts.solve_apart(pieces, bounds, lambda part, own: plan.search(part, own, Options(engine="bnb"))))
+    assert bounds.closed and (bounds.model is None if None in optima else bounds.upper == sum(optima) + 1)
+
+
+@given(formulas())
+def test_local_search_claims_nothing_that_it_cannot_prove(formula):
+    hard, soft = formula
+    result, least = wpm2.solve(wpm2.Formula(hard, soft), engine="local"), optimum(hard, soft)
+    if result.model is None:
+        assert least is None or result.status is wpm2.Status.UNKNOWN
+    else:
+        assert satisfies(set(result.model), hard)
+        assert result.lower_bound <= least <= result.cost == cost(set(result.model), soft)
+
+
+def test_neighbourhood_search_improves_a_first_model():
+    problem = Limit().finish(Normalizer(wpm2.read(ROOT / "instances" / "auction.wcnf")).problem())
+    bounds = Bounds(problem, Limit())
+    assert bounds.offer(bytes(problem.variables + 1))
+    for _, _ in zip(range(2000), neighbourhood_search(problem, bounds, Options()), strict=False):
+        pass
+    assert bounds.upper < 0.9 * sum(problem.weights)
+
+
+@settings(max_examples=settings().max_examples // 4)
+@given(st.integers(0, 10**6))
+def test_highs_is_right_at_the_edge_of_the_trusted_range(seed):
+    rng, n = random.Random(seed), 12
+    hard, _ = random_formula(rng, n, 16, 0, (2, 3), against=0.9)
+    soft = [(TRUSTED_TOTAL_WEIGHT // n - rng.randint(0, 4), [v]) for v in range(1, n + 1)]
+    terms, results = [(TRUSTED_COEFFICIENT - rng.randint(0, 4), v) for v in range(1, n + 1)], []
+    for engine in ("mip", "bnb"):
+        solver = wpm2.Solver(wpm2.Formula(hard, soft), engine=engine)
+        solver.add_linear(terms, "<=", 4 * TRUSTED_COEFFICIENT - 9)
+        results.append(solver.solve())
+    assert (results[0].status, results[0].cost) == (results[1].status, results[1].cost)
+
+
+def test_a_proof_says_whether_it_rests_on_highs():
+    hard, soft = hard_max_cut(12, 30)
+    assert wpm2.solve(wpm2.Formula(hard, soft), engine="mip").rests_on_highs
+    heavy = wpm2.solve(wpm2.Formula(hard, [(10**12 + i % 2, c) for i, (_, c) in enumerate(soft)]), engine="mip")
+    assert heavy.status is wpm2.Status.OPTIMUM and not heavy.rests_on_highs
+
+
+def test_branch_and_bound_hands_huge_weights_to_wpm2():
+    result = wpm2.solve(wpm2.Formula([[-1, -2]], [(2**62, [1]), (2**62 + 1, [2])]), engine="bnb")
+    assert result.cost == 2**62 and "WPM2" in result.warnings[0]
+
+
+@pytest.mark.parametrize("engine", ["auto", "wpm2", "wpm1", "bnb", "bnb-cdcl", "mip", "local"])
+def test_a_time_limit_leaves_a_model_and_a_lower_bound(engine):
+    hard, soft = hard_max_cut()
+    result = wpm2.solve(wpm2.Formula(hard, soft), engine=engine, time_limit=2 if engine == "mip" else 0.7)
+    assert result.status is wpm2.Status.FEASIBLE
+    assert 0 <= result.lower_bound < result.cost == cost(set(result.model), soft)
+
+
+OPTIMA = json.loads((ROOT / "instances" / "optima.json").read_text())
+
+
+@pytest.mark.parametrize("name", OPTIMA)
+def test_bundled_instance(name):
+    result = wpm2.solve(ROOT / "instances" / name)
+    assert (result.status, result.cost) == (wpm2.Status.OPTIMUM, OPTIMA[name])
+
+
+@pytest.mark.parametrize("name", ["package-upgrade.wcnf", "circuit-debugging.wcnf", "set-cover.wcnf"])
+def test_z3_with_branch_and_bound_for_covers(name):
+    result = wpm2.solve(ROOT / "instances" / name, oracle="z3", cover_optimizer="bnb")
+    assert (result.status, result.cost) == (wpm2.Status.OPTIMUM, OPTIMA[name]) and result.stats["covers_delegated"]

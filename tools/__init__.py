@@ -1,0 +1,1 @@
+"""For developers: generators and benchmarks. Run one as python -m tools.NAME."""

@@ -1,0 +1,138 @@
+"""Seeded generators of small application instances. Each returns (hard clauses, weighted soft clauses)."""
+
+from itertools import combinations, count, product
+from math import dist
+from random import Random
+
+Hard = list[list[int]]
+Soft = list[tuple[int, list[int]]]
+
+
+def numbering(*sizes: int, start: int = 1) -> dict[tuple[int, ...], int]:
+    return dict(zip(product(*map(range, sizes)), count(start)))
+
+
+def at_most(literals: list[int], k: int) -> Hard:
+    return [[-literal for literal in some] for some in combinations(literals, k + 1)]
+
+
+def at_least(literals: list[int], k: int) -> Hard:
+    return [list(some) for some in combinations(literals, len(literals) - k + 1)]
+
+
+def package_upgrade(rng: Random, packages: int = 120) -> tuple[Hard, Soft]:
+    """Keep what is installed, as new as dependencies and conflicts allow, and add little."""
+    x, hard, soft = numbering(packages, 3), Hard(), Soft()
+    for p in range(packages):
+        versions = [x[p, v] for v in range(3)]
+        hard += at_most(versions, 1)
+        for v in range(3):
+            for q in rng.sample(range(p), min(p, rng.randint(0, 2))):
+                hard.append([-x[p, v], *(x[q, u] for u in range(3) if abs(u - v) <= rng.randint(0, 1))])
+            if v and p and rng.random() < 0.4:
+                hard.append([-x[p, v], -x[rng.randrange(p), rng.randrange(3)]])
+        if rng.random() < 0.4:
+            soft += [(1000, versions), (20, [x[p, 2]])]
+        else:
+            soft += [(1, [-version]) for version in versions]
+    return hard, soft
+
+
+def roster(rng: Random, nurses: int = 8, days: int = 7) -> tuple[Hard, Soft]:
+    """Two nurses early, two late and one at night; no early shift after a night; a day off in every four."""
+    x, hard, soft = numbering(nurses, days, 3), Hard(), Soft()
+    for d, s in product(range(days), range(3)):
+        hard += at_least([x[n, d, s] for n in range(nurses)], 1 if s == 2 else 2)
+    for n, d in product(range(nurses), range(days)):
+        hard += at_most([x[n, d, s] for s in range(3)], 1)
+        if d:
+            hard += [[-x[n, d - 1, 2], -x[n, d, s]] for s in range(2)]
+        if d >= 3:
+            hard += [[-x[n, d - i, s] for i, s in enumerate(run)] for run in product(range(3), repeat=4)]
+        soft += [(rng.randint(1, 9), [-x[n, d, s]]) for s in range(3) if rng.random() < 0.7]
+    return hard, soft
+
+
+def circuit_debugging(rng: Random, gates: int = 120, inputs: int = 12, tests: int = 6) -> tuple[Hard, Soft]:
+    """The fewest NAND gates whose failure explains the outputs that were observed."""
+    wires = inputs + gates
+    wiring = {g: rng.sample(range(max(0, g - 20), g), 2) for g in range(inputs, wires)}
+    broken, x, hard = rng.sample(sorted(wiring)[-40:], 4), numbering(tests, wires, start=wires + 1), Hard()
+    for t in range(tests):
+        value = [rng.random() < 0.5 for _ in range(inputs)]
+        for g, (a, b) in wiring.items():
+            value.append((value[a] and value[b]) == (g in broken))
+            hard += [[-g, x[t, a], x[t, g]], [-g, x[t, b], x[t, g]], [-g, -x[t, a], -x[t, b], -x[t, g]]]
+        hard += [[x[t, w] if value[w] else -x[t, w]] for w in (*range(inputs), *range(wires - 15, wires))]
+    return hard, [(1, [g]) for g in wiring]
+
+
+def auction(rng: Random, bids: int = 90, goods: int = 45) -> tuple[Hard, Soft]:
+    bundles = {bid: set(rng.sample(range(goods), rng.randint(2, 4))) for bid in range(1, bids + 1)}
+    hard = [[-a, -b] for a, b in combinations(bundles, 2) if bundles[a] & bundles[b]]
+    return hard, [(rng.randint(60, 140) * len(bundle), [bid]) for bid, bundle in bundles.items()]
+
+
+def set_cover(rng: Random, sets: int = 150, elements: int = 60) -> tuple[Hard, Soft]:
+    hard = [rng.sample(range(1, sets + 1), 7) for _ in range(elements)]
+    return hard, [(rng.randint(1, 30), [-s]) for s in range(1, sets + 1)]
+
+
+def warehouses(rng: Random, sites: int = 8, shops: int = 20) -> tuple[Hard, Soft]:
+    places = [(rng.random(), rng.random()) for _ in range(sites + shops)]
+    x = numbering(shops, sites, start=sites + 1)
+    hard = [[x[c, s] for s in range(sites)] for c in range(shops)] + [[-v, s + 1] for (_, s), v in x.items()]
+    soft = [(1 + round(100 * dist(places[sites + c], places[s])), [-v]) for (c, s), v in x.items()]
+    return hard, soft + [(rng.randint(60, 120), [-s - 1]) for s in range(sites)]
+
+
+def timetable(rng: Random, exams: int = 24, slots: int = 5) -> tuple[Hard, Soft]:
+    """Exams with common students get different slots, and if possible not adjacent ones."""
+    x, soft = numbering(exams, slots), Soft()
+    hard = [[x[e, s] for s in range(slots)] for e in range(exams)]
+    for a, b in combinations(range(exams), 2):
+        if rng.random() < 0.17:
+            students = rng.randint(1, 12)
+            hard += [[-x[a, s], -x[b, s]] for s in range(slots)]
+            soft += [(students, [-x[a, s], -x[b, t]]) for s, t in product(range(slots), repeat=2) if abs(s - t) == 1]
+    return hard, soft
+
+
+def satellite(rng: Random, photos: int = 60) -> tuple[Hard, Soft]:
+    """Each photo needs one of three cameras, and a camera needs time between photos."""
+    x, moments = numbering(photos, 3), sorted(rng.uniform(0, 100) for _ in range(photos))
+    close = [(a, b) for a, b in combinations(range(photos), 2) if moments[b] - moments[a] < rng.uniform(3, 10)]
+    hard = [[-x[a, camera], -x[b, camera]] for a, b in close for camera in range(3)]
+    return hard, [(rng.choice((1, 2, 5, 1000)), [x[p, camera] for camera in range(3)]) for p in range(photos)]
+
+
+def clustering(rng: Random, points: int = 14) -> tuple[Hard, Soft]:
+    """Correlation clustering of noisy similarities."""
+    same = dict(zip(combinations(range(points), 2), count(1)))
+    hard = []
+    for a, b, c in combinations(range(points), 3):
+        u, v, w = same[a, b], same[b, c], same[a, c]
+        hard += [[-u, -v, w], [-u, v, -w], [u, -v, -w]]
+    agree = {v: (a % 3 == b % 3) == (rng.random() < 0.8) for (a, b), v in same.items()}
+    return hard, [(rng.randint(1, 20), [v if true else -v]) for v, true in agree.items()]
+
+
+def max_cut(rng: Random, nodes: int = 30, edges: int = 100) -> tuple[Hard, Soft]:
+    pairs = rng.sample(list(combinations(range(1, nodes + 1), 2)), edges)
+    return [], [(1, [sign * a, sign * b]) for a, b in pairs for sign in (1, -1)]
+
+
+def max_clique(rng: Random, nodes: int = 80) -> tuple[Hard, Soft]:
+    hard = [[-a, -b] for a, b in combinations(range(1, nodes + 1), 2) if rng.random() < 0.35]
+    return hard, [(1, [node]) for node in range(1, nodes + 1)]
+
+
+def max_2sat(rng: Random, variables: int = 50, clauses: int = 280) -> tuple[Hard, Soft]:
+    pairs = (rng.sample(range(1, variables + 1), 2) for _ in range(clauses))
+    return [], [(1, [rng.choice((v, -v)) for v in pair]) for pair in pairs]
+
+
+GENERATORS = (
+    package_upgrade, roster, circuit_debugging, auction, set_cover, warehouses,
+    timetable, satellite, clustering, max_cut, max_clique, max_2sat,
+)  # fmt: skip
