@@ -3,8 +3,6 @@
 It flips a variable that lowers the dynamic weight of the false clauses. Where none does, the false
 clauses gain weight: hard ones always, soft ones only while the assignment is no better than the best.
 """
-from cpython cimport array
-
 from .bound.subtree cimport Clause, Subtree
 from .memory cimport HARD, Memory, Vector, Weight, push, random_bits
 

@@ -32,6 +32,8 @@ class Solver(Model):
         super().__init__(Formula() if formula is None else as_formula(formula)._copy())
         self.result: Result | None = None  # of the latest solve; kept current while it runs
         self._assumptions: list[int] = []
+        self._memory: Memory | None = None
+        self._last_model: bytes | None = None
         self._forget()
 
     def __enter__(self) -> Self:
@@ -173,8 +175,7 @@ class Solver(Model):
 
     def _forget(self) -> None:
         self._normalizer = Normalizer(self._formula)
-        self._memory: Memory | None = None
-        self._last_model: bytes | None = None
+        self._memory = self._last_model = None
 
     @contextlib.contextmanager
     def _busy(self, limit: Limit) -> Iterator[None]:

@@ -53,7 +53,7 @@ cdef class Numbering:
         cdef Clauses source, target
         cdef Py_ssize_t i, position, shift, lowest = 1 << 40, highest = 0
         cdef int literal, variable
-        for source, position, target in parts:
+        for source, position, _ in parts:
             self.reserve(source.variables)
             for i in range(position, len(source.literals)):
                 variable = abs(source.literals.data.as_ints[i])

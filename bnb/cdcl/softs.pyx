@@ -69,7 +69,7 @@ cdef class Softs:
             if most < 1 or n == 0 or most > min(ENCODING_VARIABLES, self.core.capacity - self.core.variables) // n:
                 return 0
             self.counter_width = most
-            for i in range(n * most):
+            while self.counter.size < n * most:
                 push(self.counter, 2 * self.core.new_variable())
             for i in range(n):
                 literal, row = self.literals.data[i], self.counter.data + i * most

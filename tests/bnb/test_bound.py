@@ -124,7 +124,9 @@ def test_a_pattern_gives_a_unit_clause(name, counter):
     assert (bound, stats[counter]) == (1, 1) and (4, [-1]) in left
 
 
-@pytest.mark.parametrize("name", [name for name in EXAMPLES if name.startswith(("upr-frag", "upr-4", "upr-5"))])
+@pytest.mark.parametrize(
+    "name", [name for name in EXAMPLES if name.startswith(("upr-fragmentation-sir", "upr-4", "upr-5"))]
+)
 def test_resilience_depends_on_the_order(name):
     example = EXAMPLES[name]
     _, _, stats = bounded(example["clauses"], scheme="upr", order=name.rpartition("-")[2], **BARE)
@@ -143,7 +145,8 @@ def test_a_soft_conflict_is_explained_by_a_valid_clause(name):
     example = EXAMPLES[name]
     hard, soft = split(example["clauses"])
     options = Options(search="maxcdcl", at_most_one=False)
-    clause = MaxCdcl(instance_of(hard, soft), options, example["ub"]).explain(example["assume"])
+    # One more to pay and a bound one higher, or a bound of 1 would make every soft clause hard.
+    clause = MaxCdcl(instance_of(hard, [*soft, (1, [])]), options, example["ub"] + 1).explain(example["assume"])
     assert clause is not None and len(clause) <= len(example["learnt"])
     refuted = bnb.solve(hard + [[-literal] for literal in clause], soft)
     assert refuted.cost is None or refuted.cost >= example["ub"]

@@ -10,7 +10,7 @@ from .cover import Cover, Covers
 from .memory import Fact
 from .objective import Objective
 from .optimizer import Probe
-from .refinement import Refinement, binary
+from .refinement import Cost, Refinement, binary
 
 Engine = Callable[[Problem, Bounds], Steps[None]]
 
@@ -54,6 +54,8 @@ class Delegate:
 class Delegation(Refinement):
     """Linear covers whose bounds come from an engine."""
 
+    patience = 2000
+
     def __init__(self, covers: Covers, bounds: Bounds, probe: Probe, engine: Engine) -> None:
         super().__init__(covers, bounds, probe, binary)
         self.engine = engine
@@ -61,8 +63,21 @@ class Delegation(Refinement):
         self.budget = 0.0
 
     def optimize(self, core: Fact) -> Steps[None]:
-        cover, cost, lower = self.merge(core)
+        return self.hand_over(*self.merge(core))
+
+    def unstall(self) -> Steps[None]:
+        """The oracle would have to repeat the engine's proofs, and cannot. So all covers become one."""
+        softs = list(self.objective.weights)
+        if not softs or self.delegate and self.delegate.ended and self.delegate.size == len(softs):
+            self.patience = None
+            return
+        yield from self.objective.send(softs)
+        cover = self.covers.merge(softs)
+        yield from self.hand_over(cover, Cost(self.oracle, self.objective, cover), max(cover.bound, cover.floor))
+
+    def hand_over(self, cover: Cover, cost: Cost, lower: int) -> Steps[None]:
         if not self.delegate or not self.delegate.works_on(cover):
+            self.close()
             self.delegate, self.budget = Delegate(self.engine, cover, lower, self.objective, self.bounds), 2.0
         if self.delegate.ended:  # the same cover again: what the engine cannot see makes it dearer
             k = yield from self.refine(cover, cost, lower, self.method)

@@ -24,7 +24,7 @@ class Objective:
     def read(self, problem: Problem) -> Steps[None]:
         self.soft, self.offset = problem.soft, 0
         self.literals = literals = list(problem.soft.units())
-        self.weights = weights = {}
+        self.weights = weights = dict[int, int]()
         for index, weight in enumerate(problem.weights):
             if not weight:
                 continue

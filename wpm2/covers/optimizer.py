@@ -25,6 +25,8 @@ class Probe(Protocol):
 class Optimizer(ABC):
     next_threshold: strata.Rule = staticmethod(strata.by_diversity)
 
+    patience: int | None = None  # conflicts for one call of the main loop
+
     def __init__(self, covers: Covers, bounds: Bounds, probe: Probe) -> None:
         self.covers, self.bounds, self.probe = covers, bounds, probe
         self.objective, self.oracle = covers.objective, covers.objective.oracle
@@ -44,6 +46,11 @@ class Optimizer(ABC):
     def prepare(self) -> Steps[None]:
         """Called once, before the first stratum."""
         yield from ()
+
+    def unstall(self) -> Steps[None]:
+        """Called when the oracle has used up the patience."""
+        self.patience = None
+        yield
 
     def relax(self, core: list[int]) -> Steps[None]:
         """Answers a core from the oracle."""

@@ -67,7 +67,7 @@ def _run(
     search = Search(instance, chosen, bounds.upper, bounds.lower)
     search.hint, offered, counted = bounds.model, None, dict[str, Any]()
     for _ in steps(search):
-        if search.model is not offered:
+        if search.model and search.model is not offered:
             bounds.offer(offered := search.model)
         if bounds.upper > search.upper:
             raise EngineError("branch and bound produced a model that does not check")

@@ -11,7 +11,7 @@ from ..covers.cover import Cover, Covers
 from ..covers.delegation import Delegation, Engine
 from ..covers.memory import Memory
 from ..covers.optimizer import Optimizer
-from ..covers.refinement import METHODS, Refinement, subset_sum
+from ..covers.refinement import METHODS, Refinement
 from ..errors import EngineError
 from ..options import VARIANT_OPTIMIZERS, Options
 from ..oracles.base import Oracle
@@ -50,8 +50,9 @@ def refine_covers(optimizer: Optimizer, variant: str | None) -> Steps[None]:
             bounds.stats["hardened"] += covers.harden(above=gap)
         if bounds.model and bounds.model is not preferred:
             oracle.prefer(literals_of(preferred := bounds.model))
-        if not (yield from oracle.solve(list(covers.assumed))):
-            yield from optimizer.relax(oracle.core())
+        answer = yield from oracle.solve(list(covers.assumed), optimizer.patience)
+        if not answer:
+            yield from optimizer.unstall() if answer is None else optimizer.relax(oracle.core())
             continue
         bounds.offer(oracle.model())
         optimizer.report()
@@ -78,7 +79,7 @@ def new_oracle(problem: Problem | None, options: Options) -> Oracle:
 def new_optimizer(problem: Problem, covers: Covers, bounds: Bounds, options: Options, memory: Memory) -> Optimizer:
     probe = Propagation(memory.oracle)
     if variant := options.variant:
-        method = METHODS[VARIANT_OPTIMIZERS[variant[2]]] if variant[2:] else subset_sum
+        method = METHODS[VARIANT_OPTIMIZERS.get(variant[2:3], "subset-sum")]
         if variant.endswith("a"):
             return Refinement(covers, bounds, probe, method)
         relaxation = new_oracle(problem, options)

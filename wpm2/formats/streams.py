@@ -31,8 +31,9 @@ class _Counted(io.RawIOBase):
     def readable(self) -> bool:
         return True
 
-    def read(self, size: int = -1) -> bytes:
-        data, self.head = self.head + self.stream.read(max(0, size - len(self.head))), b""
+    def read(self, size: int = CHUNK) -> bytes:
+        data, self.head = self.head[:size], self.head[size:]
+        data += self.stream.read(size - len(data))
         self.count += len(data)
         return data
 

@@ -24,7 +24,7 @@ def _address_of(name: str) -> int:
 
 
 def fits_natively(problem: Problem) -> bool:
-    return all(sum(part.weights) < NATIVE_RANGE for part in (problem, *problem.linear))
+    return max([sum(problem.weights), *(sum(row.weights) for row in problem.linear)]) < NATIVE_RANGE
 
 
 class Z3Oracle(Oracle):

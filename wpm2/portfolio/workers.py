@@ -98,7 +98,7 @@ def _worth_replacing(worker: Worker, bounds: Bounds) -> bool:
     return True
 
 
-def _work(parent: Channel, problem: Problem, cutoff: int, first: News, options: Options, *seat: int) -> None:
+def _work(parent: Channel, problem: Problem, cutoff: int, first: News, options: Options, seat: int, seats: int) -> None:
     bounds = Bounds(problem, Limit(), cutoff)
     apply(first, bounds)
     known, reported = bounds.model, 0.0
@@ -106,7 +106,7 @@ def _work(parent: Channel, problem: Problem, cutoff: int, first: News, options: 
     def report() -> None:
         parent.send(news_of(bounds, known)._replace(stats=bounds.stats, warnings=bounds.warnings))
 
-    engine = search(problem, bounds, options, *seat)
+    engine = search(problem, bounds, options, seat, seats)
     try:
         for _ in engine:
             if bounds.closed or parent.ended:

@@ -37,7 +37,7 @@ def instances(paths: Sequence[str]) -> dict[str, str]:
 def heats(files: dict[str, str], contestants: Sequence[Contestant], seconds: float, megabytes: int) -> Iterator[Heat]:
     for name, path in files.items():
         with opened(path) as stream:
-            digest = hashlib.file_digest(stream, "sha256").hexdigest()  # type: ignore[arg-type]
+            digest = hashlib.file_digest(stream, "sha256").hexdigest()  # type: ignore[call-overload]
         for contestant in contestants:
             record = Record(
                 instance=name,

@@ -28,7 +28,7 @@ def hard(tmp_path):
         ([OLD], 30, "o 9\ns OPTIMUM FOUND\nv 010\n"),
         ([OLD, "--model-format", "literals"], 30, "s OPTIMUM FOUND\nv -1 2 -3\n"),
         ([OLD, "--model-format", "none", "--variant", "shua"], 30, "o 9\ns OPTIMUM FOUND\n"),
-        ([OLD, "--engine", "bnb", "--bnb", "search=minimaxsat", "--bnb", "learning=off"], 30, "v 010\n"),
+        ([OLD, "--engine=bnb", "--bnb=learning=on", "--model-format=none"], 30, "o 9\ns OPTIMUM FOUND\n"),
         ([OLD, "--time-limit", 0], 0, "s UNKNOWN\n"),
         ([CASES / "hard-unsat.wcnf"], 20, "s UNSATISFIABLE\n"),
         ([CASES / "opb-old-syntax.opb"], 30, "o 6\ns OPTIMUM FOUND\nv -v1 v2 v3\n"),
