@@ -24,6 +24,7 @@ $(BIN)/pip:
 
 .venv/installed: $(BUILT_FROM) | $(BIN)/pip
 	$(BIN)/pip install -q -e .
+	$(BIN)/python -m compileall -q wpm2 bnb
 	touch $@
 
 .venv/installed-dev: $(BUILT_FROM) | $(BIN)/pip

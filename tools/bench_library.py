@@ -61,9 +61,7 @@ def re_solve(hard: Hard, soft: Soft, requests: list[list]) -> None:
 
     (own, costs), (peer, expected) = timed(ours), timed(rebuilt)
     assert costs == expected
-    print(
-        f"{len(requests)} requests, {len(soft)} soft: wpm2 {own:.3f} s, RC2 rebuilt {peer:.3f} s, ratio {own / peer:.2f}"
-    )
+    print(f"{len(requests)} requests, {len(soft)} soft: wpm2 {own:.3f} s, RC2 {peer:.3f} s, ratio {own / peer:.2f}")
 
 
 def tiny(rng: Random) -> None:

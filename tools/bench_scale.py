@@ -25,7 +25,7 @@ def write_easy(path: str, clauses: int, cores: int) -> None:
         for index in range(clauses - softs - cores):
             near = index * softs // (clauses - softs)
             a, b, c = (1 + (near + step) % softs for step in (0, rng.randint(1, 25), rng.randint(26, 50)))
-            out.write(f"h {a} {-b} {rng.choice((c, -c))} 0\n")
+            out.write(f"h {a} {b} {rng.choice((c, -c))} 0\n")
         for _ in range(cores):
             out.write("h {} {} {} 0\n".format(*(-v for v in rng.sample(range(1, softs + 1), 3))))
         out.writelines(f"{rng.randint(1, 3)} {variable} 0\n" for variable in range(1, softs + 1))
@@ -42,7 +42,7 @@ if __name__ == "__main__":
             write_easy(file.name, clauses, flags.cores)
             for name in flags.only or COMMANDS:
                 start = perf_counter()
-                limited = ["sh", "-c", 'ulimit -t 300 -v 4194304; exec "$@"', "-", sys.executable]
+                limited = ["sh", "-c", 'ulimit -t 200; ulimit -v 4194304; exec "$@"', "-", sys.executable]
                 with subprocess.Popen(
                     [*limited, *COMMANDS[name], file.name], stdout=subprocess.PIPE, text=True
                 ) as child:

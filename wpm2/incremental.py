@@ -85,7 +85,7 @@ class Solver(Model):
         return self._enumerate(limit, sorted(set(shown)), as_clause(assumptions), self._new_limit(time_limit))
 
     def explain(self, assumptions: Iterable[int] | None = None) -> list[Hashable]:
-        """A minimal conflicting set of names and assumptions, by default the last solve's. Empty if there is a model."""
+        """A minimal conflicting set of names and assumptions (by default the last solve's), or [] if none."""
         assumed = self._assumptions if assumptions is None else as_clause(assumptions)
         with self._busy(limit := Limit()):
             try:

@@ -22,7 +22,7 @@ class Levels:
             scale = lcm(*(weight.denominator for weight in group))
             self.step = Fraction(gcd(*(int(weight * scale) for weight in group)) or 1, scale)
             self.factors[level] = (span + 1) / self.step
-            span += int(self.factors[level] * sum(abs(weight) for weight in group))
+            span += int(self.factors[level] * (sum(group) - 2 * self.least[level]))
         self.scaled = [int(weight * self.factors[level]) for weight, level in zip(weights, levels, strict=True)]
 
     def unscaled(self, result: Result) -> Result:

@@ -13,7 +13,7 @@ cdef class Estimate:
     cdef readonly Treatment treatment
     cdef bint failed_literals
     cdef long long* implied_at  # per literal: the epoch in which a probe that did not fail implied it
-    cdef long long epoch, failures, refutations, probed_units
+    cdef long long epoch, failures, refutations, refutation_branches, probed_units
     cdef int refutation_budget
     cdef long long allowance  # subsets that may still be treated at this node
 

@@ -23,6 +23,7 @@ cdef class Estimate:
             "smaller_sources": self.subset.swaps,
             "failed_literals": self.failures,
             "refutations": self.refutations,
+            "refutation_branches": self.refutation_branches,
             "probed_units": self.probed_units,
         }
 
@@ -38,7 +39,8 @@ cdef class Estimate:
 
     cdef int raise_bound(self, Weight upper) except -1 nogil:
         """Raises node.bound, but no further than needed to reach `upper`."""
-        cdef int i, literal
+        cdef int i, literal, budget
+        cdef bint done
         cdef Weight before = -HARD // 2
         cdef Vector* pairs = self.node.pairs
         # Large weights can be moved in ever smaller pieces, almost without end.
@@ -59,7 +61,10 @@ cdef class Estimate:
                         if self.node.bound >= upper or self.allowance <= 0:
                             return 0
         if self.refutation_budget and self.node.bound < upper < HARD:
-            if refuted(self.simulation, upper - self.node.bound, self.refutation_budget):
+            budget = self.refutation_budget
+            done = refuted(self.simulation, upper - self.node.bound, &budget)
+            self.refutation_branches += self.refutation_budget - max(0, budget)
+            if done:
                 self.refutations += 1
                 self.node.bound = upper
         return 0

@@ -7,8 +7,8 @@ from .node cimport Pair, Triple
 from .simulation cimport NO_CONFLICT, OPEN, imply
 
 
-cdef int refuted(Simulation simulation, Weight gap, int budget) except -1 nogil:
-    """Takes the lighter clauses out of the node's formula, and branches `budget` times at most."""
+cdef int refuted(Simulation simulation, Weight gap, int* budget) except -1 nogil:
+    """Takes the lighter clauses out of the node's formula, and spends one of the budget on each branching."""
     cdef int i, literal, light = 0, heavy = 0
     cdef Weight weight
     if gap > 1:
@@ -26,7 +26,7 @@ cdef int refuted(Simulation simulation, Weight gap, int budget) except -1 nogil:
             if simulation.node.unit[literal] < gap:
                 simulation.node.take_unit(literal, simulation.node.unit[literal], False)
         simulation.reset()
-    return simulation.run() != NO_CONFLICT or both_fail(simulation, &budget)
+    return simulation.run() != NO_CONFLICT or both_fail(simulation, budget)
 
 
 cdef bint both_fail(Simulation simulation, int* budget) noexcept nogil:

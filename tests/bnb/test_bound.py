@@ -8,12 +8,12 @@ from pathlib import Path
 import pytest
 from bnb.bound.estimate import Estimate
 from bnb.bound.subtree import Subtree
-from bnb.cdcl.maxcdcl import MaxCdcl
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bnb
 import wpm2
+from bnb.cdcl.maxcdcl import MaxCdcl
 from bnb.instance import Instance
 from bnb.options import ORDERS, SCHEMES, SEARCHES, Options
 from tests.oracle import assert_optimal, assignments, cost, formulas, highest, satisfies

@@ -35,8 +35,7 @@ def main(arguments: list[str] | None = None) -> int:
         say("wpm2: interrupted")
         return 130
     except OSError as error:
-        say(
-            f"{error.filename or 'wpm2'}: error: {'' if error.filename else 'cannot write the output: '}{error.strerror}"
-        )
+        cause = error.strerror if error.filename else f"cannot write the output: {error.strerror}"
+        say(f"{error.filename or 'wpm2'}: error: {cause}")
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python would complain again as it exits
     return 1

@@ -4,6 +4,7 @@ import argparse
 import os
 from collections.abc import Iterable
 from dataclasses import fields
+from functools import partial
 from typing import Any, NoReturn
 
 from ..errors import UsageError
@@ -12,8 +13,9 @@ from ..options import Options
 
 class Parser(argparse.ArgumentParser):
     def __init__(self, **settings: Any) -> None:
+        formatter: Any = partial(argparse.RawDescriptionHelpFormatter, width=100)  # asking the terminal is slow
         # An abbreviation that works today would break when a flag is added.
-        super().__init__(allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **settings)
+        super().__init__(allow_abbrev=False, formatter_class=formatter, **settings)
 
     def error(self, message: str) -> NoReturn:
         raise UsageError(f"{message} (see {self.prog} --help)")

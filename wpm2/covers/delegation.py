@@ -54,7 +54,7 @@ class Delegate:
 class Delegation(Refinement):
     """Linear covers whose bounds come from an engine."""
 
-    patience = 2000
+    patience: int | None = 2000
 
     def __init__(self, covers: Covers, bounds: Bounds, probe: Probe, engine: Engine) -> None:
         super().__init__(covers, bounds, probe, binary)

@@ -98,18 +98,23 @@ def _team(
 
     wait = (HEAD_START if alone else 0) + 1e-6 * problem.size  # others copy the formula, which takes time
     kernels, dense = branch_and_bound.in_range(problem), suits_tree_search(problem)
-    team = [first]
+    small = problem.size < 20_000 and not dense  # where branch and bound is quick enough to compete
+    team, no_walk = [first], replace(options, bnb={"local_search": False, **(options.bnb or {})})
 
     def join(
         name: str, engine: Callable[..., Steps[None]], share: Callable[[Entrant], float], after: float = wait
     ) -> None:
-        team.append(Entrant(name, partial(engine, problem, bounds, options), share, after))
+        team.append(Entrant(name, partial(engine, problem, bounds, options if dense else no_walk), share, after))
 
     def tree_share(tree: Entrant) -> float:
         expected = tree.seconds / max(bounds.tree_progress, 1e-9)  # for the whole tree
         if dense:
             return 12.0 if tree.seconds < 1 or expected < 1000 else 1.0
-        return 6.0 if expected < 20 + 4 * tree.seconds else 0.5 if tree.seconds < 0.3 or expected < 300 else 0.02
+        if expected < 20 + 4 * tree.seconds:
+            return 6.0
+        if problem.variables <= 200:  # a lopsided tree shows no progress until it is nearly done
+            return 1.0 if tree.seconds < 3 else 0.3
+        return 0.5 if tree.seconds < 0.3 or expected < 300 else 0.02
 
     def mip_share(entrant: Entrant) -> float:
         if bounds.proof in (HIGHS, "lp"):
@@ -129,7 +134,7 @@ def _team(
     if allows_mip(problem) and not options.no_mip:
         join("mip", mip, mip_share, min(wait, 0.1) if problem.linear else wait + dense)
     if kernels:
-        join("bnb_cdcl", branch_and_bound.learning_search, lambda e: 0.5 if e.seconds < 0.3 else 0.25)
+        join("bnb_cdcl", branch_and_bound.learning_search, lambda e: 0.6 if e.seconds < 0.3 or small else 0.2)
         join("local", branch_and_bound.local_search, improver_share)
     if kernels and not dense and allows_tree_search(problem):
         join("bnb", branch_and_bound.tree_search, tree_share)

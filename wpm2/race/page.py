@@ -12,7 +12,8 @@ HEAD = """<!doctype html>
 <html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <title>MaxSAT race</title>
 <style>
-body { font: 15px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 1120px; margin: 2em auto; padding: 0 1em }
+body { font: 15px/1.5 system-ui, sans-serif; color: #222; background: #fff;
+       max-width: 1120px; margin: 2em auto; padding: 0 1em }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; display: block; overflow-x: auto }
 th, td { padding: .25em .9em; text-align: right; border-bottom: 1px solid #ddd; white-space: nowrap }
 th:first-child, td:first-child { text-align: left }
@@ -28,7 +29,7 @@ figcaption { font-size: 13px; overflow-wrap: anywhere } img { max-width: 100% }
 def page(standings: Standings) -> Iterator[str]:
     first = standings.records[0]
     yield HEAD
-    yield f"<p>{len(standings.runs)} instances; {first.time_limit:g} s of wall time and {first.memory_limit} MB per run."
+    yield f"<p>{len(standings.runs)} instances; {first.time_limit:g} s and {first.memory_limit} MB per run."
     yield " A cell gives the mean seconds of the solved instances, and their number."
     yield " PAR-2 is the mean time with twice the limit for an unsolved one.</p>\n"
     for record in standings.faults():
