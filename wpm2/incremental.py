@@ -144,7 +144,7 @@ class Solver(Model):
 
         def prepare(problem: Problem, bounds: Bounds) -> None:
             problem.assumptions += [guard] * bool(guard)
-            bounds.hint = [dense for lit in hint if abs(dense := numbering.literal(lit)) <= problem.variables]
+            bounds.hint = dense_hint
             if self._last_model:
                 bounds.offer(self._last_model.ljust(problem.variables + 1, b"\0"))
             if bounds.hint:
@@ -152,6 +152,7 @@ class Solver(Model):
 
         with self._busy(limit):
             self._assumptions, self.result = assumptions, None
+            dense_hint = list(map(numbering.literal, hint))  # before the oracle numbers variables of its own
             driver = driver_for(self._options)
             if driver is search and self._options.engine in ("auto", "wpm2") and not self._options.variant:
                 self._memory = self._memory or Memory(new_oracle(None, self._options))

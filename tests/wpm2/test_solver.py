@@ -149,6 +149,14 @@ def test_cores_carry_over_and_later_variables_stay_clear_of_the_encodings():
     assert second.stats["reused_cores"] > 10 * second.stats.get("cores", 0)
 
 
+def test_a_hint_may_name_a_variable_that_is_used_only_later():
+    solver = wpm2.Solver(wpm2.Formula([[-1, -2]], [(1, [1, 3]), (1, [2]), (1, [-3])]))
+    assert solver.solve(hint=[4]).cost == 1
+    solver.add_hard([-4])
+    solver.set_weight(0, 5)
+    assert solver.solve().cost == 1
+
+
 def test_weights_are_exact():
     given = [0.1, Decimal("0.2"), Fraction(1, 3), numpy.int8(100), numpy.int8(100), numpy.float32(0.1), 0, -2]
     result = wpm2.solve(wpm2.Formula([[numpy.int64(-1)]], [(weight, numpy.array([1])) for weight in given]))

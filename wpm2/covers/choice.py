@@ -41,8 +41,8 @@ class Choice(Cores):
             self.report()
             if engine := self.engine_for(cover):
                 yield from self.hand_over(cover, engine)
-            elif len(cover.softs) <= FEW_SOFTS:
-                yield from self.refine(cover)
+            elif len(cover.softs) <= FEW_SOFTS and self.bounds.model:
+                yield from self.refine(cover, self.bounds.model)
         self.oracle_seconds = self.oracle.seconds
 
     def hand_over(self, cover: Cover, engine: Engine) -> Steps[None]:
@@ -55,9 +55,9 @@ class Choice(Cores):
         self.covers.raise_bound(cover, cover.bound, floor)
         self.bounds.stats["covers_delegated"] += 1
 
-    def refine(self, cover: Cover) -> Steps[None]:
+    def refine(self, cover: Cover, best: bytes) -> Steps[None]:
         cost, lower = Cost(self.oracle, self.objective, cover), max(cover.bound, cover.floor)
-        upper = cost.of(self.objective.falsified(self.bounds.model or b""))
+        upper = cost.of(self.objective.falsified(best))
         refinement = Refinement(self.covers, self.bounds, self.probe, method_for(cost, lower, upper))
         refinement.proof, refinement.floor_proof = self.proof, self.floor_proof
         deadline = perf_counter() + SHARE * cover.seconds

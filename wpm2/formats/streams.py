@@ -71,7 +71,7 @@ def _decompressed(stream: IO[bytes], progress: Callable[[int], object]) -> Itera
             raise InputError(f"this is a {name} archive; unpack it, or use gzip, xz or bzip2")
     codec = next((name for magic, name in _MAGIC.items() if raw.head.startswith(magic)), None)
     source: Any = __import__(codec).open(raw) if codec else raw
-    total = 0
+    total, held = 0, list[bytes]()
     while True:
         try:
             chunk = source.read(CHUNK)
@@ -82,6 +82,7 @@ def _decompressed(stream: IO[bytes], progress: Callable[[int], object]) -> Itera
                 raise
             raise InputError(f"the archive is damaged ({error})") from None
         if not chunk:
+            yield from held
             return
         total += len(chunk)
         if total > limits.MAX_BYTES:
@@ -92,7 +93,10 @@ def _decompressed(stream: IO[bytes], progress: Callable[[int], object]) -> Itera
                 "unpack it first if that is intended"
             )
         progress(raw.count)
-        yield chunk
+        held.append(chunk)
+        if total <= limits.MAX_RATIO * raw.count:  # parsing what may yet be refused would make the refusal slow
+            yield from held
+            held.clear()
 
 
 def _as_utf8(chunks: Iterator[bytes]) -> Iterator[bytes]:

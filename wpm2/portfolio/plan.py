@@ -16,7 +16,7 @@ from ..problem import Problem, Steps
 from .turns import Entrant, take_turns
 
 HEAD_START = 0.5  # seconds in which WPM2 is alone on one core
-MOST_SEATS = 8
+MOST_SEATS = 7  # the largest team
 
 
 def check(options: Options) -> None:
@@ -126,11 +126,11 @@ def _team(
         return (0.15 if fruitful else 0.03) * (1 if alone or dense else 3)
 
     if kernels and dense:
-        first.share = lambda entrant: 1.0 if entrant.seconds < 0.2 or bounds.proof == "wpm2" and near(bounds) else 0.3
+        first.share = lambda entrant: (
+            1.0 if entrant.seconds < 0.2 or bounds.proof == "wpm2" and _nearly_closed(bounds) else 0.3
+        )
         join("bnb", branch_and_bound.tree_search, tree_share, 0)
         team.reverse()
-    if whole:
-        join("parts", _apart, lambda _: 4.0)
     if allows_mip(problem) and not options.no_mip:
         join("mip", mip, mip_share, min(wait, 0.1) if problem.linear else wait + dense)
     if kernels:
@@ -140,10 +140,12 @@ def _team(
         join("bnb", branch_and_bound.tree_search, tree_share)
     if not dense:
         join("neighbourhood", neighbourhood_search, improver_share)
+    if whole:
+        join("parts", _apart, lambda _: 4.0)
     return team
 
 
-def near(bounds: Bounds) -> bool:
+def _nearly_closed(bounds: Bounds) -> bool:
     return 10 * (bounds.upper - bounds.lower) <= bounds.upper
 
 

@@ -3,6 +3,7 @@
 import shlex
 import sys
 from importlib.util import find_spec
+from pathlib import Path
 from typing import NamedTuple
 
 from ..errors import UsageError, quoted
@@ -24,12 +25,19 @@ class Contestant(NamedTuple):
     def command(self, path: str) -> list[str]:
         """On the machine that runs it. A command's {} stands for the file, which otherwise comes last."""
         if self.kind == "flags":
-            return [sys.executable, "-m", "wpm2", "--jobs", "1", "-v", *self.words, path]
+            return [*_python("wpm2"), "--jobs", "1", "-v", *self.words, path]
         if self.kind == "peer":
-            return [sys.executable, "-m", "wpm2.race.peers", *self.words, path]
+            return [*_python("wpm2.race.peers"), *self.words, path]
         if any("{}" in word for word in self.words):
             return [word.replace("{}", path) for word in self.words]
         return [*self.words, path]
+
+
+def _python(module: str) -> list[str]:
+    """Like python -m, but with this copy of wpm2, which a checkout in the current folder would hide."""
+    root = str(Path(__file__).parents[2])
+    code = f"import runpy, sys; sys.path[0] = {root!r}; runpy.run_module({module!r}, run_name='__main__')"
+    return [sys.executable, "-c", code]
 
 
 def built_in(name: str) -> Contestant:
