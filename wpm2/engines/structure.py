@@ -14,5 +14,10 @@ def allows_tree_search(problem: Problem) -> bool:
     return problem.variables <= 2_000 and problem.size <= 500_000
 
 
+def suits_arithmetic(problem: Problem) -> bool:
+    """Many different coefficients in one constraint: its encoding is large, or propagates little."""
+    return any(len(set(constraint.weights)) >= 10 for constraint in problem.linear)
+
+
 def allows_mip(problem: Problem) -> bool:
     return problem.size <= 2_000_000

@@ -18,7 +18,7 @@ from ..oracles.base import Oracle
 from ..oracles.sat import SatOracle
 from ..problem import Problem, Steps
 from .branch_and_bound import Propagation, fitting_search, in_range
-from .structure import allows_mip, suits_tree_search
+from .structure import allows_mip, suits_arithmetic, suits_tree_search
 
 
 def wpm2(problem: Problem, bounds: Bounds, options: Options, memory: Memory | None = None) -> Steps[None]:
@@ -69,7 +69,8 @@ def refine_covers(optimizer: Optimizer, variant: str | None) -> Steps[None]:
 def new_oracle(problem: Problem | None, options: Options) -> Oracle:
     """For one problem, or with None for all that a Solver will pose."""
     incremental = problem is None
-    if options.oracle == "z3" or (options.variant and options.oracle == "auto"):
+    arithmetic = options.variant or (problem and suits_arithmetic(problem))
+    if options.oracle == "z3" or (options.oracle == "auto" and arithmetic):
         from ..oracles.arithmetic import Z3Oracle, fits_natively
 
         return Z3Oracle(incremental, finite=problem is not None and fits_natively(problem))
