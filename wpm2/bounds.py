@@ -63,7 +63,7 @@ class Bounds:
         if cutoff is not None:
             self.upper = max(0, min(self.upper, cutoff))
         self.proof = ""  # the engine that proved `lower`
-        self.tree_progress = 0.0  # a rough share of its tree that branch and bound has finished
+        self.tree_seconds = inf  # a rough guess at the time that branch and bound needs for its whole tree
         self.frontier: list[list[int]] = [[]]  # cubes that hold the rest of that tree
         self.stats: Counter[str] = Counter()
         self.warnings: list[str] = []

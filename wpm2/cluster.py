@@ -28,7 +28,7 @@ def connected(address: str) -> Iterator[Any]:
         logger.setLevel(level)
 
 
-def was_lost(error: BaseException) -> bool:
+def was_lost(error: BaseException | None) -> bool:
     """Whether a task failed for want of a worker, and not of its own accord."""
     import distributed
 

@@ -51,9 +51,9 @@ def _read_within(path: str, limit: Limit) -> Formula:
 
 def driver_for(options: Options, supervised: bool = False) -> Driver:
     if options.scheduler:
-        from .portfolio.cubes import conquer
+        from .portfolio.dask_pool import on_cluster
 
-        return conquer
+        return on_cluster
     if supervised or options.jobs > 1 or options.memory_limit:
         from .portfolio.workers import supervise
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from math import inf
+from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
 from ..bounds import Bounds
@@ -66,18 +67,21 @@ def _run(
     instance = Instance(problem.variables, problem.hard.literals, problem.soft.literals, problem.weights)
     search = Search(instance, chosen, bounds.upper, bounds.lower)
     search.hint, offered, counted = bounds.model, None, dict[str, Any]()
+    seconds, resumed = 0.0, perf_counter()
     for _ in steps(search):
+        seconds += perf_counter() - resumed
         if search.model and search.model is not offered:
             bounds.offer(offered := search.model)
         if bounds.upper > search.upper:
             raise EngineError("branch and bound produced a model that does not check")
         bounds.raise_lower(search.lower, NAMES[chosen.search])
         if progress := search.progress:
-            bounds.tree_progress, bounds.frontier = progress, search.frontier()
+            bounds.tree_seconds, bounds.frontier = seconds / progress, search.frontier()
         for name, count in (stats := search.stats()).items():
             bounds.stats[name] += count - counted.get(name, 0)
         counted = stats
         yield
+        resumed = perf_counter()
         search.upper, search.lower, search.hint = bounds.upper, max(search.lower, bounds.lower), bounds.model
 
 

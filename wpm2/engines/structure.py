@@ -14,6 +14,11 @@ def allows_tree_search(problem: Problem) -> bool:
     return problem.variables <= 2_000 and problem.size <= 500_000
 
 
+def binary_only(problem: Problem) -> bool:
+    """The hard clauses only exclude pairs, as in clique and packing problems."""
+    return 0 < len(problem.hard.literals) <= 3 * len(problem.hard) and not problem.linear
+
+
 def suits_arithmetic(problem: Problem) -> bool:
     """Many different coefficients in one constraint: its encoding is large, or propagates little."""
     return any(len(set(constraint.weights)) >= 10 for constraint in problem.linear)

@@ -1,14 +1,11 @@
-"""One hard problem on a Dask cluster: cubes that share the upper bound, and split when they are slow."""
+"""One hard problem on many workers: cubes that share the upper bound, and split when they are slow."""
 
 from collections import Counter
 from dataclasses import replace
-from queue import Empty, SimpleQueue
 from time import monotonic
-from typing import Any, NamedTuple
+from typing import NamedTuple, Protocol
 
 from ..bounds import HIGHS, Bounds, Limit
-from ..cluster import connected, was_lost
-from ..encodings import clausal
 from ..engines.structure import suits_tree_search
 from ..options import Options
 from ..problem import Problem, Steps
@@ -63,38 +60,30 @@ def tasks_of(cubes: list[Cube]) -> list[list[Cube]]:
     return [task for task in (*([cube] for cube in cubes[:OWN_TASKS]), cubes[OWN_TASKS:]) if task]
 
 
-def conquer(problem: Problem, bounds: Bounds, options: Options) -> Steps[None]:
+class Pool(Protocol):
+    """Runs solve_cubes() elsewhere."""
+
+    def room(self) -> int:
+        """How many tasks should be under way."""
+
+    def submit(self, cubes: list[Cube], upper: int) -> object: ...
+
+    def finished(self, seconds: float) -> list[tuple[object, Outcome | None]]:
+        """Waits a while for tasks to end. One whose worker was lost has no outcome."""
+
+
+def conquer(cubes: list[Cube], bounds: Bounds, pool: Pool) -> Steps[None]:
     """Tasks are handed out only as workers fall idle, so each starts from the latest upper bound."""
-    problem = yield from clausal(problem)
-    address, options = options.scheduler or "", replace(options, scheduler=None, jobs=1)
-    waiting, running, proof = [[Cube([])]], dict[Any, list[Cube]](), "cubes"
-    finished: SimpleQueue[Any] = SimpleQueue()
-    with connected(address) as client:
-        shared = client.submit(_itself, problem, pure=False)  # unlike scattered data, this survives a lost worker
-        threads, counted = 0, 0.0
-        while waiting or running:
-            if monotonic() - counted > 1:
-                threads, counted = sum(client.nthreads().values()), monotonic()
-            waiting.sort(key=lambda task: -len(task[0].literals))
-            while waiting and len(running) < max(1, threads + threads // 2):
-                cubes = waiting.pop()
-                future = client.submit(solve_cubes, shared, cubes, bounds.upper, options, pure=False)
-                running[future] = cubes
-                future.add_done_callback(finished.put)
-            yield
-            try:
-                future = finished.get(timeout=0.05)
-            except Empty:
-                continue
-            cubes = running.pop(future)
-            try:
-                outcome: Outcome = future.result()
-            except Exception as error:
-                bounds.stats["lost_tasks"] += 1
-                if not was_lost(error) or bounds.stats["lost_tasks"] > MOST_LOSSES:
-                    bounds.warn(f"the cluster failed: {type(error).__name__}: {error}")
-                    return
-                outcome = Outcome(None, cubes, False, Counter())
+    waiting, running, proof = tasks_of(cubes), dict[object, list[Cube]](), "cubes"
+    while waiting or running:
+        waiting.sort(key=lambda task: -len(task[0].literals))
+        while waiting and len(running) < pool.room():
+            cubes = waiting.pop()
+            running[pool.submit(cubes, bounds.upper)] = cubes
+        for task, outcome in pool.finished(0.05):
+            cubes = running.pop(task)
+            if outcome is None:
+                outcome = Outcome(None, cubes, False, Counter(lost_tasks=1))
             if outcome.model:
                 bounds.offer(outcome.model)
             waiting += tasks_of(outcome.left)
@@ -102,7 +91,7 @@ def conquer(problem: Problem, bounds: Bounds, options: Options) -> Steps[None]:
             bounds.stats.update(outcome.stats)
             open_bounds = (cube.lower for task in (*waiting, *running.values()) for cube in task)
             bounds.raise_lower(min(open_bounds, default=bounds.upper), proof)
-
-
-def _itself(problem: Problem) -> Problem:
-    return problem
+        if bounds.stats["lost_tasks"] > MOST_LOSSES:
+            bounds.warn("the workers keep dying")
+            return
+        yield

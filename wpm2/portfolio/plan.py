@@ -8,7 +8,7 @@ from math import inf
 from ..bounds import HIGHS, Bounds
 from ..covers.memory import Memory
 from ..engines import branch_and_bound
-from ..engines.structure import allows_mip, allows_tree_search, suits_tree_search
+from ..engines.structure import allows_mip, allows_tree_search, binary_only, suits_tree_search
 from ..engines.wpm1 import wpm1
 from ..engines.wpm2 import mip, wpm2
 from ..options import Options
@@ -107,13 +107,14 @@ def _team(
         team.append(Entrant(name, partial(engine, problem, bounds, options if dense else no_walk), share, after))
 
     def tree_share(tree: Entrant) -> float:
-        expected = tree.seconds / max(bounds.tree_progress, 1e-9)  # for the whole tree
+        expected = bounds.tree_seconds
         if dense:
             return 12.0 if tree.seconds < 1 or expected < 1000 else 1.0
         if expected < 20 + 4 * tree.seconds:
             return 6.0
-        if problem.variables <= 200:  # a lopsided tree shows no progress until it is nearly done
-            return 1.0 if tree.seconds < 3 else 0.3
+        # A lopsided tree shows no progress until it is nearly done. Packing problems make such trees.
+        if problem.variables <= 200 or binary_only(problem):
+            return 1.5 if tree.seconds < 5 else 0.3
         return 0.5 if tree.seconds < 0.3 or expected < 300 else 0.02
 
     def mip_share(entrant: Entrant) -> float:

@@ -4,10 +4,12 @@ import os
 import resource
 import signal
 from collections import Counter
+from contextlib import closing
 from time import monotonic
 from typing import NamedTuple
 
 from ..bounds import Bounds, Limit
+from ..engines.structure import suits_tree_search
 from ..options import Options
 from ..problem import Problem, Steps
 from ..processes import Channel, Child, megabytes, wait_for
@@ -16,6 +18,8 @@ from .plan import MOST_SEATS, search
 CREW_AFTER = 0.2  # seconds; most easy problems are over before a second worker would help
 REPORT_EVERY = 0.02
 MOST_RESTARTS = 3
+SHARE_TREE_AFTER = 1.5  # seconds in which the other engines can show that they are faster
+TREE_IN_SIGHT = 60  # seconds on one core
 
 
 class News(NamedTuple):
@@ -24,6 +28,7 @@ class News(NamedTuple):
     proof: str
     stats: Counter[str] | None = None
     warnings: list[str] | None = None
+    tree: tuple[float, list[list[int]]] | None = None  # its expected seconds and its frontier
 
 
 def news_of(bounds: Bounds, known: bytes | None) -> News:
@@ -48,6 +53,8 @@ class Worker(Child):
         for news in self.receive():
             if apply(news, bounds):
                 self.model = bounds.model
+            if news.tree:
+                bounds.tree_seconds, bounds.frontier = news.tree
             bounds.stats.update({name: count - self.stats[name] for name, count in news.stats.items()})
             self.stats, self.lower = news.stats, max(self.lower, news.lower)
         if not self.unsent and (bounds.model is not self.model or bounds.lower > self.lower):
@@ -56,9 +63,37 @@ class Worker(Child):
 
 
 def supervise(problem: Problem, bounds: Bounds, options: Options) -> Steps[None]:
+    measured = 0.0
+    with closing(_team_then_tree(problem, bounds, options)) as steps:
+        for _ in steps:
+            if options.memory_limit and monotonic() - measured > 0.05 and not bounds.closed:
+                if megabytes(os.getpid()) > options.memory_limit:
+                    bounds.warn(f"stopped at the memory limit of {options.memory_limit} MB")
+                    return
+                measured = monotonic()
+            yield
+
+
+def _team_then_tree(problem: Problem, bounds: Bounds, options: Options) -> Steps[None]:
+    started = monotonic()
+    # On other formulas the guess at the tree's size is too poor to give up the rest of the team for it.
+    may_share = options.engine == "auto" and options.jobs > 1 and suits_tree_search(problem)
+    with closing(_team(problem, bounds, options)) as team:
+        for _ in team:
+            yield
+            if may_share and monotonic() - started > SHARE_TREE_AFTER and bounds.tree_seconds < TREE_IN_SIGHT:
+                break
+        else:
+            return
+    from .local_pool import share_tree
+
+    yield from share_tree(problem, bounds, options)
+
+
+def _team(problem: Problem, bounds: Bounds, options: Options) -> Steps[None]:
     seats = min(options.jobs, MOST_SEATS) if options.engine == "auto" else 1
     workers: list[Worker] = []
-    vacant, restarts, started, measured = list(range(seats)), 0, monotonic(), 0.0
+    vacant, restarts, started = list(range(seats)), 0, monotonic()
     try:
         while workers or vacant:
             if vacant and (not workers or monotonic() - started > CREW_AFTER):
@@ -74,11 +109,6 @@ def supervise(problem: Problem, bounds: Bounds, options: Options) -> Steps[None]
                     worker.end()
                     if _worth_replacing(worker, bounds) and (restarts := restarts + 1) <= MOST_RESTARTS:
                         vacant.append(worker.seat)
-            if options.memory_limit and monotonic() - measured > 0.05 and not bounds.closed:
-                if megabytes(os.getpid()) > options.memory_limit:
-                    bounds.warn(f"stopped at the memory limit of {options.memory_limit} MB")
-                    return
-                measured = monotonic()
             yield
     finally:
         for worker in workers:
@@ -104,7 +134,8 @@ def _work(parent: Channel, problem: Problem, cutoff: int, first: News, options: 
     known, reported = bounds.model, 0.0
 
     def report() -> None:
-        parent.send(news_of(bounds, known)._replace(stats=bounds.stats, warnings=bounds.warnings))
+        tree = (bounds.tree_seconds, bounds.frontier) if bounds.frontier != [[]] else None
+        parent.send(news_of(bounds, known)._replace(stats=bounds.stats, warnings=bounds.warnings, tree=tree))
 
     engine = search(problem, bounds, options, seat, seats)
     try:

@@ -118,6 +118,14 @@ def test_leftover_cubes_hold_the_optimum(engine, monkeypatch):
     assert tasks > 1 and upper == wpm2.solve(formula).cost
 
 
+def test_all_cores_share_a_tree_whose_end_is_in_sight(monkeypatch):
+    monkeypatch.setattr("wpm2.portfolio.workers.SHARE_TREE_AFTER", 0)
+    formula = wpm2.Formula(*hard_max_cut(100, 520))
+    result = wpm2.solve(formula, jobs=2)
+    assert (result.status, result.cost) == (wpm2.Status.OPTIMUM, wpm2.solve(formula, engine="bnb").cost)
+    assert result.stats["cubes"] > 1
+
+
 def test_a_cluster_gives_the_local_results_although_a_worker_is_killed(folder, tmp_path, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(ROOT), prepend=os.pathsep)
     formula = wpm2.Formula(*hard_max_cut(100, 560))
