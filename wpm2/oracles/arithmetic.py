@@ -113,7 +113,7 @@ class Z3Oracle(Oracle):
             self.limit.wakers.append(self.solver.interrupt)
             start = perf_counter()
             try:
-                answer = self._bulk.check(assumptions)
+                answer = self._bulk.check(assumptions) if settings[0] < 1000 else self._long_check(assumptions)
             finally:
                 self.seconds += perf_counter() - start
                 self.limit.wakers.remove(self.solver.interrupt)
@@ -127,6 +127,17 @@ class Z3Oracle(Oracle):
             if self.limit.left() > 0 and not any(word in reason for word in ("timeout", "cancel", "interrupt")):
                 raise Undecided(f"Z3 cannot decide this problem: {reason}")
             milliseconds += milliseconds // 4
+
+    def _long_check(self, assumptions: list[int]) -> int:
+        """In a thread, so that this one can take Ctrl-C meanwhile."""
+        from concurrent.futures import ThreadPoolExecutor
+
+        with ThreadPoolExecutor(1) as pool:
+            try:
+                return pool.submit(self._bulk.check, assumptions).result()
+            except BaseException:
+                self.solver.interrupt()
+                raise
 
     def _core(self) -> list[int]:
         core, context = self.solver.unsat_core(), self.context.ref()

@@ -13,7 +13,8 @@ from ..engines.structure import suits_tree_search
 from ..options import Options
 from ..problem import Problem, Steps
 from ..processes import Channel, Child, megabytes, wait_for
-from .plan import MOST_SEATS, search
+from .plan import search
+from .team import MOST_SEATS
 
 CREW_AFTER = 0.2  # seconds; most easy problems are over before a second worker would help
 REPORT_EVERY = 0.02
