@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from tests.oracle import command
 from wpm2 import InputError
 from wpm2.smt import Optimize
+from wpm2.smt.difference import is_difference_logic
 
 SCRIPT = """; a (comment
 (set-logic QF_LIA) (declare-const x Int) (declare-fun |a b| () Bool)
@@ -21,7 +22,7 @@ SCRIPT = """; a (comment
 """
 
 
-def random_atom(rng):
+def theory_atom(rng):
     x, y = rng.sample(z3.Ints("x y z"), 2)
     real, bits, table = z3.Real("r"), z3.BitVec("b", 4), z3.Array("a", z3.IntSort(), z3.IntSort())
     function, k = z3.Function("f", z3.IntSort(), z3.IntSort()), rng.randint(-3, 3)
@@ -39,8 +40,17 @@ def random_atom(rng):
     return atom if rng.random() < 0.6 else z3.Not(atom)
 
 
-@given(st.integers(0, 10**9))
-def test_agrees_with_z3(seed):
+def difference_atom(rng):
+    x, y = rng.sample(z3.Ints("x y z"), 2)
+    k = rng.randint(-2, 2) + rng.choice((0, 0, 0, 2**70))
+    atom = rng.choice([x - y <= k, x + k < y, x == y + k, x + 1 > k, x == k, k - x >= 0, x - x <= k, z3.Bool(1)])
+    assert is_difference_logic([atom]) and not is_difference_logic([z3.Or(atom, x + y <= k)])
+    return atom if rng.random() < 0.6 else z3.Not(atom)
+
+
+@pytest.mark.parametrize("random_atom", [theory_atom, difference_atom])
+@given(seed=st.integers(0, 10**9))
+def test_agrees_with_z3(random_atom, seed):
     rng, ours, theirs = random.Random(seed), Optimize(), z3.Optimize()
     hard = [z3.Or(random_atom(rng), random_atom(rng)) for _ in range(rng.randint(0, 10))]
     soft = [(z3.And(random_atom(rng), random_atom(rng)), rng.randint(1, 9), rng.choice("aab")) for _ in range(10)]

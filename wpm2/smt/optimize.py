@@ -127,7 +127,8 @@ class Optimize:
         rank = {group: -place for place, group in enumerate(groups)}
         levels = Levels(weights or [0], [rank[a.group] for a in soft] or [0])
         self.result, self._model, self._reason, self._limit = None, None, "", Limit(self._seconds)
-        oracle = TheoryOracle(self.ctx, hard, [a.term for a in soft], [weight < 0 for weight in weights])
+        sums = self._options.cover_optimizer != "cores"
+        oracle = TheoryOracle(self.ctx, hard, [a.term for a in soft], [weight < 0 for weight in weights], sums)
         best = None
 
         def publish(result: Result) -> None:

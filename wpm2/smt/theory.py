@@ -6,12 +6,18 @@ from typing import Any
 import z3
 
 from ..oracles.arithmetic import Z3Oracle
+from .difference import is_difference_logic
 
 
 class TheoryOracle(Z3Oracle):
-    def __init__(self, context: Any, hard: Sequence[Any], soft: Sequence[Any], rewarded: Sequence[bool]) -> None:
+    def __init__(
+        self, context: Any, hard: Sequence[Any], soft: Sequence[Any], rewarded: Sequence[bool], sums: bool
+    ) -> None:
+        """`sums` says whether the cover optimizer will add linear constraints of its own."""
         super().__init__(context=context)
         self.soft = soft
+        if not sums and is_difference_logic([*hard, *soft]):
+            self.solver.set("relevancy", 0, "arith.solver", 1)
         self.solver.add(*hard)
         for variable, (formula, negative) in enumerate(zip(soft, rewarded, strict=True), 1):
             # Only the direction that the weight pushes against is needed.
