@@ -43,9 +43,9 @@ class Options:
     multiple_sources: bool = False
     smaller_subsets: bool = True
     failed_literals: bool = True
-    refutation_budget: int = _one_of(60, range(10_000))
+    refutation_budget: int = _one_of(20, range(10_000))
     local_resolution: bool = True
-    longest_compensation: int = _one_of(4, range(65))
+    longest_compensation: int = _one_of(3, range(65))
     scheme: str = _one_of("pat+", SCHEMES)
     order: str = _one_of("sir", ORDERS)
     resolvent_limit: int = _one_of(3, range(65))

@@ -8,4 +8,4 @@ MAX_BYTES = 16 << 30
 
 # An archive may grow to FREE_BYTES at any ratio, and beyond that by MAX_RATIO.
 FREE_BYTES = 128 << 20
-MAX_RATIO = 500
+MAX_RATIO = 300

@@ -107,7 +107,7 @@ def test_a_refusal_names_its_cause_and_line(text, line, cause):
 
 def test_an_archive_that_grows_without_measure(monkeypatch):
     monkeypatch.setattr(limits, "FREE_BYTES", 1 << 20)
-    with pytest.raises(wpm2.InputError, match="500-fold"):
+    with pytest.raises(wpm2.InputError, match="300-fold"):
         wpm2.parse(bz2.compress(b"c\n" * (1 << 20)))
 
 
