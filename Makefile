@@ -11,7 +11,7 @@ run: .venv/installed
 
 test: .venv/installed-dev
 	$(BIN)/ruff check .
-	$(BIN)/cython-lint wpm2 bnb
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/cython-lint wpm2 bnb  # it starts pycodestyle by name
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/pytest -q
