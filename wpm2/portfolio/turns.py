@@ -19,8 +19,7 @@ class Entrant:
     # What it has done so far:
     steps: Steps[None] | None = None
     seconds: float = 0.0
-    raised_at: float = 0.0  # `seconds` when it last raised the lower bound
-    improved_at: float = 0.0  # and when it last found a better model
+    improved_at: float = 0.0  # `seconds` when it last found a better model
     debt: float = 0.0  # its time so far, each turn divided by the share it had
 
 
@@ -33,7 +32,7 @@ def take_turns(entrants: list[Entrant], bounds: Bounds) -> Steps[None]:
             entrant = min(ready, key=lambda e: e.debt if e.steps else -1)
             if not entrant.steps:
                 entrant.steps, entrant.debt = entrant.start(), least
-            lower, upper, spent = bounds.lower, bounds.upper, 0.0
+            upper, spent = bounds.upper, 0.0
             while spent < TURN and entrant in entrants:
                 before = perf_counter()
                 if next(entrant.steps, True) is True:
@@ -41,7 +40,6 @@ def take_turns(entrants: list[Entrant], bounds: Bounds) -> Steps[None]:
                 spent += perf_counter() - before
                 yield
             entrant.seconds += spent
-            entrant.raised_at = entrant.seconds if bounds.lower > lower else entrant.raised_at
             entrant.improved_at = entrant.seconds if bounds.upper < upper else entrant.improved_at
             entrant.debt += spent / entrant.share(entrant)
             bounds.stats[f"{entrant.name}_ms"] += round(1000 * spent)
