@@ -84,13 +84,13 @@ def simulated_seconds(root: Task, workers: int) -> float:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="+", choices=("measure", "simulate"))
-    parser.add_argument("--nodes", type=int, default=110)
-    parser.add_argument("--edges", type=int, default=600)
+    parser.add_argument("--nodes", type=int, default=130)
+    parser.add_argument("--edges", type=int, default=740)
     flags = parser.parse_args()
     hard = wpm2.Formula(*max_cut(Random(1), flags.nodes, flags.edges))
     for workers in (1, 2) if "measure" in flags.parts else ():
         with cluster(workers) as (address, _), tempfile.TemporaryDirectory() as folder:
-            for seed in range(12):
+            for seed in range(36):
                 Path(folder, f"{seed}.wcnf").write_text(
                     "".join(wcnf.lines(wpm2.Formula(*max_cut(Random(seed), 70, 300))))
                 )
