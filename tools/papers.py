@@ -26,7 +26,7 @@ COMPARISONS = {
         "none of the three": ahmaxsat(order="rpo", scheme="pat", local_resolution=False),
     },
     "up-resilience": {scheme: ahmaxsat(scheme=scheme) for scheme in ("irs", "pat", "pat+", "upr")},
-    "minimaxsat": {f"K={k}": bnb(search="minimaxsat", resolvent_limit=k) for k in (0, 1, 2, 3, 4, 64)},
+    "minimaxsat": {f"K {k}": bnb(search="minimaxsat", resolvent_limit=k) for k in (0, 1, 2, 3, 4, 64)},
     "maxcdcl": {
         "all": bnb("bnb-cdcl"),
         "no lookahead": bnb("bnb-cdcl", lookahead="never"),

@@ -12,7 +12,7 @@ from rich.progress import track
 from rich.table import Table
 from rich.text import Text
 
-from ..errors import InputError, UsageError
+from ..errors import InputError, UsageError, quoted
 from ..formats.streams import write_atomically
 from ..portfolio.plan import check
 from ..race.contestants import Contestant, built_in, defined
@@ -76,14 +76,21 @@ def _contestants(flags: argparse.Namespace) -> list[Contestant]:
     contestants = [built_in(name.strip()) for name in names.split(",") if name.strip()]
     for text in flags.options:
         contestants.append(defined(text, "flags"))
-        own = solve.parser().parse_args([*contestants[-1].words, "FILE"])
-        check(options_of(own))
-        if own.json or own.quiet or own.model_format == "none":
-            raise UsageError("a contestant must print Evaluation output with its model")
+        try:
+            _check_flags(contestants[-1].words)
+        except UsageError as error:
+            raise UsageError(f"contestant {quoted(contestants[-1].name)}: {error}") from None
     contestants += [defined(text, "command") for text in flags.command]
     if len({VIRTUAL_BEST, *(contestant.name for contestant in contestants)}) <= len(contestants) or not contestants:
         raise UsageError("a race needs contestants, each with a name of its own")
     return contestants
+
+
+def _check_flags(words: tuple[str, ...]) -> None:
+    own = solve.parser().parse_args(["FILE", *words])
+    check(options_of(own))
+    if own.json or own.quiet or own.model_format == "none":
+        raise UsageError("it must print Evaluation output with its model")
 
 
 def _report(standings: Standings, out: Path) -> None:

@@ -13,6 +13,7 @@ import pytest
 import wpm2
 from tests.oracle import CASES, ROOT, command, hard_max_cut
 from tools.bench_cluster import cluster
+from tools.papers import COMPARISONS
 from wpm2.bounds import Limit
 from wpm2.normalize import Normalizer
 from wpm2.options import Options
@@ -85,6 +86,20 @@ def test_stored_results_of_format_1_open_and_newer_ones_are_left_alone(tmp_path)
     Path(stored).write_text(json.dumps({"format": 2}))
     with pytest.raises(wpm2.InputError, match="newer"), Store(Path(stored)):
         pass
+
+
+@pytest.mark.parametrize("flags", ["3=--engine bnb", "--engine none", "--json", "--variant shua --engine bnb"])
+def test_bad_flags_name_their_contestant(flags, folder, tmp_path):
+    run = command("race", folder, "--engines", "bnb", "--options", f"mine={flags}", "--out", tmp_path)
+    assert run.returncode == 2 and "contestant 'mine'" in run.stderr
+
+
+@pytest.mark.parametrize("paper", COMPARISONS)
+def test_the_comparison_of_a_paper(paper, tmp_path):
+    words = [CASES / "old-format.wcnf", "--paper", paper, "--jobs", "2", "--out", tmp_path]
+    subprocess.run([sys.executable, "-m", "tools.papers", *words], cwd=ROOT, check=True, timeout=120)
+    results = rows(tmp_path / paper, "contestant", "verdict", "cost")
+    assert sorted(results) == sorted((name, "optimum", "9") for name in COMPARISONS[paper])
 
 
 def test_names_stay_text(tmp_path):
