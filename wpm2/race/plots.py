@@ -65,6 +65,9 @@ def bounds(standings: Standings, instance: str) -> str:
     axes.set(xlabel="seconds", ylabel="cost")
     axes.set_xlim(left=0)
     axes.legend(lines, labels, fontsize=7)
+    if not any(len(line.get_xdata()) for line in axes.lines):
+        axes.set(xticks=[], yticks=[])
+        axes.text(0.5, 0.4, "no bound was reported", horizontalalignment="center", transform=axes.transAxes)
     return _svg(axes)
 
 
