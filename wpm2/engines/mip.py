@@ -15,6 +15,7 @@ from ..processes import Channel, Child, wait_for
 from .mip_model import Program, trusted
 
 SMALL = 5_000  # nonzeros; up to here an extra LP costs next to nothing
+LIGHT = 10**4  # total weight; up to here rounding errors stay far below HiGHS's tolerance
 
 
 def mip(problem: Problem, bounds: Bounds, options: Options) -> Steps[None]:
@@ -47,15 +48,19 @@ def _solve(channel: Channel, problem: Problem, start: bytes | None, seed: int) -
     if not program.costs:
         channel.send(("model", b"\0"))
         return
-    shift = max(0, sum(problem.weights).bit_length() - 45)  # keeps the costs in range
+    total = sum(problem.weights)
+    shift = max(0, total.bit_length() - 45)  # keeps the costs in range
+    # With integer costs HiGHS prunes just above `upper - 1`, where a rounding error loses a model that is better
+    # by one. An irrational unit hides that they are integers, and the gap prunes with room to spare.
+    unit = 1.0 if total <= LIGHT else math.sqrt(0.5)
     highs, count = highspy.Highs(), len(program.costs)
-    settings = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "random_seed": seed % 2**31}
-    for setting in settings.items():
+    settings = {"output_flag": False, "threads": 1, "random_seed": seed % 2**31}
+    for setting in (*settings.items(), ("mip_rel_gap", 0.0), ("mip_abs_gap", 0.4 * unit)):
         highs.setOptionValue(*setting)
     columns, rows = list(range(count)), len(program.lower)
     outcomes = [
         highs.addVars(count, [0.0] * count, [1.0] * count),
-        highs.changeColsCost(count, columns, [cost / (1 << shift) for cost in program.costs]),
+        highs.changeColsCost(count, columns, [cost / (1 << shift) * unit for cost in program.costs]),
         highs.addRows(
             rows,
             program.lower,
@@ -75,7 +80,7 @@ def _solve(channel: Channel, problem: Problem, start: bytes | None, seed: int) -
     if not reliable or len(program.values) < SMALL:
         highs.run()
         if (relaxed := highs.getSolution()).dual_valid:
-            channel.send(("lp", program.bound_from(relaxed.row_dual, shift)))
+            channel.send(("lp", program.bound_from([dual / unit for dual in relaxed.row_dual], shift)))
             offer(relaxed.col_value)
         highs.clearSolver()
     reported = 0
@@ -83,7 +88,7 @@ def _solve(channel: Channel, problem: Problem, start: bytes | None, seed: int) -
     def report(bound: float) -> None:
         nonlocal reported
         if reliable and math.isfinite(bound):
-            rounded = program.offset + math.ceil(bound - 0.01 - 2e-11 * abs(bound))
+            rounded = program.offset + math.ceil(bound / unit - 0.01 - 2e-11 * abs(bound))
             if rounded > reported:
                 channel.send((HIGHS, reported := rounded))
 
@@ -103,4 +108,4 @@ def _solve(channel: Channel, problem: Problem, start: bytes | None, seed: int) -
         offer(highs.getSolution().col_value)
         report(highs.getInfo().mip_dual_bound)
     elif status == highspy.HighsModelStatus.kInfeasible and reliable:
-        channel.send((HIGHS, sum(problem.weights) + 1))
+        channel.send((HIGHS, total + 1))

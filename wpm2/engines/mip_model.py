@@ -7,14 +7,17 @@ from .branch_and_bound import cliques
 
 TRUSTED_TOTAL_WEIGHT = 10**10
 TRUSTED_COEFFICIENT = 10**4
+TRUSTED_PRODUCT = 10**9  # of those two; on near ties HiGHS errs from 10**11
 LARGEST_COEFFICIENT = 10**9  # a row with a larger one is left out, which only relaxes the program
 _DUAL_BITS = 40
 
 
 def trusted(problem: Problem) -> bool:
     """Whether the numbers are in the range where HiGHS agrees with enumeration."""
-    return sum(problem.weights) <= TRUSTED_TOTAL_WEIGHT and all(
-        max([*row.weights, row.bound * bool(row.guard)]) <= TRUSTED_COEFFICIENT for row in problem.linear
+    total = sum(problem.weights)
+    coefficient = max((max([*row.weights, row.bound * bool(row.guard)]) for row in problem.linear), default=0)
+    return (
+        total <= TRUSTED_TOTAL_WEIGHT and coefficient <= TRUSTED_COEFFICIENT and total * coefficient <= TRUSTED_PRODUCT
     )
 
 
