@@ -14,6 +14,7 @@ from ..problem import Problem, Steps
 from .turns import Entrant, take_turns
 
 HEAD_START = 0.5  # seconds in which WPM2 is alone on one core
+LINEAR_HEAD_START = 5.0  # the same for WPM2 and HiGHS, where the others would first need an encoding
 MOST_SEATS = 7  # the largest team
 
 
@@ -72,9 +73,10 @@ class Shares:
         return 0.6 if entrant.seconds < 0.3 or competitive else 0.2
 
     def mip(self, entrant: Entrant) -> float:
-        if self.bounds.proof in (HIGHS, "lp"):
-            return 2.0
-        return 1.0 if self.problem.linear else 0.6 if entrant.seconds < 0.6 else 0.1
+        leads = self.bounds.proof in (HIGHS, "lp")
+        if self.problem.linear:  # HiGHS has the constraints as they are, and the others an encoding
+            return 8.0 if leads else 1.0 if entrant.seconds < 0.5 else 3.0
+        return 2.0 if leads else 0.6 if entrant.seconds < 0.6 else 0.1
 
     def improver(self, entrant: Entrant) -> float:
         fruitful = entrant.seconds <= 0.05 + 1.5 * entrant.improved_at
@@ -94,9 +96,9 @@ def _team(
         options = replace(options, bnb={"local_search": False, **(options.bnb or {})})
 
     def join(
-        name: str, engine: Callable[..., Steps[None]], share: Callable[[Entrant], float], after: float = wait
+        name: str, engine: Callable[..., Steps[None]], share: Callable[[Entrant], float], after: float | None = None
     ) -> None:
-        team.append(Entrant(name, partial(engine, problem, bounds, options), share, after))
+        team.append(Entrant(name, partial(engine, problem, bounds, options), share, wait if after is None else after))
 
     if kernels and dense:
         first.share = shares.wpm2
@@ -104,6 +106,8 @@ def _team(
         team.reverse()
     if allows_mip(problem) and not options.no_mip:
         join("mip", mip, shares.mip, min(wait, 0.1) if problem.linear else wait + dense)
+        if alone and problem.linear:
+            wait += LINEAR_HEAD_START
     if kernels:
         join("bnb_cdcl", branch_and_bound.learning_search, shares.learning)
         join("local", branch_and_bound.local_search, shares.improver)
