@@ -91,23 +91,24 @@ def _team(
 
     shares, kernels = Shares(problem, bounds, alone), branch_and_bound.in_range(problem)
     wait = (HEAD_START if alone else 0) + 1e-6 * problem.size  # others copy the formula, which takes time
+    with_mip = allows_mip(problem) and not options.no_mip
+    if alone and with_mip and problem.linear:
+        wait += LINEAR_HEAD_START
     team, dense = [first], shares.dense
     if not dense:  # local search is a member of its own
         options = replace(options, bnb={"local_search": False, **(options.bnb or {})})
 
     def join(
-        name: str, engine: Callable[..., Steps[None]], share: Callable[[Entrant], float], after: float | None = None
+        name: str, engine: Callable[..., Steps[None]], share: Callable[[Entrant], float], after: float = wait
     ) -> None:
-        team.append(Entrant(name, partial(engine, problem, bounds, options), share, wait if after is None else after))
+        team.append(Entrant(name, partial(engine, problem, bounds, options), share, after))
 
     if kernels and dense:
         first.share = shares.wpm2
         join("bnb", branch_and_bound.tree_search, shares.tree, 0)
         team.reverse()
-    if allows_mip(problem) and not options.no_mip:
+    if with_mip:
         join("mip", mip, shares.mip, min(wait, 0.1) if problem.linear else wait + dense)
-        if alone and problem.linear:
-            wait += LINEAR_HEAD_START
     if kernels:
         join("bnb_cdcl", branch_and_bound.learning_search, shares.learning)
         join("local", branch_and_bound.local_search, shares.improver)
