@@ -54,8 +54,14 @@ def _solve(channel: Channel, problem: Problem, start: bytes | None, seed: int) -
     # by one. An irrational unit hides that they are integers, and the gap prunes with room to spare.
     unit = 1.0 if total <= LIGHT else math.sqrt(0.5)
     highs, count = highspy.Highs(), len(program.costs)
-    settings = {"output_flag": False, "threads": 1, "random_seed": seed % 2**31}
-    for setting in (*settings.items(), ("mip_rel_gap", 0.0), ("mip_abs_gap", 0.4 * unit)):
+    settings = {
+        "output_flag": False,
+        "threads": 1,
+        "mip_rel_gap": 0.0,
+        "mip_abs_gap": 0.4 * unit,
+        "random_seed": seed % 2**31,
+    }
+    for setting in settings.items():
         highs.setOptionValue(*setting)
     columns, rows = list(range(count)), len(program.lower)
     outcomes = [
@@ -88,7 +94,8 @@ def _solve(channel: Channel, problem: Problem, start: bytes | None, seed: int) -
     def report(bound: float) -> None:
         nonlocal reported
         if reliable and math.isfinite(bound):
-            rounded = program.offset + math.ceil(bound / unit - 0.01 - 2e-11 * abs(bound))
+            bound /= unit
+            rounded = program.offset + math.ceil(bound - 0.01 - 2e-11 * abs(bound))
             if rounded > reported:
                 channel.send((HIGHS, reported := rounded))
 
