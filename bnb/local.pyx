@@ -79,10 +79,12 @@ cdef class LocalSearch:
         self.restart()
 
     def run(self, long long work):
+        """Walks for about `work` elementary steps, and says how many it took."""
+        cdef long long start = self.work
         with nogil:
-            work += self.work
-            while self.work < work and self.step():
+            while self.work < start + work and self.step():
                 pass
+        return self.work - start
 
     def model(self):
         return self.best[:self.variables + 1]

@@ -12,6 +12,9 @@ from .tree import TreeSearch
 
 STEP = 200_000  # elementary operations: some milliseconds
 TRIAL_STEPS = 30
+# A unit of work takes about a microsecond. These are the kernels' elementary operations in one.
+OPERATIONS = {TreeSearch: 50, MaxCdcl: 15, LocalSearch: 100}
+LITERALS_PER_UNIT = 20  # that a new kernel loads
 
 
 class Search:
@@ -26,6 +29,8 @@ class Search:
         self.lower = lower
         self.model: bytes | None = None  # the best that was found here; one byte per variable, from 1
         self.hint: bytes | None = None  # a good assignment from elsewhere
+        self.work = 0.0
+        self._size = len(instance.hard) + len(instance.soft)
         self._kernel: TreeSearch | MaxCdcl | None = None
         self._counts: Counter[str] = Counter()
 
@@ -46,8 +51,7 @@ class Search:
 
     def steps(self) -> Iterator[None]:
         if self.options.local_search:
-            size = len(self.instance.hard) + len(self.instance.soft)
-            yield from self.improve(min(10 * self.instance.variables * size, 20_000_000))
+            yield from self.improve(min(10 * self.instance.variables * self._size, 20_000_000))
         if self.options.search == "maxcdcl":
             yield from self._double()
         elif self.lower < self.upper:
@@ -56,12 +60,13 @@ class Search:
     def improve(self, patience: float) -> Iterator[None]:
         """Local search, until `patience` elementary operations, or three times that in all, bring nothing."""
         walk, idle, total, hint = LocalSearch(self.instance, self.upper, self.options.seed), 0, 0, None
+        self.work += self._size / LITERALS_PER_UNIT
         step = int(min(5 * STEP, patience // 4 + 1))
         while idle <= patience and total <= 3 * patience and self.lower < self.upper:
             if self.hint and self.hint is not hint and self.hint != self.model:
                 walk.start_from(hint := self.hint)
             walk.upper, flips = self.upper, walk.flips
-            walk.run(step)
+            self.work += walk.run(step) / OPERATIONS[LocalSearch]
             self._counts["flips"] += walk.flips - flips
             idle, total = 0 if self._adopt(walk) else idle + step, total + step
             yield
@@ -92,12 +97,13 @@ class Search:
         return kernel
 
     def _exhaust(self, kernel: TreeSearch | MaxCdcl, steps: float = inf, until_model: bool = False) -> Iterator[None]:
-        if self._kernel and kernel is not self._kernel:
-            self._counts.update(self._kernel.stats())
+        if kernel is not self._kernel:
+            self._counts.update(self._kernel.stats() if self._kernel else {})
+            self.work += self._size / LITERALS_PER_UNIT
         self._kernel = kernel
         while self.lower < min(self.upper, kernel.upper) and steps > 0:
             kernel.upper = min(kernel.upper, self.upper)
-            kernel.run(STEP)
+            self.work += kernel.run(STEP) / OPERATIONS[type(kernel)]
             steps = 0 if self._adopt(kernel) and until_model else steps - 1
             self.lower = max(self.lower, min(kernel.lower, kernel.upper))
             yield

@@ -66,12 +66,13 @@ cdef class TreeSearch:
         self.branching.measure_jeroslow(upper)
 
     def run(self, long long work):
-        """Searches for about `work` elementary steps, or until a model is found."""
+        """Searches for about `work` elementary steps, or until a model is found. Says how many it took."""
         cdef Weight found = self.found
+        cdef long long start = self.work()
         with nogil:
-            work += self.work()
-            while not self.done and self.found == found and self.work() < work:
+            while not self.done and self.found == found and self.work() < start + work:
                 self.step()
+        return self.work() - start
 
     def model(self):
         return self.best[:self.core.variables + 1]

@@ -15,11 +15,13 @@ from time import perf_counter
 import distributed
 
 import wpm2
-from wpm2.bounds import Limit
 from wpm2.formats import wcnf
-from wpm2.normalize import Normalizer
+from wpm2.formula import data_of
+from wpm2.formula.data import FormulaData
 from wpm2.options import Options
 from wpm2.portfolio.cubes import Cube, solve_cubes, tasks_of
+from wpm2.problem.normalize import Normalizer
+from wpm2.runtime.budget import Budget
 
 from .applications import max_cut
 
@@ -58,7 +60,7 @@ def cluster(workers: int) -> Iterator[tuple[str, list[subprocess.Popen]]]:
 
 
 def measured_tasks(formula: wpm2.Formula) -> Task:
-    problem = Limit().finish(Normalizer(formula).problem())
+    problem = Budget().finish(Normalizer(data_of(formula)).problem())
     upper = sum(problem.weights) + 1
 
     def run(cubes: list[Cube]) -> Task:
@@ -92,7 +94,7 @@ if __name__ == "__main__":
         with cluster(workers) as (address, _), tempfile.TemporaryDirectory() as folder:
             for seed in range(36):
                 Path(folder, f"{seed}.wcnf").write_text(
-                    "".join(wcnf.lines(wpm2.Formula(*max_cut(Random(seed), 70, 300))))
+                    "".join(wcnf.lines(FormulaData(*max_cut(Random(seed), 70, 300))))
                 )
             race = ["race", folder, "--engines", "wpm2,bnb", "--time-limit", "2", "--out", f"{folder}/out"]
             start = perf_counter()

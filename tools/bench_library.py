@@ -14,8 +14,8 @@ from pysat.examples.rc2 import RC2
 from pysat.formula import WCNF
 
 import wpm2
-from wpm2.processes import megabytes
 from wpm2.race.peers import rc2
+from wpm2.runtime.processes import megabytes
 from wpm2.smt import Optimize
 
 from .applications import Hard, Soft, roster

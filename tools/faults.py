@@ -15,6 +15,8 @@ from random import Random
 import wpm2
 from wpm2.formats import wcnf
 from wpm2.formats.evaluation import check, read_answer
+from wpm2.formula import data_of
+from wpm2.formula.data import FormulaData
 
 from .applications import max_cut
 
@@ -46,7 +48,7 @@ def stopped_run(path: str, optimum: int, fault: str, delay: float, flags: list[s
         output, errors = run.communicate(timeout=60)
     assert b"Traceback" not in errors, errors
     answer = read_answer([output])
-    cost = check(wpm2.read(path), answer)
+    cost = check(data_of(wpm2.read(path)), answer)
     bounds = [int(line.split()[-1]) for line in output.splitlines() if line.startswith(b"c lower bound")]
     assert max(bounds, default=0) <= optimum and answer.status is not wpm2.Status.UNSATISFIABLE
     assert answer.status is not wpm2.Status.OPTIMUM or cost == optimum
@@ -61,7 +63,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("runs", type=int, nargs="?", default=200)
     rng, outcomes = Random(1), Counter[str]()
-    formula = wpm2.Formula(*max_cut(rng, nodes=70, edges=450))
+    formula = FormulaData(*max_cut(rng, nodes=70, edges=450))
     with tempfile.NamedTemporaryFile("w", suffix=".wcnf") as file:
         file.writelines(wcnf.lines(formula))
         file.flush()

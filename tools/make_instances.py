@@ -4,8 +4,8 @@ import json
 from pathlib import Path
 from random import Random
 
-from wpm2 import Formula
 from wpm2.formats import wcnf
+from wpm2.formula.data import FormulaData
 from wpm2.race.peers import rc2
 
 from .applications import GENERATORS
@@ -14,7 +14,7 @@ if __name__ == "__main__":
     folder, optima = Path(__file__).parents[1] / "instances", {}
     for generator in GENERATORS:
         hard, soft = generator(Random(1))
-        formula, name = Formula(hard, soft), generator.__name__.replace("_", "-") + ".wcnf"
+        formula, name = FormulaData(hard, soft), generator.__name__.replace("_", "-") + ".wcnf"
         (folder / name).write_text(
             f"c {generator.__name__} of tools/applications.py, seed 1\n" + "".join(wcnf.lines(formula))
         )

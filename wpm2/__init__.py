@@ -1,11 +1,11 @@
 """An exact solver for weighted partial MaxSAT."""
 
+from .api.solve import solve
+from .api.solver import Solver
 from .errors import InputError
 from .formats import parse, read
 from .formula import Formula
-from .incremental import Solver
-from .result import Result, Status
-from .solver import solve
+from .formula.result import Result, Status
 
 __version__ = "0.1.0"
 __all__ = ["Formula", "InputError", "Result", "Solver", "Status", "parse", "read", "solve"]

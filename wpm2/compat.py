@@ -5,10 +5,10 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any, Self
 
-from .clauses import as_clause
-from .incremental import Solver
-from .result import Result, Status
-from .weights import format_weight
+from .api.solver import Solver
+from .formula.clauses import as_clause
+from .formula.result import Result, Status
+from .formula.weights import format_weight
 
 __all__ = ["RC2", "RC2Stratified"]
 
@@ -109,7 +109,7 @@ class RC2:
         return [self._variables[lit] if lit > 0 else -self._variables[-lit] for lit in literals]
 
     def _block_set(self, result: Result, satisfied: bool) -> None:
-        soft = self._solver._formula._soft
+        soft = self._solver._formula.soft
         if not satisfied:
             self._solver.add_hard([literal for index in result.violated for literal in soft[index]])
             return

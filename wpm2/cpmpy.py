@@ -12,8 +12,8 @@ from cpmpy.transformations.get_variables import get_variables
 from cpmpy.transformations.to_cnf import to_cnf_objective
 
 from . import __version__
-from .incremental import Solver
-from .result import Status
+from .api.solver import Solver
+from .formula.result import Status
 
 __all__ = ["CPM_wpm2"]
 

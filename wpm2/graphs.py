@@ -8,11 +8,11 @@ from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from .api.solve import solve
 from .errors import InputError, quoted
 from .formula import Formula
-from .result import Status
-from .solver import solve
-from .weights import Weight, as_weight, simplest
+from .formula.result import Status
+from .formula.weights import Weight, as_weight, simplest
 
 __all__ = [
     "GraphResult",

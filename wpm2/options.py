@@ -2,17 +2,37 @@
 
 import math
 import numbers
+import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
-from typing import Any
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, NamedTuple
 
 from .errors import UsageError, quoted
 
-ENGINES = ("auto", "wpm2", "wpm1", "bnb", "bnb-cdcl", "mip", "local")
-ORACLES = ("auto", "sat", "z3")
-COVER_OPTIMIZERS = ("auto", "subset-sum", "upper-bound", "binary", "cores", "bnb", "mip")
-VARIANTS = ("wpm2", "s", "sh", "shlc", "shla", "shbc", "shba", "shuc", "shua")
-VARIANT_OPTIMIZERS = {"l": "subset-sum", "b": "binary", "u": "upper-bound"}
+
+class Variant(NamedTuple):
+    """A column of the WPM2 paper's tables, with a field for each letter of its name."""
+
+    stratified: bool = False  # s
+    hardening: bool = False  # h
+    optimizer: str | None = None  # l, b or u
+    all_covers: bool = False  # a; with c, only a cover that held the whole core is optimized
+
+
+VARIANTS = {
+    "wpm2": Variant(),
+    "s": Variant(stratified=True),
+    "sh": Variant(stratified=True, hardening=True),
+    "shlc": Variant(stratified=True, hardening=True, optimizer="subset-sum"),
+    "shla": Variant(stratified=True, hardening=True, optimizer="subset-sum", all_covers=True),
+    "shbc": Variant(stratified=True, hardening=True, optimizer="binary"),
+    "shba": Variant(stratified=True, hardening=True, optimizer="binary", all_covers=True),
+    "shuc": Variant(stratified=True, hardening=True, optimizer="upper-bound"),
+    "shua": Variant(stratified=True, hardening=True, optimizer="upper-bound", all_covers=True),
+}
+ENGINES = ("auto", "wpm2", "wpm1", "bnb", "bnb-cdcl", "mip", "local", "lp")
+ORACLES = ("auto", "sat", "z3", "z3-lia", "cdcl")
+COVER_OPTIMIZERS = ("auto", "subset-sum", "upper-bound", "binary", "cores", "bnb", "mip", "lp")
 
 
 def option(default: Any, help: str, **flag: Any) -> Any:
@@ -24,16 +44,22 @@ class Options:
     engine: str = option("auto", "the search; auto lets several take turns", choices=ENGINES)
     oracle: str = option("auto", "the decision procedure under WPM2 and WPM1", choices=ORACLES)
     cover_optimizer: str = option("auto", "how WPM2 raises a cover's bound", choices=COVER_OPTIMIZERS)
-    variant: str | None = option(None, "a column of the WPM2 paper, on Z3 by default", choices=VARIANTS)
+    variant: str | None = option(None, "a column of the WPM2 paper, on Z3 by default", choices=tuple(VARIANTS))
+    as_published: bool = option(False, "a variant or WPM1 as in the paper, with nothing added", action="store_true")
     time_limit: float | None = option(None, "stop with the best model", type=float, metavar="SECONDS")
+    work_limit: float | None = option(None, "the same, but repeatable; about 1e6 a second", type=float, metavar="UNITS")
     memory_limit: int | None = option(None, "the same, for memory", type=int, metavar="MB")
+    gap: float | None = option(None, "stop once the cost is this close to the bound", type=float, metavar="FRACTION")
     jobs: int = option(1, "the most workers to run at once (default: all cores)", type=int, metavar="N")
     seed: int = option(0, "seed for randomized choices", type=int, metavar="N")
-    no_mip: bool = option(False, "never rest a proof on floating-point arithmetic", action="store_true")
+    no_mip: bool = option(False, "keep HiGHS out of the default, even as an adviser", action="store_true")
+    trust_mip: bool = option(False, "let HiGHS's floating-point bounds end a run", action="store_true")
     scheduler: str | None = option(None, "split the search over a Dask cluster", metavar="ADDRESS")
     bnb: Mapping[str, Any] | None = option(
         None, "an option of the bnb package; may be repeated", action="append", metavar="NAME=VALUE"
     )
+    trace: Any = option(None, "write the steps of the search, one JSON object a line", metavar="FILE")
+    certificate: Any = option(None, "write a proof that `wpm2 verify` checks", metavar="FILE")
 
     @classmethod
     def of(cls, keywords: Mapping[str, Any]) -> "Options":
@@ -45,12 +71,17 @@ class Options:
         for name, choices, default in _CHOICES:
             if (value := getattr(self, name)) is not default and value not in choices:
                 raise UsageError(f"{name} must be one of {', '.join(choices)}, not {quoted(value)}")
-        self._check_number("time_limit", numbers.Real, 0)
+        for name in ("time_limit", "work_limit", "gap"):
+            self._check_number(name, numbers.Real, 0)
         self._check_number("memory_limit", numbers.Integral, 1)
         self._check_number("jobs", numbers.Integral, 1)
         self._check_number("seed", numbers.Integral, -math.inf)
         if not isinstance(self.bnb, Mapping | None):
             raise UsageError(f"bnb must be a dict of the bnb package's options, not {quoted(self.bnb)}")
+        if not isinstance(self.trace, str | os.PathLike | None) and not callable(self.trace):
+            raise UsageError(f"trace must be a path or a function, not {quoted(self.trace)}")
+        if not isinstance(self.certificate, str | os.PathLike | None):
+            raise UsageError(f"certificate must be a path, not {quoted(self.certificate)}")
         self._check_together()
 
     def _check_number(self, name: str, kind: type, least: float) -> None:
@@ -59,7 +90,9 @@ class Options:
             return
         if not isinstance(value, kind) or not value >= least:  # type: ignore[operator]
             what = "a number" if kind is numbers.Real else "a whole number"
-            raise UsageError(f"{name} must be {what}{f' of at least {least}' * (least >= 0)}, not {quoted(value)}")
+            if least >= 0:
+                what += f" of at least {least}"
+            raise UsageError(f"{name} must be {what}, not {quoted(value)}")
         object.__setattr__(self, name, float(value) if kind is numbers.Real else int(value))  # type: ignore[call-overload, arg-type]
 
     def _check_together(self) -> None:
@@ -69,14 +102,26 @@ class Options:
         for name in for_wpm2:
             if self.engine != "wpm2" and (self.engine, name) != ("wpm1", "oracle"):
                 raise UsageError(f"{name} does not apply to the engine {self.engine}")
-        if self.variant and self.cover_optimizer not in ("auto", VARIANT_OPTIMIZERS.get(self.variant[2:3])):
+        if self.variant and self.cover_optimizer not in ("auto", VARIANTS[self.variant].optimizer):
             raise UsageError(f"variant {self.variant} contradicts cover_optimizer {self.cover_optimizer}")
+        if self.as_published and not self.variant and self.engine != "wpm1":
+            raise UsageError("as_published needs a variant, or the engine wpm1")
         if self.no_mip and "mip" in (self.engine, self.cover_optimizer):
             raise UsageError("no_mip contradicts the choice of mip")
+        if self.no_mip and self.trust_mip:
+            raise UsageError("no_mip contradicts trust_mip")
         if self.bnb and self.engine not in ("auto", "bnb", "bnb-cdcl") and self.cover_optimizer != "bnb":
             raise UsageError(f"bnb options do not apply to the engine {self.engine}")
         if self.scheduler and self.engine == "local":
             raise UsageError("local search proves nothing, so a scheduler cannot split it")
+
+    def portable(self) -> "Options":
+        """For another process, to which the user's functions cannot travel."""
+        return replace(self, trace=None)
+
+    @property
+    def trusts_highs(self) -> bool:
+        return self.trust_mip or "mip" in (self.engine, self.cover_optimizer)
 
 
 _UNSET = (None, "auto")

@@ -64,8 +64,9 @@ cdef class MaxCdcl:
             self.activity.negative[variable] = not model[variable]
 
     def run(self, long long work):
-        """Searches for about `work` elementary steps, or until a model is found."""
+        """Searches for about `work` elementary steps, or until a model is found. Says how many it took."""
         cdef Weight found = self.found
+        cdef long long start = self.work()
         if self.upper < self.encoded_below:
             self.backtrack(0)
             restart_selection(&self.selection)
@@ -73,10 +74,10 @@ cdef class MaxCdcl:
                 self.softs.encode(self.upper)
             self.encoded_below = self.upper
         with nogil:
-            work += self.work()
-            while not self.core.refuted and self.found == found and self.work() < work:
+            while not self.core.refuted and self.found == found and self.work() < start + work:
                 self.step()
         self.done = self.core.refuted
+        return self.work() - start
 
     def model(self):
         return self.best[:self.variables + 1]

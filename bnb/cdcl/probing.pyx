@@ -14,6 +14,10 @@ cdef class Prober:
         self.core = core
         self.vertex_of = <int*>core.memory.take(2 * core.capacity + 2, sizeof(int))
 
+    @property
+    def propagations(self):
+        return self.core.propagations
+
     def add(self, array.array flat not None, Py_ssize_t start=0):
         """Adds the DIMACS clauses in flat[start:]."""
         cdef const int* literals = flat.data.as_ints + start

@@ -3,12 +3,12 @@
 import sys
 from collections.abc import Iterable
 
+from ..encodings.lowering import in_clauses
 from ..errors import InputError, UsageError
 from ..formats import FORMATS, extension, opb, wcnf
 from ..formats.streams import write_atomically
-from ..formula import Formula
-from ..lowering import in_clauses
-from ..weights import format_weight
+from ..formula.data import FormulaData
+from ..formula.weights import format_weight
 from .flags import Parser
 from .source import formula_at, warn
 
@@ -37,7 +37,7 @@ def main(arguments: list[str]) -> int:
     return 0
 
 
-def _lines(formula: Formula, kind: str, target: str) -> Iterable[str]:
+def _lines(formula: FormulaData, kind: str, target: str) -> Iterable[str]:
     if kind in (".opb", ".wbo"):
         yield from opb.lines(formula, soft_constraints=kind == ".wbo")
         return
@@ -48,6 +48,6 @@ def _lines(formula: Formula, kind: str, target: str) -> Iterable[str]:
             [f"WCNF has no negative costs; add {format_weight(offset)} to a cost to get the original one"],
         )
         yield f"c add {format_weight(offset)} to a cost to get the original one\n"
-    for variable, name in enumerate(formula._names, 1):
+    for variable, name in enumerate(formula.names, 1):
         yield f"c variable {variable} is {name}\n"
     yield from wcnf.lines(clauses) if kind == ".wcnf" else wcnf.cnf_lines(clauses)

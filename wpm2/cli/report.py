@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from ..formats.evaluation import EXIT_CODES, STATUS_LINES
-from ..result import Result, Status
-from ..weights import Weight, format_weight
+from ..formula.result import Result, Status
+from ..formula.weights import Weight, format_weight
 from .terminal import LiveLine, say
 
 

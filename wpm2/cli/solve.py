@@ -7,16 +7,17 @@ from collections.abc import Iterator
 from typing import IO
 
 from .. import __version__
-from ..bounds import Bounds, Limit, LimitReached
+from ..api.run import Run, driver_for
 from ..formats import read_text, sniffed
 from ..formats.evaluation import model_line
-from ..normalize import Normalizer
+from ..formula.result import Result, Status
 from ..options import Options
 from ..portfolio.plan import check
-from ..problem import Problem, Steps
-from ..processes import megabytes
-from ..result import Result, Status
-from ..solver import Run, driver_for
+from ..problem import Steps
+from ..problem.normalize import Normalizer
+from ..runtime.budget import Budget, LimitReached
+from ..runtime.processes import megabytes
+from ..runtime.task import Task
 from .flags import Parser, add_solving_flags, cores, options_of
 from .report import Report
 from .source import reading, warn
@@ -47,7 +48,7 @@ def parser() -> argparse.ArgumentParser:
 def main(arguments: list[str]) -> int:
     flags = parser().parse_args(arguments)
     check(options := options_of(flags))
-    limit, report = Limit(options.time_limit), Report(flags)
+    limit, report = Budget(options.time_limit, options.work_limit), Report(flags)
     try:
         _on_signals(limit, abort=True)  # a read can block, so a signal has to break into it
         with reading(flags.file) as stream:
@@ -68,8 +69,8 @@ def main(arguments: list[str]) -> int:
     warn(flags.file, formula.warnings)
     run = Run(Normalizer(formula), options, limit, report.improved)
 
-    def watched(problem: Problem, bounds: Bounds, options: Options) -> Steps[None]:
-        steps, shown = driver_for(options, supervised=True)(problem, bounds, options), 0
+    def watched(task: Task) -> Steps[None]:
+        bounds, steps, shown = task.bounds, driver_for(options, supervised=True)(task), 0
         try:
             for _ in steps:
                 if flags.verbose and bounds.lower > shown:
@@ -77,19 +78,19 @@ def main(arguments: list[str]) -> int:
                     report.raised(run.result())
                 if report.line.due():
                     report.progress(run.result(), limit.elapsed())
-                yield
+                yield None
         finally:
             steps.close()
             report.line.clear()
 
     run.search(watched)
     result = run.result()
-    names = {"names": formula._names} if formula._names else {}
+    names = {"names": formula.names} if formula.names else {}
     lines = model_line(formula, result._values or b"", flags.model_format)
     return report.finish(result, lines, len(formula.warnings), **names)
 
 
-def _on_signals(limit: Limit, abort: bool) -> None:
+def _on_signals(limit: Budget, abort: bool) -> None:
     def stop(*_: object) -> None:
         first = limit.deadline > 0
         limit.stop()
@@ -99,7 +100,7 @@ def _on_signals(limit: Limit, abort: bool) -> None:
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGALRM, signal.SIGXCPU):
         signal.signal(number, stop)
     # Even with no time at all, a small file is read, so that its errors are reported.
-    signal.setitimer(signal.ITIMER_REAL, max(0.2, limit.left()) if abort and limit.left() < 1e8 else 0)
+    signal.setitimer(signal.ITIMER_REAL, max(0.2, limit.seconds_left()) if abort and limit.seconds_left() < 1e8 else 0)
 
 
 def _chunks(stream: IO[bytes], path: str, options: Options, report: Report) -> tuple[str, Iterator[bytes]]:

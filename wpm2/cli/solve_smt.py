@@ -2,16 +2,16 @@
 
 from dataclasses import replace
 
-from ..bounds import Limit
 from ..errors import InputError, UsageError
+from ..formula.result import Result, Status
 from ..options import Options
-from ..processes import Channel, Child, megabytes, wait_for
-from ..result import Result, Status
+from ..runtime.budget import Budget
+from ..runtime.processes import Channel, Child, megabytes, wait_for
 from .report import Report
 from .source import label
 
 
-def solve_smt(text: bytes, path: str, options: Options, limit: Limit, report: Report) -> int:
+def solve_smt(text: bytes, path: str, options: Options, limit: Budget, report: Report) -> int:
     theory_blind = options.engine not in ("auto", "wpm2") or options.cover_optimizer in ("bnb", "mip")
     if theory_blind or options.oracle == "sat" or options.scheduler:
         raise UsageError("SMT-LIB needs WPM2 on Z3, with a cover optimizer that sees the theories, on this machine")
@@ -19,8 +19,8 @@ def solve_smt(text: bytes, path: str, options: Options, limit: Limit, report: Re
     optimizer = "cores" if options.cover_optimizer == "auto" and not options.variant else options.cover_optimizer
     worker = Child(_work, text, replace(options, engine="wpm2", oracle="z3", cover_optimizer=optimizer, bnb=None))
     try:
-        while not worker.ended and limit.left() > 0:
-            wait_for([worker], min(0.05, limit.left()))
+        while not worker.ended and limit.seconds_left() > 0:
+            wait_for([worker], min(0.05, limit.seconds_left()))
             for message in worker.receive():
                 if isinstance(message, InputError):
                     raise InputError(message.cause, message.line, label(path))
@@ -32,7 +32,7 @@ def solve_smt(text: bytes, path: str, options: Options, limit: Limit, report: Re
             if options.memory_limit and megabytes(worker.pid) > options.memory_limit:
                 result.warnings.append(f"stopped at the memory limit of {options.memory_limit} MB")
                 break
-        if worker.ended and not finished and limit.left() > 0:
+        if worker.ended and not finished and limit.seconds_left() > 0:
             result.warnings.append("the worker died")
     finally:
         worker.end()

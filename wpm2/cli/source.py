@@ -7,7 +7,7 @@ from typing import IO
 
 from ..errors import InputError
 from ..formats import opened, read_stream
-from ..formula import Formula
+from ..formula.data import FormulaData
 from .terminal import say
 
 
@@ -34,7 +34,7 @@ def warn(path: str, warnings: list[str]) -> None:
         say(f"{label(path)}: warning: {warning}")
 
 
-def formula_at(path: str) -> Formula:
+def formula_at(path: str) -> FormulaData:
     with reading(path) as stream:
         formula = read_stream(stream, path)
     warn(path, formula.warnings)

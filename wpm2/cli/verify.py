@@ -1,11 +1,11 @@
 """wpm2 verify FILE OUTPUT."""
 
+from ..api.solve import solve
 from ..errors import InputError, UsageError
 from ..formats.evaluation import check, read_answer
 from ..formats.streams import text_chunks
-from ..result import Status
-from ..solver import solve
-from ..weights import format_weight
+from ..formula.result import Status
+from ..formula.weights import format_weight
 from .flags import Parser
 from .source import formula_at, reading
 

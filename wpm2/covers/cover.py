@@ -13,7 +13,7 @@ Successor = Callable[["Cover"], Steps[None]]  # adds the term that takes over fr
 
 
 class Cover:
-    __slots__ = ("bound", "delayed", "floor", "literals", "merged", "seconds", "softs", "split")
+    __slots__ = ("bound", "delayed", "floor", "literals", "merged", "softs", "split", "work")
 
     def __init__(self) -> None:
         self.softs: list[int] = []
@@ -21,7 +21,7 @@ class Cover:
         self.bound = 0  # the paper's k
         self.floor = 0  # a bound proved elsewhere, which the terms do not reflect
         self.delayed: list[Successor] = []  # for cores that are counted but not yet encoded
-        self.seconds = 0.0  # that the oracle took to find its cores
+        self.work = 0  # that the oracle took to find its cores
         self.merged = False  # whether the last core reached beyond one cover
         self.split = False  # whether clauses were built on its terms
 
@@ -36,6 +36,7 @@ class Covers:
         self.threshold = 0  # new split terms that are lighter than this wait
         self.bound = objective.offset  # the sum of all k
         self.surplus = 0  # of the floors over their covers' bounds
+        self.exact = self.exact_floors = True  # false once a bound, or a floor, rests on HiGHS's word
         self.owner: dict[int, Cover] = {}
         self.successors: dict[int, Successor] = {}
         self.unencoded: dict[Cover, None] = {}  # an ordered set
@@ -61,7 +62,7 @@ class Covers:
                 cover.bound += part.bound
                 cover.softs += part.softs
                 cover.literals += part.literals
-                cover.seconds += part.seconds
+                cover.work += part.work
                 cover.split |= part.split
                 owner.update(dict.fromkeys(part.softs + part.literals, cover))
                 for successor in part.delayed:
@@ -115,14 +116,3 @@ class Covers:
         yield from self.objective.send(stratum)
         self.assumed.update({term: self.waiting.pop(term) for term in stratum})
         self.threshold = threshold
-
-    def harden(self, above: int, waiting_too: bool = True) -> int:
-        """Asserts the terms heavier than `above`, and says how many there were."""
-        count = 0
-        for terms in (self.assumed, self.waiting)[: 1 + waiting_too]:
-            if max(terms.values(), default=0) > above:
-                for term in [term for term, weight in terms.items() if weight > above]:
-                    self.objective.harden(term)
-                    del terms[term]
-                    count += 1
-        return count

@@ -1,18 +1,15 @@
 """Any engine as a cover optimizer: it solves the subformula of the cover's soft clauses (Definition 3)."""
 
-from collections.abc import Callable
-from time import perf_counter
-
-from ..bounds import HIGHS, Bounds
-from ..clauses import Clauses
+from ..formula.clauses import Clauses
 from ..problem import Problem, Steps
+from ..runtime.task import Engine, Task
+from ..runtime.turns import Runner
 from .cover import Cover, Covers
 from .memory import Fact
 from .objective import Objective
-from .optimizer import Probe
-from .refinement import Cost, Refinement, binary
+from .refinement import Cost, Refinement
 
-Engine = Callable[[Problem, Bounds], Steps[None]]
+FIRST_TURN = 2_000_000  # work; each further turn on the same cover is four times as long
 
 
 class Delegate:
@@ -21,33 +18,26 @@ class Delegate:
     It sees no hardened constraint, so its bound may be weak, and its models are only candidates.
     """
 
-    def __init__(self, engine: Engine, cover: Cover, floor: int, objective: Objective, whole: Bounds) -> None:
-        problem, self.cover, self.size, self.whole = whole.problem, cover, len(cover.softs), whole
-        soft, weights = (
-            Clauses(map(objective.clause, cover.softs)),
-            [objective.weights[s] for s in cover.softs],
+    def __init__(self, engine: Engine, cover: Cover, floor: int, objective: Objective, whole: Task) -> None:
+        problem, self.cover, self.size = whole.problem, cover, len(cover.softs)
+        soft, weights = Clauses(map(objective.clause, cover.softs)), [objective.weights[s] for s in cover.softs]
+        task = whole.subtask(
+            Problem(problem.variables, problem.hard, soft, weights, problem.linear, problem.assumptions)
         )
-        subformula = Problem(problem.variables, problem.hard, soft, weights, problem.linear, problem.assumptions)
-        self.bounds = Bounds(subformula, whole.limit)
-        if whole.model:
-            self.bounds.offer(whole.model)
+        self.bounds = task.bounds
+        if whole.bounds.model:
+            self.bounds.offer(whole.bounds.model)
         self.bounds.lower = self.bounds.floor = floor
-        self.bounds.stats, self.bounds.on_model = whole.stats, whole.offer
-        self.steps = engine(subformula, self.bounds)
-        self.ended = False
+        self.bounds.on_model = whole.bounds.offer
+        self.runner = Runner(task, engine(task))
 
     def works_on(self, cover: Cover) -> bool:
         return cover is self.cover and len(cover.softs) == self.size
 
-    def run(self, seconds: float) -> Steps[int]:
+    def run(self, work: float) -> Steps[int]:
         """Goes on for a while, and returns the cover's proven bound."""
-        while seconds > 0 and not self.ended:
-            start = perf_counter()
-            self.ended = self.bounds.closed or next(self.steps, True) is True
-            seconds -= perf_counter() - start
-            yield
-        if self.ended:
-            self.steps.close()
+        for _ in self.runner.turn(work):
+            yield None  # its progress is not the loop's
         return self.bounds.lower
 
 
@@ -56,11 +46,11 @@ class Delegation(Refinement):
 
     patience: int | None = 2000
 
-    def __init__(self, covers: Covers, bounds: Bounds, probe: Probe, engine: Engine) -> None:
-        super().__init__(covers, bounds, probe, binary)
-        self.engine = engine
+    def __init__(self, task: Task, covers: Covers, name: str, engine: Engine) -> None:
+        super().__init__(task, covers, "binary")
+        self.name, self.engine = name, engine
         self.delegate: Delegate | None = None
-        self.budget = 0.0
+        self.turn = FIRST_TURN
 
     def optimize(self, core: Fact) -> Steps[None]:
         return self.hand_over(*self.merge(core))
@@ -68,7 +58,7 @@ class Delegation(Refinement):
     def unstall(self) -> Steps[None]:
         """The oracle would have to repeat the engine's proofs, and cannot. So all covers become one."""
         softs = list(self.objective.weights)
-        if not softs or self.delegate and self.delegate.ended and self.delegate.size == len(softs):
+        if not softs or self.delegate and self.delegate.runner.ended and self.delegate.size == len(softs):
             self.patience = None
             return
         yield from self.objective.send(softs)
@@ -78,17 +68,17 @@ class Delegation(Refinement):
     def hand_over(self, cover: Cover, cost: Cost, lower: int) -> Steps[None]:
         if not self.delegate or not self.delegate.works_on(cover):
             self.close()
-            self.delegate, self.budget = Delegate(self.engine, cover, lower, self.objective, self.bounds), 2.0
-        if self.delegate.ended:  # the same cover again: what the engine cannot see makes it dearer
+            self.delegate, self.turn = Delegate(self.engine, cover, lower, self.objective, self.task), FIRST_TURN
+        if self.delegate.runner.ended:  # the same cover again: what the engine cannot see makes it dearer
             k = yield from self.refine(cover, cost, lower, self.method)
         else:
-            k = max(lower, (yield from self.delegate.run(self.budget)))
-            self.budget *= 4
-            if self.delegate.bounds.proof == HIGHS:
-                self.proof = self.floor_proof = HIGHS
-        self.bounds.stats["covers_delegated"] += 1
+            k = max(lower, (yield from self.delegate.run(self.turn)))
+            self.turn *= 4
+            self.covers.exact &= self.delegate.bounds.exact
+        self.task.stats["covers_delegated"] += 1
         yield from self.settle(cover, cost, k)
+        self.trace(cover, self.name)
 
     def close(self) -> None:
         if self.delegate:
-            self.delegate.steps.close()
+            self.delegate.runner.close()

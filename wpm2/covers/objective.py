@@ -39,7 +39,7 @@ class Objective:
             else:
                 weights[literal] = weights.get(literal, 0) + weight
             if index & 0xFFFF == 0xFFFF:
-                yield
+                yield None
 
     def _selector(self, index: int) -> int:
         if index not in self._selectors:
@@ -56,7 +56,7 @@ class Objective:
                 self._unsent.remove(literal)
                 self.oracle.add_clause([*self.clause(literal), -literal])
             if count & 0x7FFF == 0:
-                yield
+                yield None
 
     def harden(self, literal: int) -> None:
         self.oracle.add_clause(self.clause(literal) if literal in self._unsent else [literal])

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from functools import partial
 
-from ..bounds import Bounds
 from ..oracles.base import Oracle
 from ..problem import Linear, Steps
+from ..runtime.task import Task
 from .cover import Cover, Covers
 from .memory import Fact
 from .objective import Objective
-from .optimizer import Optimizer, Probe
+from .optimizer import Optimizer
 from .subset_sum import SubsetSums
 
 
@@ -58,15 +58,14 @@ class Refinement(Optimizer):
 
     def __init__(
         self,
+        task: Task,
         covers: Covers,
-        bounds: Bounds,
-        probe: Probe,
-        method: Method,
+        name: str,
         wanted: Callable[[Cover], bool] = lambda cover: True,
         relaxation: Oracle | None = None,
     ) -> None:
-        super().__init__(covers, bounds, probe)
-        self.method, self.wanted, self.relaxation = method, wanted, relaxation
+        super().__init__(task, covers)
+        self.name, self.method, self.wanted, self.relaxation = name, METHODS[name], wanted, relaxation
         self.latest: set[int] | None = None  # the false soft literals of the last model found here
 
     def merge(self, fact: Fact) -> tuple[Cover, Cost, int]:
@@ -88,6 +87,7 @@ class Refinement(Optimizer):
         else:
             k = yield from self.new_bound(Cost(self.relaxation, self.objective, cover), lower)
         yield from self.settle(cover, cost, k)
+        self.trace(cover, self.name)
 
     def refine(self, cover: Cover, cost: Cost, lower: int, method: Method) -> Steps[int]:
         """The optimum of the subformula, under the hardened constraints and no other at-most one."""

@@ -5,6 +5,7 @@ from itertools import combinations
 from math import gcd
 
 from ..problem import Linear, Problem, Steps
+from ..runtime.budget import Budget
 from . import adder, bdd, totalizer
 from .sink import Collector, Sink
 
@@ -31,7 +32,7 @@ class WeightedSum:
             self.counter = self.counter or totalizer.Totalizer(self.literals)
             for count in range(len(self.counter.outputs) + 1, k + 1):
                 self.counter.at_least(sink, count)
-                yield
+                yield None
             sink.add_clause([-guard, -self.counter.at_least(sink, k + 1)])
             return guard
         if k >= self.cap and not self.bits:
@@ -67,7 +68,7 @@ def at_most_one(sink: Sink, literals: Sequence[int], unless: Sequence[int] = ())
 def require(sink: Sink, constraint: Linear) -> Steps[None]:
     literals, weights, bound, guard = constraint
     unless, slack = [-guard] if guard else [], sum(weights) - bound
-    yield
+    yield None
     if slack < 0 or min(weights) >= bound:
         sink.add_clause(unless + (literals if slack >= 0 else []))
         return
@@ -87,12 +88,12 @@ def require(sink: Sink, constraint: Linear) -> Steps[None]:
         sink.add_clause([*unless, (yield from WeightedSum(sink, false, weights).at_most(slack))])
 
 
-def clausal(problem: Problem) -> Steps[Problem]:
+def clausal(problem: Problem, budget: Budget) -> Steps[Problem]:
     """The problem with its linear constraints and assumptions as hard clauses. Old variables stay."""
     if not problem.linear and not problem.assumptions:
         return problem
     if problem.clausal is None:
-        sink = Collector(problem.variables, problem.hard.copy())
+        sink = Collector(problem.variables, problem.hard.copy(), budget)
         for literal in problem.assumptions:
             sink.add_clause([literal])
         for constraint in problem.linear:

@@ -29,9 +29,9 @@ def binary_sum(sink: Sink, literals: Sequence[int], weights: Sequence[int]) -> S
             column.append(parity)
             carries.append(carry)
             if len(carries) % 256 == 0:
-                yield
+                yield None
         bits.append(column[0] if column else 0)
-        yield
+        yield None
     return bits
 
 

@@ -2,7 +2,10 @@
 
 from typing import Protocol
 
-from ..clauses import Clauses
+from ..formula.clauses import Clauses
+from ..runtime.budget import Budget
+
+CLAUSE_WORK = 2  # for making a clause in Python and handing it over
 
 
 class Sink(Protocol):
@@ -12,12 +15,13 @@ class Sink(Protocol):
 
 
 class Collector:
-    def __init__(self, variables: int, clauses: Clauses) -> None:
-        self.variables, self.clauses = variables, clauses
+    def __init__(self, variables: int, clauses: Clauses, budget: Budget) -> None:
+        self.variables, self.clauses, self.budget = variables, clauses, budget
 
     def new_variable(self) -> int:
         self.variables += 1
         return self.variables
 
     def add_clause(self, clause: list[int]) -> None:
+        self.budget.work += CLAUSE_WORK
         self.clauses.append(clause)

@@ -67,5 +67,5 @@ def weighted(sink: Sink, literals: Sequence[int], weights: Sequence[int], cap: i
             if total not in outputs:
                 outputs[total] = sink.new_variable()
             sink.add_clause([literal for literal in (-first, -second, outputs[total]) if literal])
-    yield
+    yield None
     return outputs

@@ -1,24 +1,23 @@
-"""The one door to the bnb package: its searches as engines, and its propagation as a service."""
+"""The bnb package's searches as engines."""
 
 from collections.abc import Callable, Iterator
 from math import inf
-from time import perf_counter
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from ..bounds import Bounds
 from ..encodings import clausal
 from ..errors import EngineError, UsageError
 from ..options import Options
-from ..oracles.base import Oracle
-from ..problem import Problem, Steps
-from .structure import suits_tree_search
+from ..problem import Problem, Progress, Steps
+from ..problem.structure import suits_tree_search
+from ..runtime.task import Task
 
 if TYPE_CHECKING:  # the kernels are loaded only when they are used
     from bnb.options import Options as Techniques
     from bnb.search import Search
 
-LARGEST_CORE = 8  # cores from propagation are not shrunk, so only small ones are taken
 NAMES = {"ahmaxsat": "bnb", "minimaxsat": "bnb", "maxcdcl": "bnb-cdcl"}
+TOO_HEAVY = "the weights sum to 2**60 or more, too much for branch and bound; WPM2 solves this instead"
+STEP_WORK = 20  # for exchanging bounds and counts with a search
 
 
 def techniques(options: Options, search: str = "ahmaxsat") -> "Techniques":
@@ -30,58 +29,54 @@ def techniques(options: Options, search: str = "ahmaxsat") -> "Techniques":
         raise UsageError(str(error)) from None
 
 
-def in_range(problem: Problem, to_warn: Bounds | None = None) -> bool:
+def in_range(problem: Problem) -> bool:
     from bnb.instance import MAX_TOTAL_WEIGHT
 
-    fits = sum(problem.weights) < MAX_TOTAL_WEIGHT
-    if to_warn and not fits:
-        to_warn.warn("the weights sum to 2**60 or more, too much for branch and bound; WPM2 solves this instead")
-    return fits
+    return sum(problem.weights) < MAX_TOTAL_WEIGHT
 
 
-def fitting_search(problem: Problem, bounds: Bounds, options: Options) -> Steps[None]:
-    """For a cover's subformula. Learning pays where hard clauses carry the structure."""
+def fitting_search(task: Task) -> Steps[None]:
+    """Learning pays where hard clauses carry the structure."""
+    problem = task.problem
     soft_heavy = suits_tree_search(problem) or (len(problem.hard) <= len(problem.soft) and problem.variables <= 400)
-    return (tree_search if soft_heavy else learning_search)(problem, bounds, options)
+    return tree_search(task) if soft_heavy else learning_search(task)
 
 
-def tree_search(problem: Problem, bounds: Bounds, options: Options) -> Steps[None]:
-    return _run(problem, bounds, techniques(options), lambda search: search.steps())
+def tree_search(task: Task) -> Steps[None]:
+    return _run(task, techniques(task.options), lambda search: search.steps())
 
 
-def learning_search(problem: Problem, bounds: Bounds, options: Options) -> Steps[None]:
-    return _run(problem, bounds, techniques(options, "maxcdcl"), lambda search: search.steps())
+def learning_search(task: Task) -> Steps[None]:
+    return _run(task, techniques(task.options, "maxcdcl"), lambda search: search.steps())
 
 
-def local_search(problem: Problem, bounds: Bounds, options: Options, patience: float = inf) -> Steps[None]:
-    return _run(problem, bounds, techniques(options), lambda search: search.improve(patience))
+def local_search(task: Task, patience: float = inf) -> Steps[None]:
+    return _run(task, techniques(task.options), lambda search: search.improve(patience))
 
 
-def _run(
-    problem: Problem, bounds: Bounds, chosen: "Techniques", steps: Callable[["Search"], Iterator[None]]
-) -> Steps[None]:
+def _run(task: Task, chosen: "Techniques", steps: Callable[["Search"], Iterator[None]]) -> Steps[None]:
     from bnb.instance import Instance
     from bnb.search import Search
 
-    problem = yield from clausal(problem)
+    bounds = task.bounds
+    problem = yield from clausal(task.problem, task.budget)
     instance = Instance(problem.variables, problem.hard.literals, problem.soft.literals, problem.weights)
     search = Search(instance, chosen, bounds.upper, bounds.lower)
-    search.hint, offered, counted = bounds.model, None, dict[str, Any]()
-    seconds, resumed = 0.0, perf_counter()
+    search.hint = bounds.model
+    offered, counted, charged = None, dict[str, int](), 0.0
     for _ in steps(search):
-        seconds += perf_counter() - resumed
+        task.budget.charge(search.work - charged + STEP_WORK)
+        charged = search.work
         if search.model and search.model is not offered:
             bounds.offer(offered := search.model)
         if bounds.upper > search.upper:
             raise EngineError("branch and bound produced a model that does not check")
         bounds.raise_lower(search.lower, NAMES[chosen.search])
-        if progress := search.progress:
-            bounds.tree_seconds, bounds.frontier = seconds / progress, search.frontier()
         for name, count in (stats := search.stats()).items():
-            bounds.stats[name] += count - counted.get(name, 0)
+            task.stats[name] += count - counted.get(name, 0)
         counted = stats
-        yield
-        resumed = perf_counter()
+        done = search.progress
+        yield Progress(search.work / done, search.frontier()) if done else None
         search.upper, search.lower, search.hint = bounds.upper, max(search.lower, bounds.lower), bounds.model
 
 
@@ -90,31 +85,3 @@ def cliques(vertices: int, edges: list[tuple[int, int]]) -> list[list[int]]:
     from bnb.cliques import Graph
 
     return Graph(vertices, edges).cover()
-
-
-class Propagation:
-    """Unit propagation on a copy of an oracle's clauses, which is made when it is first needed."""
-
-    def __init__(self, oracle: Oracle) -> None:
-        self.oracle = oracle
-        self.room = self.copied = -1
-
-    def groups(self, terms: dict[int, int]) -> list[list[int]]:
-        self._catch_up()
-        excess = max(0, max(terms.values()).bit_length() - 60)  # rough weights only make rough groups
-        return self.prober.groups(list(terms), [max(1, weight >> excess) for weight in terms.values()])
-
-    def cores(self, terms: list[int]) -> list[list[int]]:
-        self._catch_up()
-        return self.prober.cores(terms, LARGEST_CORE)
-
-    def _catch_up(self) -> None:
-        from bnb.cdcl.core import Core
-        from bnb.cdcl.probing import Prober
-
-        if self.oracle.variables > self.room:
-            self.room, self.copied = 2 * self.oracle.variables, 0
-            self.prober = Prober(Core(self.room))
-            self.prober.add(self.oracle.hard.literals)
-        self.prober.add(self.oracle.added.literals, self.copied)
-        self.copied = len(self.oracle.added.literals)

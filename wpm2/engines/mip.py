@@ -8,36 +8,38 @@ import os
 import signal
 from typing import Any
 
-from ..bounds import HIGHS, Bounds
-from ..options import Options
 from ..problem import Problem, Steps
-from ..processes import Channel, Child, wait_for
+from ..runtime.processes import Channel
+from ..runtime.supervisor import Supervisor
+from ..runtime.task import Task
 from .mip_model import Program, trusted
 
+HIGHS = "highs"
 SMALL = 5_000  # nonzeros; up to here an extra LP costs next to nothing
 LIGHT = 10**4  # total weight; up to here rounding errors stay far below HiGHS's tolerance
 
 
-def mip(problem: Problem, bounds: Bounds, options: Options) -> Steps[None]:
-    """May end with the bounds still apart, if the problem is outside the trusted range."""
+def mip(task: Task) -> Steps[None]:
+    """May end with the bounds still apart. Its work is the time that it ran, so it cannot be repeated."""
+    bounds, budget = task.bounds, task.budget
     shared = bounds.model
-    child = Child(_solve, problem, shared, options.seed)
-    try:
+    with Supervisor(budget) as supervisor:
+        child = supervisor.start(_solve, task.problem, shared, task.options.seed)
         while not child.ended:
             if bounds.model is not shared and not child.unsent:
                 child.post(shared := bounds.model)
+            started = budget.elapsed()
             child.signal(signal.SIGCONT)
-            wait_for([child], min(0.05, bounds.limit.left()))
+            supervisor.wait()
             messages = child.receive()
             child.signal(signal.SIGSTOP)
+            budget.charge(1e6 * (budget.elapsed() - started))
             for kind, value in messages:
                 if kind != "model":
-                    bounds.raise_lower(value, kind)
+                    bounds.raise_lower(value, kind, exact=kind != HIGHS)
                 elif bounds.offer(value):
                     shared = bounds.model
-            yield
-    finally:
-        child.end()
+            yield None
 
 
 def _solve(channel: Channel, problem: Problem, start: bytes | None, seed: int) -> None:
@@ -57,6 +59,7 @@ def _solve(channel: Channel, problem: Problem, start: bytes | None, seed: int) -
     settings = {
         "output_flag": False,
         "threads": 1,
+        "presolve": "off",  # it can call a feasible problem infeasible
         "mip_rel_gap": 0.0,
         "mip_abs_gap": 0.4 * unit,
         "random_seed": seed % 2**31,
@@ -114,5 +117,3 @@ def _solve(channel: Channel, problem: Problem, start: bytes | None, seed: int) -
     if status == highspy.HighsModelStatus.kOptimal:
         offer(highs.getSolution().col_value)
         report(highs.getInfo().mip_dual_bound)
-    elif status == highspy.HighsModelStatus.kInfeasible and reliable:
-        channel.send((HIGHS, total + 1))

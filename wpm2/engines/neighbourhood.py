@@ -2,32 +2,33 @@
 
 import random
 
-from ..bounds import Bounds
-from ..clauses import literals_of
 from ..covers.objective import Objective
-from ..options import Options
-from ..oracles.sat import SatOracle
-from ..problem import Problem, Steps
+from ..formula.clauses import literals_of
+from ..oracles import sat_oracle
+from ..problem import Steps
+from ..runtime.task import Task
 
 CONFLICTS = 300  # for one call
 MOST_EXCHANGED = 30
 
 
-def neighbourhood_search(problem: Problem, bounds: Bounds, options: Options) -> Steps[None]:
+def neighbourhood_search(task: Task) -> Steps[None]:
     """Frees a set of soft clauses, keeps the other satisfied ones, and looks for a better exchange."""
-    oracle = SatOracle(incremental=True)
-    objective, chance = Objective(oracle), random.Random(options.seed)
-    yield from oracle.load(problem, bounds.limit)
+    problem, bounds, oracle = task.problem, task.bounds, sat_oracle(incremental=True)
+    objective, chance = Objective(oracle), random.Random(task.options.seed)
+    yield from oracle.load(problem, task.budget)
     yield from objective.read(problem)
     weights = objective.weights
     yield from objective.send(weights)
     oracle.prefer(list(weights))
-    if not bounds.model:
-        if not (yield from oracle.solve([])):
-            bounds.close("wpm2")
-            return
-        bounds.offer(oracle.model())
-    current, cost, known = b"", 0, None
+    if bounds.model:
+        current = bounds.model
+    elif (yield from oracle.solve([])):
+        bounds.offer(current := oracle.model())  # under a cutoff it may be refused, and is still a start
+    else:
+        bounds.close("wpm2")
+        return
+    cost, known = problem.cost(current), None
     while weights:
         if bounds.model is not known and bounds.model:
             known, cost = bounds.model, bounds.upper
@@ -36,6 +37,7 @@ def neighbourhood_search(problem: Problem, bounds: Bounds, options: Options) -> 
         false = objective.falsified(current) & weights.keys()
         if not false:
             return
+        task.budget.charge(len(weights))
         first = chance.choices(list(false), [min(weights[literal], 1 << 900) for literal in false])[0]
         kept = [
             first,

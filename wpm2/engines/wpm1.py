@@ -1,18 +1,18 @@
 """Stratified WPM1, the WPM2 paper's baseline: each core's clauses get one more blocking variable."""
 
-from ..bounds import Bounds
 from ..covers.objective import Objective
 from ..covers.strata import by_diversity
 from ..encodings import at_most_one
-from ..options import Options
-from ..problem import Problem, Steps
-from .wpm2 import new_oracle
+from ..oracles import new_oracle
+from ..problem import Steps
+from ..runtime.task import Task
 
 
-def wpm1(problem: Problem, bounds: Bounds, options: Options) -> Steps[None]:
-    oracle = new_oracle(problem, options)
+def wpm1(task: Task) -> Steps[None]:
+    problem, bounds = task.problem, task.bounds
+    oracle = new_oracle(problem, task.options)
     objective = Objective(oracle)
-    yield from oracle.load(problem, bounds.limit)
+    yield from oracle.load(problem, task.budget)
     yield from objective.read(problem)
     cost, waiting, assumed = objective.offset, dict(objective.weights), dict[int, int]()
     relaxed: dict[int, list[int]] = {}  # selector -> a soft literal and its blocking variables
@@ -45,4 +45,5 @@ def wpm1(problem: Problem, bounds: Bounds, options: Options) -> Steps[None]:
         oracle.add_clause(blocking)
         at_most_one(oracle, blocking)
         cost += least
-        bounds.stats["cores"] += 1
+        task.stats["cores"] += 1
+        task.trace("core", size=len(core))

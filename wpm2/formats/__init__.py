@@ -8,7 +8,8 @@ from itertools import chain
 from typing import IO
 
 from ..errors import InputError, quoted
-from ..formula import Formula
+from ..formula import Formula, formula_of
+from ..formula.data import FormulaData
 from . import wcnf
 from .streams import COMPRESSED, text_chunks
 
@@ -22,14 +23,15 @@ def read(path: str | os.PathLike[str]) -> Formula:
         raise InputError(f"expected a path, not {quoted(path)}")
     name = os.fspath(path)
     with opened(name) as stream:
-        return read_stream(stream, name)
+        return formula_of(read_stream(stream, name))
 
 
 def parse(text: str | bytes) -> Formula:
     """Reads a formula from a string."""
     if not isinstance(text, str | bytes):
         raise InputError(f"expected text, not {quoted(text)}")
-    return read_stream(io.BytesIO(text.encode(errors="replace") if isinstance(text, str) else text), None)
+    content = text.encode(errors="replace") if isinstance(text, str) else text
+    return formula_of(read_stream(io.BytesIO(content), None))
 
 
 def opened(path: str) -> IO[bytes]:
@@ -65,7 +67,7 @@ def sniffed(stream: IO[bytes], name: str | None, progress: Progress) -> tuple[st
     return kind, chain(head, chunks)
 
 
-def read_stream(stream: IO[bytes], name: str | None, progress: Progress = lambda _: None) -> Formula:
+def read_stream(stream: IO[bytes], name: str | None, progress: Progress = lambda _: None) -> FormulaData:
     try:
         return read_text(*sniffed(stream, name, progress))
     except InputError as error:
@@ -74,7 +76,7 @@ def read_stream(stream: IO[bytes], name: str | None, progress: Progress = lambda
         raise InputError(error.strerror or str(error), source=name) from None
 
 
-def read_text(kind: str, chunks: Iterator[bytes]) -> Formula:
+def read_text(kind: str, chunks: Iterator[bytes]) -> FormulaData:
     if kind == "smt2":
         raise InputError("this is SMT-LIB, which only `wpm2 FILE` and wpm2.smt.Optimize can read")
     if kind == "opb":

@@ -1,7 +1,7 @@
 from collections.abc import Callable
 
-from ..clauses import Clauses
-from ..weights import Weight
+from ..formula.clauses import Clauses
+from ..formula.weights import Weight
 
 class Scanner:
     top: Weight | None

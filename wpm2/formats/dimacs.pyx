@@ -3,11 +3,11 @@ import array
 
 from cpython cimport array
 
-from ..clauses cimport Clauses
+from ..formula.clauses cimport Clauses
 
 from ..errors import InputError, quoted
-from ..limits import MAX_TOKEN, MAX_VARIABLE
-from ..weights import parse_weight
+from ..formula.sizes import MAX_TOKEN, MAX_VARIABLE
+from ..formula.weights import parse_weight
 
 
 cdef inline bint blank(unsigned char c) noexcept:

@@ -6,9 +6,9 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ..errors import InputError, quoted
-from ..formula import Formula
-from ..result import Status
-from ..weights import Weight, format_weight, parse_weight
+from ..formula.data import FormulaData
+from ..formula.result import Status
+from ..formula.weights import Weight, format_weight, parse_weight
 
 STATUS_LINES = {
     Status.OPTIMUM: "OPTIMUM FOUND",
@@ -20,10 +20,10 @@ EXIT_CODES = {Status.OPTIMUM: 30, Status.UNSATISFIABLE: 20, Status.FEASIBLE: 10,
 _TO_DIGITS, _FROM_DIGITS = bytes.maketrans(b"\0\1", b"01"), bytes.maketrans(b"01", b"\0\1")
 
 
-def model_line(formula: Formula, values: bytes, style: str | None) -> Iterator[str]:
+def model_line(formula: FormulaData, values: bytes, style: str | None) -> Iterator[str]:
     """The v line, in pieces. By default it has bits, or names if the file had them."""
-    named = bool(formula._prefix or formula._names)
-    name = formula._name if named else str
+    named = bool(formula.prefix or formula.names)
+    name = formula.name if named else str
     bits = style == "bits" or (style is None and not named)
     yield "v " if bits else "v"
     for start in range(1, len(values), 1 << 16):
@@ -66,7 +66,7 @@ def read_answer(chunks: Iterable[bytes]) -> Answer:
     return Answer(status, cost, words)
 
 
-def check(formula: Formula, answer: Answer) -> Weight | None:
+def check(formula: FormulaData, answer: Answer) -> Weight | None:
     """The cost of the answer's model, or None if it claims none. Raises InputError where it is wrong."""
     if answer.status is Status.UNSATISFIABLE and (answer.words or answer.cost is not None):
         raise InputError("the answer claims UNSATISFIABLE, but gives a cost or a model")
@@ -75,24 +75,24 @@ def check(formula: Formula, answer: Answer) -> Weight | None:
             raise InputError("the answer claims a model, but has no v line")
         return None
     values = _values(formula, answer.words)
-    if fault := formula._fault(values):
+    if fault := formula.fault(values):
         raise InputError(fault)
-    cost = formula._cost(values)
+    cost = formula.cost(values)
     if answer.cost is not None and answer.cost != cost:
         raise InputError(f"the o line says {format_weight(answer.cost)}, but the model costs {format_weight(cost)}")
     return cost
 
 
-def _values(formula: Formula, words: list[str]) -> bytes:
+def _values(formula: FormulaData, words: list[str]) -> bytes:
     count, bits = formula.variables, "".join(words)
     values = bytearray(b"\0" + b"\2" * count)  # 2 for not given
     if not bits.strip("01") and words not in (["1", "0"][: 2 * (count == 1)], []):
         values[1 : 1 + len(bits)] = bits.encode().translate(_FROM_DIGITS)
     else:
-        ids = {name: variable for variable, name in enumerate(formula._names, 1)}
+        ids = {name: variable for variable, name in enumerate(formula.names, 1)}
         for word in words:
             name, true = word.lstrip("+-~"), word[0] not in "-~"
-            numbered = re.fullmatch(rf"(?:{formula._prefix or 'x'})?([0-9]{{1,12}})", name)
+            numbered = re.fullmatch(rf"(?:{formula.prefix or 'x'})?([0-9]{{1,12}})", name)
             if name not in ids and not numbered:
                 raise InputError(f"{quoted(word)} on the v line is not a literal of this formula")
             variable = ids.get(name) or int(numbered[1] if numbered else 0)
@@ -101,8 +101,8 @@ def _values(formula: Formula, words: list[str]) -> bytes:
                     raise InputError(f"the v line gives {quoted(name)} both values")
                 values[variable] = true
     if 2 in values:
-        used = {abs(literal) for clauses in (formula._hard, formula._soft) for literal in clauses.literals}
-        for constraint in (*formula._constraints, *(c for group in formula._groups.values() for c in group)):
+        used = {abs(literal) for clauses in (formula.hard, formula.soft) for literal in clauses.literals}
+        for constraint in (*formula.constraints, *(c for group in formula.groups.values() for c in group)):
             used.update(abs(literal) for _, product in constraint.terms for literal in product)
         if missing := [variable for variable in used if values[variable] == 2]:
             raise InputError(f"the model gives no value to variable {min(missing)}")

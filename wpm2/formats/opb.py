@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable, Iterator
 
 from ..errors import InputError, quoted
-from ..formula import Constraint, Formula, Term
-from ..limits import MAX_TOKEN, MAX_VARIABLE
-from ..weights import Weight, format_weight, parse_weight
+from ..formula.data import Constraint, FormulaData, Term
+from ..formula.sizes import MAX_TOKEN, MAX_VARIABLE
+from ..formula.weights import Weight, format_weight, parse_weight
 
 _TOKEN = re.compile(
     r"""(?P<keyword>(?:min|max|soft)[ \t]*:)
@@ -32,7 +32,7 @@ class Reader:
         self.tokens: Iterator[tuple[str, str]] = iter(())
         self.kind = self.text = ""
 
-    def read(self, chunks: Iterable[bytes]) -> Formula:
+    def read(self, chunks: Iterable[bytes]) -> FormulaData:
         self.tokens = self._tokens(chunks)
         self._advance()
         while self.kind != "end":
@@ -135,53 +135,53 @@ class Reader:
             self.ids[name] = len(self.ids) + 1
         return -self.ids[name] if text[0] == "~" else self.ids[name]
 
-    def _number_variables(self, formula: Formula) -> dict[int, int]:
+    def _number_variables(self, formula: FormulaData) -> dict[int, int]:
         """x7 is variable 7 if all names are of that kind. Otherwise the order of appearance stands."""
         matches = [match for name in self.ids if (match := _NUMBERED.fullmatch(name))]
         prefixes, numbers = {match[1] for match in matches}, [int(match[2]) for match in matches]
         if len(matches) == len(self.ids) and len(prefixes) <= 1 and max(numbers, default=0) <= MAX_VARIABLE:
-            formula._prefix = min(prefixes, default="x")
+            formula.prefix = min(prefixes, default="x")
             if self.declared.get("variable", 0) > MAX_VARIABLE:
                 raise InputError(f"#variable= is beyond the limit of {MAX_VARIABLE}", 1)
-            formula._declared = max([self.declared.get("variable", 0), *numbers])
+            formula.declared = max([self.declared.get("variable", 0), *numbers])
         else:
-            numbers, formula._names = list(self.ids.values()), list(self.ids)
-            formula._declared = len(numbers)
+            numbers, formula.names = list(self.ids.values()), list(self.ids)
+            formula.declared = len(numbers)
             if len({name.lower() for name in self.ids}) < len(self.ids):
                 formula.warnings.append("some names differ only in letter case; they are different variables")
         return {sign * old: sign * new for old, new in enumerate(numbers, 1) for sign in (1, -1)}
 
-    def _formula(self) -> Formula:
-        formula = Formula()
-        formula._top = self.top
+    def _formula(self) -> FormulaData:
+        formula = FormulaData()
+        formula.top = self.top
         final = self._number_variables(formula).__getitem__
         for coefficient, product in self.objective or ():
-            formula._add_soft([-final(literal) for literal in product], coefficient)
+            formula.add_soft([-final(literal) for literal in product], coefficient)
         for weight, (terms, relation, bound) in self.constraints:
             constraint = Constraint(tuple([(c, tuple(map(final, p))) for c, p in terms]), relation, bound)
             is_clause = relation == ">=" and bound == 1 and all(c == 1 and len(p) == 1 for c, p in terms)
             if is_clause and weight is None:
-                formula._hard.append([product[0] for _, product in constraint.terms])
+                formula.hard.append([product[0] for _, product in constraint.terms])
             elif weight is None:
-                formula._constraints.append(constraint)
+                formula.constraints.append(constraint)
             elif is_clause:
-                formula._add_soft([product[0] for _, product in constraint.terms], weight)
+                formula.add_soft([product[0] for _, product in constraint.terms], weight)
             else:
-                formula._add_group([constraint], weight)
+                formula.add_group([constraint], weight)
         if (declared := self.declared.get("constraint", 0)) > len(self.constraints):
             found = len(self.constraints)
             formula.warnings.append(f"the header declares {declared} constraints, but there are {found}")
         return formula
 
 
-def lines(formula: Formula, soft_constraints: bool) -> Iterator[str]:
+def lines(formula: FormulaData, soft_constraints: bool) -> Iterator[str]:
     """WBO if `soft_constraints`, else OPB, where a soft clause is a product in the objective."""
 
     def sum_of(terms: Iterable[Term]) -> str:
         words = []
         for coefficient, product in terms:
             words.append(("+" if coefficient >= 0 else "") + format_weight(coefficient))
-            words += ["~" * (literal < 0) + formula._name(abs(literal)) for literal in product]
+            words += ["~" * (literal < 0) + formula.name(abs(literal)) for literal in product]
         return " ".join(words)
 
     def statement(constraint: Constraint) -> str:
@@ -190,22 +190,22 @@ def lines(formula: Formula, soft_constraints: bool) -> Iterator[str]:
             terms, relation, bound = tuple((-c, product) for c, product in terms), ">=", -bound
         return f"{sum_of(terms)} {relation} {format_weight(bound)} ;\n"
 
-    if soft_constraints and min(formula._weights, default=0) < 0:
+    if soft_constraints and min(formula.weights, default=0) < 0:
         raise InputError("WBO cannot hold an objective with negative coefficients; write an .opb file")
-    if not soft_constraints and (formula._groups or formula._top is not None):
+    if not soft_constraints and (formula.groups or formula.top is not None):
         raise InputError("OPB cannot hold soft constraints or a top cost; write a .wbo file")
-    soft = list(zip(formula._weights, formula._soft, strict=True))
-    count = len(formula._hard) + len(formula._constraints) + soft_constraints * len(soft)
+    soft = list(zip(formula.weights, formula.soft, strict=True))
+    count = len(formula.hard) + len(formula.constraints) + soft_constraints * len(soft)
     yield f"* #variable= {formula.variables} #constraint= {count}\n"
     if soft_constraints:
-        yield f"soft: {'' if formula._top is None else format_weight(formula._top)} ;\n"
+        yield f"soft: {'' if formula.top is None else format_weight(formula.top)} ;\n"
         for index, (weight, clause) in enumerate(soft):
-            (constraint,) = formula._groups.get(index) or [Constraint.of_clause(clause)]
+            (constraint,) = formula.groups.get(index) or [Constraint.of_clause(clause)]
             yield f"[{format_weight(weight)}] {statement(constraint)}"
     elif soft:
         # An empty clause is a constant, which OPB can only spell as x1 + ~x1.
         products = [(w, [tuple(-lit for lit in clause)] if clause else [(1,), (-1,)]) for w, clause in soft]
         yield f"min: {sum_of((w, product) for w, group in products for product in group)} ;\n"
-    for clause in formula._hard:
+    for clause in formula.hard:
         yield statement(Constraint.of_clause(clause))
-    yield from map(statement, formula._constraints)
+    yield from map(statement, formula.constraints)

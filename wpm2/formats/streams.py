@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 from typing import IO, Any
 
-from .. import limits
 from ..errors import InputError
+from ..formula import sizes
 
 CHUNK = 1 << 18
 _MAGIC = {b"\x1f\x8b": "gzip", b"\xfd7zXZ\x00": "lzma", b"\x5d\x00\x00": "lzma", b"BZh": "bz2"}
@@ -47,7 +47,7 @@ def text_chunks(stream: IO[bytes], progress: Callable[[int], object]) -> Iterato
     for chunk in _as_utf8(_decompressed(stream, progress)):
         chunk = rest + chunk
         cut = chunk.rfind(b"\n") + 1 or max(map(chunk[:-1].rfind, (b"\r", b" ", b"\t"))) + 1
-        if not cut and len(chunk) > limits.MAX_TOKEN:
+        if not cut and len(chunk) > sizes.MAX_TOKEN:
             cut = len(chunk)  # fine in a comment; anywhere else the reader refuses it
         rest = chunk[cut:]
         yield _plain(chunk[:cut])
@@ -85,16 +85,16 @@ def _decompressed(stream: IO[bytes], progress: Callable[[int], object]) -> Itera
             yield from held
             return
         total += len(chunk)
-        if total > limits.MAX_BYTES:
-            raise InputError(f"the text is longer than the limit of {limits.MAX_BYTES >> 30} GB")
-        if total > max(limits.FREE_BYTES, limits.MAX_RATIO * raw.count):
+        if total > sizes.MAX_BYTES:
+            raise InputError(f"the text is longer than the limit of {sizes.MAX_BYTES >> 30} GB")
+        if total > max(sizes.FREE_BYTES, sizes.MAX_RATIO * raw.count):
             raise InputError(
-                f"the archive grows more than the limit of {limits.MAX_RATIO}-fold when decompressed; "
+                f"the archive grows more than the limit of {sizes.MAX_RATIO}-fold when decompressed; "
                 "unpack it first if that is intended"
             )
         progress(raw.count)
         held.append(chunk)
-        if total <= limits.MAX_RATIO * raw.count:  # parsing what may yet be refused would make the refusal slow
+        if total <= sizes.MAX_RATIO * raw.count:  # parsing what may yet be refused would make the refusal slow
             yield from held
             held.clear()
 

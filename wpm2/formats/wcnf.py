@@ -3,19 +3,19 @@
 from collections.abc import Iterable, Iterator
 
 from ..errors import InputError, quoted
-from ..formula import Formula
-from ..limits import MAX_VARIABLE
-from ..weights import format_weight, parse_weight
+from ..formula.data import FormulaData
+from ..formula.sizes import MAX_VARIABLE
+from ..formula.weights import format_weight, parse_weight
 from .dimacs import Scanner
 
 
 class Reader:
     def __init__(self) -> None:
-        self.formula = formula = Formula()
-        self.scanner = Scanner(formula._hard, formula._soft, formula._weights, self._header)
+        self.formula = formula = FormulaData()
+        self.scanner = Scanner(formula.hard, formula.soft, formula.weights, self._header)
         self.header_line = self.clauses = 0
 
-    def read(self, chunks: Iterable[bytes]) -> Formula:
+    def read(self, chunks: Iterable[bytes]) -> FormulaData:
         scanner = self.scanner
         try:
             for chunk in chunks:
@@ -34,7 +34,7 @@ class Reader:
     def _header(self, line: bytes) -> None:
         if self.header_line:
             raise InputError(f"a second p line; the first is line {self.header_line}")
-        if len(self.formula._hard) or len(self.formula._soft):
+        if len(self.formula.hard) or len(self.formula.soft):
             raise InputError("the p line must come before the clauses")
         words = line.lower().split()
         if b"c" in words:
@@ -46,7 +46,7 @@ class Reader:
         variables, self.clauses = (int(parse_weight(word.decode(), "count")) for word in words[2:4])
         if variables > MAX_VARIABLE:
             raise InputError(f"{quoted(variables)} variables are beyond the limit of {MAX_VARIABLE}")
-        self.formula._declared, self.header_line = variables, self.scanner.line
+        self.formula.declared, self.header_line = variables, self.scanner.line
         self.scanner.plain = words[1] == b"cnf"
         self.scanner.partitioned = words[1] == b"pwcnf"
         if len(words) >= 5:
@@ -57,29 +57,29 @@ class Reader:
     def _doubts(self) -> Iterator[str]:
         formula, top = self.formula, self.scanner.top
         header = f"line {self.header_line}"
-        if (clauses := len(formula._hard) + len(formula._soft)) != self.clauses:
+        if (clauses := len(formula.hard) + len(formula.soft)) != self.clauses:
             yield f"{header} declares {quoted(self.clauses)} clauses, but there are {clauses}"
-        if formula.variables > formula._declared:
-            yield f"{header} declares {formula._declared} variables, but variable {formula.variables} occurs"
+        if formula.variables > formula.declared:
+            yield f"{header} declares {formula.declared} variables, but variable {formula.variables} occurs"
         if self.scanner.above_top_line:
             yield f"line {self.scanner.above_top_line} has a weight above top; such clauses are read as hard"
-        if top is not None and len(formula._hard) and top < sum(formula._weights):
+        if top is not None and len(formula.hard) and top < sum(formula.weights):
             yield f"{header} gives a top below the sum of the soft weights; clauses at top are still hard"
 
 
-def lines(formula: Formula) -> Iterator[str]:
+def lines(formula: FormulaData) -> Iterator[str]:
     """The 2022 format, for a formula of clauses alone with no negative weight."""
-    for clause in formula._hard:
+    for clause in formula.hard:
         yield " ".join(["h", *map(str, clause), "0\n"])
-    for weight, clause in zip(formula._weights, formula._soft, strict=True):
+    for weight, clause in zip(formula.weights, formula.soft, strict=True):
         yield " ".join([format_weight(weight), *map(str, clause), "0\n"])
-    if (last := formula.variables) > max(formula._hard.variables, formula._soft.variables):
+    if (last := formula.variables) > max(formula.hard.variables, formula.soft.variables):
         yield f"h {last} -{last} 0\n"  # the format has no other way to declare a variable
 
 
-def cnf_lines(formula: Formula) -> Iterator[str]:
-    if len(formula._hard) or set(formula._weights) - {1}:
+def cnf_lines(formula: FormulaData) -> Iterator[str]:
+    if len(formula.hard) or set(formula.weights) - {1}:
         raise InputError("plain CNF holds only soft clauses of weight 1; write a .wcnf file")
-    yield f"p cnf {formula.variables} {len(formula._soft)}\n"
-    for clause in formula._soft:
+    yield f"p cnf {formula.variables} {len(formula.soft)}\n"
+    for clause in formula.soft:
         yield " ".join([*map(str, clause), "0\n"])

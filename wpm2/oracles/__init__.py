@@ -1,1 +1,26 @@
 """Decision procedures: satisfiability under assumptions, with cores."""
+
+from ..options import Options
+from ..problem import Problem
+from ..problem.structure import suits_arithmetic
+from .base import Oracle
+from .sat import SatOracle
+
+
+def new_oracle(problem: Problem | None, options: Options) -> Oracle:
+    """For one problem, or with None for all that a Solver will pose."""
+    incremental, name = problem is None, options.oracle
+    if name == "auto" and options.as_published:
+        name = "z3-lia"
+    elif name == "auto" and (options.variant or (problem and suits_arithmetic(problem))):
+        name = "z3"
+    if name in ("z3", "z3-lia"):
+        from .arithmetic import z3_oracle
+
+        return z3_oracle(problem, linear_arithmetic=name == "z3-lia")
+    return SatOracle(incremental) if name == "sat" else sat_oracle(incremental)
+
+
+def sat_oracle(incremental: bool = False) -> Oracle:
+    """The fastest oracle for clauses."""
+    return SatOracle(incremental)

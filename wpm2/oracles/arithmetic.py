@@ -2,20 +2,21 @@
 
 import ctypes
 from collections.abc import Sequence
-from time import perf_counter
 from typing import Any
 
 import z3
 
-from ..clauses import Clauses
 from ..errors import Undecided
+from ..formula.clauses import Clauses
+from ..formula.weights import format_weight
 from ..problem import Linear, Problem, Steps
-from ..weights import format_weight
 from .base import Oracle, Sum
 from .z3_bulk import Bulk
 
 NATIVE_RANGE = 1 << 30  # Z3's pseudo-Boolean theory holds 32-bit coefficients
 UNLIMITED = (1 << 32) - 1
+FIRST_SLICE = 500_000  # work
+TICKS = 4  # of Z3's resource count in a unit of work
 
 
 def _address_of(name: str) -> int:
@@ -42,7 +43,7 @@ class Z3Oracle(Oracle):
         self._sort = z3.BoolSort(self.context)
         handles = self.context.ref(), self.solver.solver, self._sort.ast
         self._bulk = Bulk(_address_of, *(handle.value for handle in handles))
-        self._settings: tuple[int, int] | None = None
+        self._ticks = 0
 
     def term(self, literal: int) -> Any:
         return z3.BoolRef((z3.Ast * 1)(self._bulk.address(literal))[0], self.context)
@@ -57,11 +58,11 @@ class Z3Oracle(Oracle):
     def require(self, constraint: Linear) -> Steps[None]:
         literals, weights, bound, guard = constraint
         self._at_most([-literal for literal in literals], weights, sum(weights) - bound, guard)
-        yield
+        yield None
 
     def sum(self, literals: list[int], weights: list[int]) -> Sum:
         def at_most(k: int) -> Steps[int]:
-            yield
+            yield None
             guard = self.new_variable()
             self._at_most(literals, weights, k, guard)
             return guard
@@ -103,20 +104,20 @@ class Z3Oracle(Oracle):
 
     def _solve(self, assumptions: list[int], conflicts: int | None) -> Steps[bool | None]:
         # A resumed check starts over with what it learnt, so slices grow to let long ones finish.
-        milliseconds = 500
+        work = FIRST_SLICE
         while True:
-            yield
-            settings = int(max(1, min(milliseconds, 1000 * self.limit.left() + 1))), conflicts or UNLIMITED
-            if settings != self._settings:
-                self.solver.set("timeout", settings[0], "max_conflicts", settings[1])
-                self._settings = settings
-            self.limit.wakers.append(self.solver.interrupt)
-            start = perf_counter()
+            yield None
+            budget = self.budget
+            milliseconds = int(max(1, min(UNLIMITED, 1000 * budget.seconds_left() + 1)))
+            self.solver.set("timeout", milliseconds, "rlimit", work * TICKS, "max_conflicts", conflicts or UNLIMITED)
+            budget.wakers.append(self.solver.interrupt)
             try:
-                answer = self._bulk.check(assumptions) if settings[0] < 1000 else self._long_check(assumptions)
+                answer = self._bulk.check(assumptions) if work == FIRST_SLICE else self._long_check(assumptions)
             finally:
-                self.seconds += perf_counter() - start
-                self.limit.wakers.remove(self.solver.interrupt)
+                budget.wakers.remove(self.solver.interrupt)
+            ticks = self.solver.statistics().get_key_value("rlimit count")
+            budget.charge(100 + (ticks - self._ticks) % (UNLIMITED + 1) / TICKS)
+            self._ticks = ticks
             if answer:
                 return answer > 0
             reason = self.solver.reason_unknown()
@@ -124,9 +125,9 @@ class Z3Oracle(Oracle):
                 return None
             if "memory" in reason:
                 raise MemoryError
-            if self.limit.left() > 0 and not any(word in reason for word in ("timeout", "cancel", "interrupt")):
+            if not budget.exhausted and not any(word in reason for word in ("timeout", "cancel", "interrupt", "limit")):
                 raise Undecided(f"Z3 cannot decide this problem: {reason}")
-            milliseconds += milliseconds // 4
+            work = min(work + work // 4, UNLIMITED // TICKS)
 
     def _long_check(self, assumptions: list[int]) -> int:
         """In a thread, so that this one can take Ctrl-C meanwhile."""
@@ -142,3 +143,7 @@ class Z3Oracle(Oracle):
     def _core(self) -> list[int]:
         core, context = self.solver.unsat_core(), self.context.ref()
         return [self._bulk.literal(z3.Z3_ast_vector_get(context, core.vector, i).value) for i in range(len(core))]
+
+
+def z3_oracle(problem: Problem | None, linear_arithmetic: bool) -> Oracle:
+    return Z3Oracle(problem is None, finite=problem is not None and fits_natively(problem))

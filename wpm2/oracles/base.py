@@ -3,11 +3,15 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 
-from ..bounds import Limit
-from ..clauses import Clauses
+from .. import encodings
+from ..encodings.sink import CLAUSE_WORK
+from ..formula.clauses import Clauses
 from ..problem import Linear, Problem, Steps
+from ..runtime.budget import Budget
 
 Sum = Callable[[int], Steps[int]]  # k -> a fresh guard: a literal that implies "the sum is at most k"
+
+CLAUSES_PER_STEP = 20_000
 
 
 class Oracle(ABC):
@@ -18,19 +22,19 @@ class Oracle(ABC):
     def __init__(self, incremental: bool) -> None:
         self.incremental = incremental
         self.variables = 0
-        self.limit = Limit()
-        self.calls, self.seconds = 0, 0.0
+        self.budget = Budget()
+        self.calls = 0
         self.hard, self.added = Clauses(), Clauses()  # the problem's clauses, and all others
         self.given: list[int] = []  # assumed in every call, and left out of cores
         self.conditions: frozenset[int] = frozenset()  # the given literals that the last core needed
         self._hard_loaded = self._linear_loaded = 0
 
-    def load(self, problem: Problem, limit: Limit) -> Steps[None]:
+    def load(self, problem: Problem, budget: Budget) -> Steps[None]:
         """Adds what is new in a problem."""
-        self.hard, self.limit, self.variables = problem.hard, limit, max(self.variables, problem.variables)
+        self.hard, self.budget, self.variables = problem.hard, budget, max(self.variables, problem.variables)
         while self._hard_loaded < len(problem.hard.literals):
-            self._hard_loaded = self._feed(problem.hard, self._hard_loaded, 50_000)
-            yield
+            self._hard_loaded = self._feed(problem.hard, self._hard_loaded, CLAUSES_PER_STEP)
+            yield None
         while self._linear_loaded < len(problem.linear):
             yield from self.require(problem.linear[self._linear_loaded])
             self._linear_loaded += 1
@@ -45,6 +49,7 @@ class Oracle(ABC):
         return self.variables
 
     def add_clause(self, clause: list[int]) -> None:
+        self.budget.work += CLAUSE_WORK
         self.added.append(clause)
         self._add(clause)
 
@@ -87,3 +92,13 @@ class Oracle(ABC):
 
     @abstractmethod
     def _core(self) -> list[int]: ...
+
+
+class EncodingOracle(Oracle):
+    """A SAT solver: it takes linear constraints as clauses."""
+
+    def require(self, constraint: Linear) -> Steps[None]:
+        return encodings.require(self, constraint)
+
+    def sum(self, literals: list[int], weights: list[int]) -> Sum:
+        return encodings.WeightedSum(self, literals, weights).at_most

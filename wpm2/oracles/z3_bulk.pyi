@@ -1,6 +1,6 @@
 from collections.abc import Callable
 
-from ..clauses import Clauses
+from ..formula.clauses import Clauses
 
 class Bulk:
     def __init__(self, address_of: Callable[[str], int], context: int, solver: int, sort: int) -> None: ...

@@ -4,7 +4,7 @@ Z3 is reached by the addresses of its functions, so building this needs none of 
 """
 from libc.stdlib cimport abs, free, realloc
 
-from ..clauses cimport Clauses
+from ..formula.clauses cimport Clauses
 
 from ..errors import EngineError
 

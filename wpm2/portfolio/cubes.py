@@ -2,16 +2,17 @@
 
 from collections import Counter
 from dataclasses import replace
-from time import monotonic
 from typing import NamedTuple, Protocol
 
-from ..bounds import HIGHS, Bounds, Limit
-from ..engines.structure import suits_tree_search
 from ..options import Options
 from ..problem import Problem, Steps
+from ..problem.structure import suits_tree_search
+from ..runtime.budget import Budget
+from ..runtime.task import Task
+from ..runtime.turns import Runner
 from .plan import search
 
-SLICE = 1.0  # seconds before a cube is split
+SLICE = 1_000_000  # work before a cube is split
 OWN_TASKS = 4  # the largest leftover cubes of a task; the others stay together
 MOST_LOSSES = 10
 
@@ -19,34 +20,37 @@ MOST_LOSSES = 10
 class Cube(NamedTuple):
     literals: list[int]
     lower: int = 0
-    seconds: float = SLICE
+    work: float = SLICE
 
 
 class Outcome(NamedTuple):
     model: bytes | None
     left: list[Cube]  # together they hold every better model that the task's cubes held
-    rests_on_highs: bool
+    exact: bool
+    work: int
     stats: Counter[str]
 
 
 def solve_cubes(problem: Problem, cubes: list[Cube], upper: int, options: Options) -> Outcome:
     """One task. Branch and bound hands back the rest of its tree; other searches start anew on halves."""
-    model, left, on_highs, stats, started = None, list(cubes), False, Counter[str](), monotonic()
+    model, left, exact, stats, budget = None, list(cubes), True, Counter[str](), Budget()
     if options.engine == "auto" and suits_tree_search(problem):
         options = replace(options, engine="bnb")
-    while left and monotonic() - started < SLICE:
+    while left and budget.work < SLICE:
         cube = left.pop()
         if cube.literals and options.engine == "bnb":
             options = replace(options, bnb={**(options.bnb or {}), "local_search": False})
-        bounds = Bounds(problem.assuming(cube.literals), Limit(cube.seconds), upper)
-        bounds.run(search(bounds.problem, bounds, options))
-        model, upper, on_highs = bounds.model or model, bounds.upper, on_highs or bounds.proof == HIGHS
-        stats.update({**bounds.stats, "cubes": 1})
+        task = Task.of(problem.assuming(cube.literals), budget, options, upper)
+        runner, bounds = Runner(task, search(task)), task.bounds
+        task.run(runner.turn(cube.work))
+        runner.close()
+        model, upper, exact = bounds.model or model, bounds.upper, exact and bounds.exact
+        stats.update({**task.stats, "cubes": 1})
         if not bounds.closed:
-            resumes = options.engine == "bnb" and bounds.frontier != [[]]
-            parts, seconds = (bounds.frontier, SLICE) if resumes else (_halves(problem, cube), 1.5 * cube.seconds)
-            left += [Cube(cube.literals + part, max(cube.lower, bounds.lower), seconds) for part in parts]
-    return Outcome(model, left, on_highs, stats)
+            frontier = runner.progress.frontier if runner.progress and options.engine == "bnb" else None
+            parts, work = (frontier, SLICE) if frontier else (_halves(problem, cube), 1.5 * cube.work)
+            left += [Cube(cube.literals + part, max(cube.lower, bounds.lower), work) for part in parts]
+    return Outcome(model, left, exact, budget.work, stats)
 
 
 def _halves(problem: Problem, cube: Cube) -> list[list[int]]:
@@ -68,30 +72,31 @@ class Pool(Protocol):
 
     def submit(self, cubes: list[Cube], upper: int) -> object: ...
 
-    def finished(self, seconds: float) -> list[tuple[object, Outcome | None]]:
+    def finished(self) -> list[tuple[object, Outcome | None]]:
         """Waits a while for tasks to end. One whose worker was lost has no outcome."""
 
 
-def conquer(cubes: list[Cube], bounds: Bounds, pool: Pool) -> Steps[None]:
+def conquer(whole: Task, cubes: list[Cube], pool: Pool) -> Steps[None]:
     """Tasks are handed out only as workers fall idle, so each starts from the latest upper bound."""
-    waiting, running, proof = tasks_of(cubes), dict[object, list[Cube]](), "cubes"
+    bounds, waiting, running, exact = whole.bounds, tasks_of(cubes), dict[object, list[Cube]](), True
     while waiting or running:
         waiting.sort(key=lambda task: -len(task[0].literals))
         while waiting and len(running) < pool.room():
             cubes = waiting.pop()
             running[pool.submit(cubes, bounds.upper)] = cubes
-        for task, outcome in pool.finished(0.05):
+        for task, outcome in pool.finished():
             cubes = running.pop(task)
             if outcome is None:
-                outcome = Outcome(None, cubes, False, Counter(lost_tasks=1))
+                outcome = Outcome(None, cubes, True, 0, Counter(lost_tasks=1))
             if outcome.model:
                 bounds.offer(outcome.model)
             waiting += tasks_of(outcome.left)
-            proof = HIGHS if outcome.rests_on_highs else proof
-            bounds.stats.update(outcome.stats)
+            exact &= outcome.exact
+            whole.budget.charge(outcome.work)
+            whole.stats.update(outcome.stats)
             open_bounds = (cube.lower for task in (*waiting, *running.values()) for cube in task)
-            bounds.raise_lower(min(open_bounds, default=bounds.upper), proof)
-        if bounds.stats["lost_tasks"] > MOST_LOSSES:
-            bounds.warn("the workers keep dying")
+            bounds.raise_lower(min(open_bounds, default=bounds.upper), "cubes", exact)
+        if whole.stats["lost_tasks"] > MOST_LOSSES:
+            whole.warn("the workers keep dying")
             return
-        yield
+        yield None

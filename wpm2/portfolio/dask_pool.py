@@ -5,24 +5,25 @@ from queue import Empty, SimpleQueue
 from time import monotonic
 from typing import Any
 
-from ..bounds import Bounds
-from ..cluster import connected, was_lost
 from ..encodings import clausal
 from ..errors import EngineError
 from ..options import Options
 from ..problem import Problem, Steps
+from ..runtime.cluster import connected, was_lost
+from ..runtime.task import Task
 from .cubes import Cube, Outcome, conquer, solve_cubes
 
 
-def on_cluster(problem: Problem, bounds: Bounds, options: Options) -> Steps[None]:
-    problem = yield from clausal(problem)
+def on_cluster(task: Task) -> Steps[None]:
+    options = task.options.portable()
+    problem = yield from clausal(task.problem, task.budget)
     with connected(options.scheduler or "") as client:
         try:
-            yield from conquer([Cube([])], bounds, DaskPool(client, problem, replace(options, scheduler=None, jobs=1)))
+            yield from conquer(task, [Cube([])], DaskPool(client, problem, replace(options, scheduler=None, jobs=1)))
         except EngineError:
             raise
         except Exception as error:  # whatever Dask or a worker raised; the best model is still good
-            bounds.warn(f"the cluster failed: {type(error).__name__}: {error}")
+            task.warn(f"the cluster failed: {type(error).__name__}: {error}")
 
 
 class DaskPool:
@@ -42,9 +43,9 @@ class DaskPool:
         future.add_done_callback(self.done.put)
         return future
 
-    def finished(self, seconds: float) -> list[tuple[object, Outcome | None]]:
+    def finished(self) -> list[tuple[object, Outcome | None]]:
         try:
-            future = self.done.get(timeout=seconds)
+            future = self.done.get(timeout=0.05)
         except Empty:
             return []
         return [(future, None if was_lost(future.exception()) else future.result())]

@@ -2,44 +2,38 @@
 
 from dataclasses import replace
 
-from ..bounds import Bounds
 from ..engines.branch_and_bound import techniques
 from ..options import Options
 from ..problem import Problem, Steps
-from ..processes import Channel, Child, wait_for
+from ..runtime.processes import Channel
+from ..runtime.supervisor import Supervisor
+from ..runtime.task import Task
 from .cubes import Cube, Outcome, conquer, solve_cubes
 
 
-def share_tree(problem: Problem, bounds: Bounds, options: Options) -> Steps[None]:
-    """Goes on from bounds.frontier."""
-    techniques(options)  # loads the kernels once, for all children
-    pool = LocalPool(problem, replace(options, engine="bnb"))
-    try:
-        yield from conquer([Cube(literals, bounds.lower) for literals in bounds.frontier], bounds, pool)
-    finally:
-        for child in pool.children:
-            child.end()
+def share_tree(task: Task, frontier: list[list[int]]) -> Steps[None]:
+    techniques(task.options)  # loads the kernels once, for all children
+    with Supervisor(task.budget) as supervisor:
+        pool = LocalPool(supervisor, task.problem, replace(task.options.portable(), engine="bnb"))
+        yield from conquer(task, [Cube(literals, task.bounds.lower) for literals in frontier], pool)
 
 
 class LocalPool:
-    def __init__(self, problem: Problem, options: Options) -> None:
-        self.problem, self.options = problem, options
-        self.children: list[Child] = []
+    def __init__(self, supervisor: Supervisor, problem: Problem, options: Options) -> None:
+        self.supervisor, self.problem, self.options = supervisor, problem, options
 
     def room(self) -> int:
         return self.options.jobs
 
     def submit(self, cubes: list[Cube], upper: int) -> object:
-        self.children.append(Child(_work, self.problem, cubes, upper, self.options))
-        return self.children[-1]
+        return self.supervisor.start(_work, self.problem, cubes, upper, self.options)
 
-    def finished(self, seconds: float) -> list[tuple[object, Outcome | None]]:
-        wait_for(self.children, seconds)
+    def finished(self) -> list[tuple[object, Outcome | None]]:
+        self.supervisor.wait()
         ended: list[tuple[object, Outcome | None]] = []
-        for child in self.children[:]:
+        for child in self.supervisor.children[:]:
             if (messages := child.receive()) or child.ended:
-                self.children.remove(child)
-                child.end()
+                self.supervisor.end(child)
                 ended.append((child, messages[0] if messages else None))
         return ended
 

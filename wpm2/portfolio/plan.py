@@ -1,18 +1,20 @@
 """From the options to the engine that runs."""
 
 from dataclasses import replace
-from functools import partial
 from math import inf
 
-from ..bounds import Bounds
 from ..covers.memory import Memory
 from ..engines import branch_and_bound
 from ..engines.wpm1 import wpm1
-from ..engines.wpm2 import mip, wpm2
+from ..engines.wpm2 import wpm2
 from ..options import Options
-from ..problem import Problem, Steps
+from ..problem import Steps
+from ..runtime.task import Task
+from ..runtime.turns import Runner
+from . import policy
 from .team import portfolio
-from .turns import Entrant, take_turns
+
+MOST_PATIENCE = 10**9  # of local search without a limit, in its elementary operations
 
 
 def check(options: Options) -> None:
@@ -21,39 +23,43 @@ def check(options: Options) -> None:
         branch_and_bound.techniques(options)
 
 
-def search(
-    problem: Problem,
-    bounds: Bounds,
-    options: Options,
-    seat: int = 0,
-    seats: int = 1,
-    memory: Memory | None = None,
-) -> Steps[None]:
+def search(task: Task, seat: int = 0, seats: int = 1, memory: Memory | None = None) -> Steps[None]:
     """The work of one process among `seats`."""
-    engine = options.engine
+    engine, problem = task.options.engine, task.problem
     if engine == "auto":
-        return portfolio(problem, bounds, options, seat, seats, memory)
+        return portfolio(task, seat, seats, memory)
     if engine == "mip":
-        return _mip_then_wpm2(problem, bounds, options)
+        return _mip_then_wpm2(task)
+    if engine == "lp":
+        from ..engines.lp import lp_search
+
+        return lp_search(task)
     if engine == "wpm1":
-        return wpm1(problem, bounds, options)
-    if engine == "wpm2" or not branch_and_bound.in_range(problem, bounds):
-        return wpm2(problem, bounds, options, memory)
+        return wpm1(task)
+    if engine == "wpm2":
+        return wpm2(task, memory)
+    if not branch_and_bound.in_range(problem):
+        task.warn(branch_and_bound.TOO_HEAVY)
+        return wpm2(task, memory)
     if engine == "local":
-        limited = options.time_limit is not None or bounds.limit.deadline < inf
-        patience = inf if limited else min(300 * problem.variables * problem.size, 10**9)
-        return branch_and_bound.local_search(problem, bounds, options, patience)
-    return (branch_and_bound.tree_search if engine == "bnb" else branch_and_bound.learning_search)(
-        problem, bounds, options
-    )
+        limited = task.options.time_limit is not None or task.budget.limited
+        patience = inf if limited else min(300 * problem.variables * problem.size, MOST_PATIENCE)
+        return branch_and_bound.local_search(task, patience)
+    return branch_and_bound.tree_search(task) if engine == "bnb" else branch_and_bound.learning_search(task)
 
 
-def _mip_then_wpm2(problem: Problem, bounds: Bounds, options: Options) -> Steps[None]:
+def _mip_then_wpm2(task: Task) -> Steps[None]:
+    """WPM2 decides what HiGHS leaves open, and confirms that there is no model."""
+    from ..engines.mip import mip
     from ..engines.mip_model import trusted
 
-    finish = replace(options, engine="wpm2", cover_optimizer="cores")
-    entrants = [
-        Entrant("mip", partial(mip, problem, bounds, options), lambda _: 1.0),
-        Entrant("wpm2", partial(wpm2, problem, bounds, finish), lambda _: 1.0, inf if trusted(problem) else 1.0),
-    ]
-    return take_turns(entrants, bounds)
+    exact = replace(task, options=replace(task.options, engine="wpm2", cover_optimizer="cores"))
+    highs, finisher = Runner(task, mip(task)), Runner(task, wpm2(exact))
+    try:
+        yield from highs.turn(inf if trusted(task.problem) else policy.HEAD_START)
+        while not finisher.ended:
+            yield from highs.turn(policy.TURN)
+            yield from finisher.turn(policy.TURN)
+    finally:
+        highs.close()
+        finisher.close()

@@ -5,10 +5,11 @@ from collections.abc import Iterable
 from math import lcm
 from typing import Any
 
-from ..clauses import model_of
+from ..encodings.lowering import in_clauses
 from ..formats import read
 from ..formats.evaluation import model_line
-from ..lowering import in_clauses
+from ..formula import data_of
+from ..formula.clauses import model_of
 
 Hard = list[list[int]]
 Soft = list[tuple[int, list[int]]]
@@ -81,11 +82,11 @@ def _loaded(solver: Any, variables: int, hard: Hard, soft: Soft) -> Any:
 
 
 def main(name: str, path: str) -> None:
-    formula = read(path)
+    formula = data_of(read(path))
     plain, _ = in_clauses(formula)
-    scale = lcm(*{weight.denominator for weight in plain._weights})
-    soft = [(int(w * scale), clause) for w, clause in zip(plain._weights, plain._soft, strict=True) if w and clause]
-    hard = list(plain._hard)
+    scale = lcm(*{weight.denominator for weight in plain.weights})
+    soft = [(int(w * scale), clause) for w, clause in zip(plain.weights, plain.soft, strict=True) if w and clause]
+    hard = list(plain.hard)
     peer = {"rc2": rc2, "z3": z3, "uwrmaxsat": uwrmaxsat, "wmaxcdcl": wmaxcdcl}[name]
     model = peer(plain.variables, hard, soft) if all(hard) else None
     print("\ns UNSATISFIABLE" if model is None else "\ns OPTIMUM FOUND")

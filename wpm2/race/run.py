@@ -14,8 +14,9 @@ from time import monotonic
 from ..errors import InputError
 from ..formats import read
 from ..formats.evaluation import check, read_answer
-from ..formula import Formula
-from ..weights import format_weight, parse_weight
+from ..formula import data_of
+from ..formula.data import FormulaData
+from ..formula.weights import format_weight, parse_weight
 from .contestants import Contestant
 from .store import Record
 
@@ -60,7 +61,7 @@ def race_on_bytes(contestant: Contestant, content: bytes, record: Record) -> Rec
 
 def race(contestant: Contestant, path: str, record: Record, cancelled: Callable[[], bool] = bool) -> Record:
     """Fills in a record that names the run and its limits."""
-    formula = read(path)
+    formula = data_of(read(path))
     command = contestant.command(os.path.abspath(path))
     run = _watch(command, record.time_limit, record.memory_limit, FLOOD + 100 * formula.variables, cancelled)
     record.seconds, record.cpu_seconds = round(run.seconds, 3), round(run.cpu_seconds, 3)
@@ -73,7 +74,7 @@ def race(contestant: Contestant, path: str, record: Record, cancelled: Callable[
     return record
 
 
-def _judge(record: Record, formula: Formula, run: Transcript) -> None:
+def _judge(record: Record, formula: FormulaData, run: Transcript) -> None:
     try:
         answer = read_answer([bytes(run.output)])
     except InputError as error:

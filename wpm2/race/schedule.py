@@ -8,9 +8,9 @@ from pathlib import Path
 from threading import Event
 from typing import Any, NamedTuple
 
-from ..cluster import connected, was_lost
 from ..errors import InputError
 from ..formats import FORMATS, extension, opened
+from ..runtime.cluster import connected, was_lost
 from .contestants import Contestant
 from .run import race, race_on_bytes
 from .store import Record

@@ -7,19 +7,19 @@ from typing import Any, NoReturn
 
 import z3
 
-from ..bounds import Limit
+from ..api.levels import Levels
+from ..api.run import Run
 from ..covers.memory import Memory
 from ..engines.wpm2 import wpm2
 from ..errors import EngineError, InputError, Undecided, quoted
 from ..formats import opened
 from ..formats.streams import text_chunks
-from ..formula import Formula
-from ..levels import Levels
-from ..normalize import Normalizer
+from ..formula.data import FormulaData
+from ..formula.result import Result, Status
+from ..formula.weights import Weight, as_weight
 from ..options import Options
-from ..result import Result, Status
-from ..solver import Run
-from ..weights import Weight, as_weight
+from ..problem.normalize import Normalizer
+from ..runtime.budget import Budget
 from .script import Assertion, assertions, weight_of
 from .theory import TheoryOracle
 
@@ -58,7 +58,7 @@ class Optimize:
         self._scopes: list[int] = []
         self._seconds: float | None = None
         self._options = Options(oracle="z3", cover_optimizer="cores")
-        self._limit = Limit()
+        self._limit = Budget()
         self._model: Any = None
         self._costs: dict[str, Weight] = {}
         self._reason = ""
@@ -126,7 +126,7 @@ class Optimize:
         weights, groups = [a.weight or 0 for a in soft], list(dict.fromkeys(a.group for a in soft))
         rank = {group: -place for place, group in enumerate(groups)}
         levels = Levels(weights or [0], [rank[a.group] for a in soft] or [0])
-        self.result, self._model, self._reason, self._limit = None, None, "", Limit(self._seconds)
+        self.result, self._model, self._reason, self._limit = None, None, "", Budget(self._seconds)
         sums = self._options.cover_optimizer != "cores"
         oracle = TheoryOracle(self.ctx, hard, [a.term for a in soft], [weight < 0 for weight in weights], sums)
         best = None
@@ -146,7 +146,7 @@ class Optimize:
                 publish(result)
                 self._on_model(self._model)
 
-        formula = Formula(soft=[(weight, [variable]) for variable, weight in enumerate(weights, 1)])
+        formula = FormulaData(soft=[(weight, [variable]) for variable, weight in enumerate(weights, 1)])
         run = Run(Normalizer(formula), self._options, self._limit, improved)
         try:
             run.search(partial(wpm2, memory=Memory(oracle)), weights=levels.scaled[: len(soft)])

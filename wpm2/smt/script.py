@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import z3
 
 from ..errors import InputError, quoted
-from ..weights import Weight, parse_weight, simplest
+from ..formula.weights import Weight, parse_weight, simplest
 
 _TOKEN = re.compile(r';[^\n]*|"(?:[^"]|"")*"|\|[^|]*\||[()]|[^\s();"|]+|\S')
 _DECLARATIONS = ("declare-", "define-", "set-logic")

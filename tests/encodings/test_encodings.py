@@ -1,0 +1,64 @@
+import random
+from itertools import combinations
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pysat.solvers import Minisat22
+
+from tests.oracle import WEIGHTS, assignments
+from wpm2 import encodings
+from wpm2.covers.subset_sum import SubsetSums
+from wpm2.encodings.sink import Collector
+from wpm2.formula.clauses import Clauses
+from wpm2.problem import Linear
+from wpm2.runtime.budget import Budget
+
+SEEDS = st.integers(0, 10**6)
+
+
+def weights_of(rng, count):
+    kind = WEIGHTS[rng.choice(list(WEIGHTS))]
+    return [kind(rng) or 1 for _ in range(count)]
+
+
+@pytest.mark.parametrize("small", [True, False], ids=["unary", "adders"])
+@given(SEEDS)
+def test_a_guard_admits_exactly_the_assignments_within_its_bound(small, seed):
+    rng = random.Random(seed)
+    weights, sink = weights_of(rng, n := rng.randint(1, 7)), Collector(n, Clauses(), Budget())
+    literals = [rng.choice((v, -v)) for v in range(1, n + 1)]
+    sums = [max(0, sum(w for w in weights if rng.random() < 0.5) - rng.randint(0, 1)) for _ in range(4)]
+    with pytest.MonkeyPatch.context() as patch:
+        if not small:
+            patch.setattr(encodings, "MOST_CLAUSES", 0)
+            patch.setattr(encodings.bdd, "diagram", lambda *_: None)
+        total = encodings.WeightedSum(sink, literals, weights)
+        at_most = {Budget().finish(total.at_most(k)): k for k in sums}
+        at_least = {sink.new_variable(): k + 1 for k in sums}
+        for guard, k in at_least.items():
+            Budget().finish(encodings.require(sink, Linear(literals, weights, k, guard)))
+    with Minisat22(bootstrap_with=list(sink.clauses)) as solver:
+        for true in assignments(n):
+            value = sum(w for w, literal in zip(weights, literals, strict=True) if literal in true)
+            assert all(solver.solve([*true, guard]) == (value <= k) for guard, k in at_most.items())
+            assert all(solver.solve([*true, guard]) == (value >= k) for guard, k in at_least.items())
+
+
+def test_at_most_one_over_several_levels():
+    sink = Collector(27, Clauses(), Budget())
+    encodings.at_most_one(sink, list(range(1, 28)))
+    with Minisat22(bootstrap_with=list(sink.clauses)) as solver:
+        assert all(solver.solve([v]) for v in range(1, 28))
+        assert not any(solver.solve(pair) for pair in combinations(range(1, 28), 2))
+
+
+@given(SEEDS)
+def test_the_next_subset_sum_is_never_overestimated(seed):
+    rng = random.Random(seed)
+    weights, reachable = weights_of(rng, rng.randint(1, 16)), {0}
+    for weight in weights:
+        reachable |= {total + weight for total in reachable}
+    sums, k = SubsetSums(weights), rng.choice(sorted(reachable)[:-1])
+    following = min(total for total in reachable if total > k)
+    assert sums.above(k) == following if sums.exact else k < sums.above(k) <= following

@@ -1,0 +1,1 @@
+"""solve() and Solver, on which every front end is built."""

@@ -1,0 +1,47 @@
+"""solve(), and the sources that it takes."""
+
+import os
+from typing import Any
+
+from ..errors import InputError, quoted
+from ..formats import opened, read, read_stream
+from ..formula import Formula, data_of
+from ..formula.data import FormulaData, from_pysat
+from ..formula.result import Result, Status
+from ..options import Options
+from ..problem.normalize import Normalizer
+from ..runtime.budget import Budget, LimitReached
+from .run import Run, driver_for
+
+
+def solve(formula: Any, **options: Any) -> Result:
+    """Solves a Formula, a PySAT WCNF or the file at a path. The options are the command's flags."""
+    chosen = Options.of(options)
+    budget = Budget(chosen.time_limit, chosen.work_limit)
+    try:
+        run = Run(Normalizer(as_formula(formula, budget)), chosen, budget)
+    except LimitReached:
+        return Result(status=Status.UNKNOWN, warnings=["the time was up before the file was read"])
+    run.search(driver_for(chosen))
+    return run.result()
+
+
+def as_formula(source: Any, budget: Budget | None = None) -> FormulaData:
+    if isinstance(source, Formula):
+        return data_of(source)
+    if isinstance(source, FormulaData):
+        return source
+    if isinstance(source, str | os.PathLike):
+        return data_of(read(source)) if budget is None else _read_within(os.fspath(source), budget)
+    if all(hasattr(source, name) for name in ("hard", "soft", "wght", "nv")):
+        return from_pysat(source)
+    raise InputError(f"expected a Formula, a PySAT WCNF or a path, not {quoted(source)}")
+
+
+def _read_within(path: str, budget: Budget) -> FormulaData:
+    def check_time(position: int) -> None:
+        if position > 1 << 16 and budget.seconds_left() <= 0:
+            raise LimitReached
+
+    with opened(path) as stream:
+        return read_stream(stream, path, check_time)

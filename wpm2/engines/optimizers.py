@@ -1,0 +1,56 @@
+"""From the options to the cover optimizer, with the engines that it may call on."""
+
+from functools import partial
+
+from ..covers.choice import Choice
+from ..covers.cover import Cover, Covers
+from ..covers.delegation import Delegation
+from ..covers.memory import Memory
+from ..covers.oll import Oll
+from ..covers.optimizer import Optimizer
+from ..covers.refinement import METHODS, Refinement
+from ..options import VARIANTS, Variant
+from ..oracles import new_oracle
+from ..problem import Steps
+from ..problem.structure import suits_tree_search
+from ..runtime.task import Engine, Task
+from .branch_and_bound import TOO_HEAVY, fitting_search, in_range
+
+
+def new_optimizer(task: Task, covers: Covers, memory: Memory) -> Optimizer:
+    name = task.options.cover_optimizer
+    if task.options.variant:
+        return _of_variant(task, covers, VARIANTS[task.options.variant])
+    if name in METHODS:
+        return Refinement(task, covers, name)
+    if name == "mip":
+        return Delegation(task, covers, name, _mip)
+    if name == "bnb" and in_range(task.problem):
+        return Delegation(task, covers, name, fitting_search)
+    if name == "bnb":
+        task.warn(TOO_HEAVY)
+    if name == "auto":
+        return Choice(task, covers, memory, partial(_engine_for, task, covers))
+    return Oll(task, covers, memory)
+
+
+def _of_variant(task: Task, covers: Covers, variant: Variant) -> Optimizer:
+    method = variant.optimizer or "subset-sum"
+    if variant.all_covers:
+        return Refinement(task, covers, method)
+    at_least = new_oracle(task.problem, task.options)
+    at_least.variables, at_least.budget = covers.objective.oracle.variables, task.budget
+    return Refinement(task, covers, method, lambda cover: bool(variant.optimizer) and not cover.merged, at_least)
+
+
+def _engine_for(task: Task, covers: Covers, cover: Cover) -> Engine | None:
+    """Who should try a cover on which cores have stalled."""
+    if task.options.engine == "auto" and 2 * cover.bound > covers.bound:
+        return None  # it is most of the formula, on which the other engines are already at work
+    return fitting_search if suits_tree_search(task.problem) and in_range(task.problem) else None
+
+
+def _mip(task: Task) -> Steps[None]:
+    from .mip import mip  # few runs need it
+
+    return mip(task)

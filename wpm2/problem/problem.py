@@ -1,0 +1,63 @@
+"""The normalized formula that engines read: dense variables and integer weights of at least 0."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+from ..formula.clauses import Clauses
+
+
+class Linear(NamedTuple):
+    """If `guard` is 0 or true, the weights of the true literals sum to at least `bound`."""
+
+    literals: list[int]
+    weights: list[int]
+    bound: int
+    guard: int = 0
+
+    def holds(self, model: bytes) -> bool:
+        if self.guard and model[abs(self.guard)] != (self.guard > 0):
+            return True
+        pairs = zip(self.literals, self.weights, strict=True)
+        return sum([weight for lit, weight in pairs if model[abs(lit)] == (lit > 0)]) >= self.bound
+
+
+class Problem:
+    def __init__(
+        self,
+        variables: int,
+        hard: Clauses,
+        soft: Clauses,
+        weights: list[int],
+        linear: list[Linear] | None = None,
+        assumptions: list[int] | None = None,
+    ) -> None:
+        self.variables = variables
+        self.hard = hard
+        self.soft = soft
+        self.weights = weights
+        self.linear = linear or []
+        self.assumptions = assumptions or []  # hard for this solve only
+        self.clausal: Problem | None = None  # the same problem in clauses alone, once encoded
+
+    @cached_property
+    def terms(self) -> int:
+        """Of all linear constraints."""
+        return sum(len(constraint.literals) for constraint in self.linear)
+
+    @property
+    def size(self) -> int:
+        return len(self.hard.literals) + len(self.soft.literals) + self.terms
+
+    def cost(self, model: bytes) -> int:
+        return sum(map(self.weights.__getitem__, self.soft.falsified(model)))
+
+    def admits(self, model: bytes) -> bool:
+        return (
+            all(model[abs(literal)] == (literal > 0) for literal in self.assumptions)
+            and not self.hard.falsified(model)
+            and all(constraint.holds(model) for constraint in self.linear)
+        )
+
+    def assuming(self, literals: list[int]) -> "Problem":
+        assumptions = self.assumptions + literals
+        return Problem(self.variables, self.hard, self.soft, self.weights, self.linear, assumptions)

@@ -1,0 +1,28 @@
+"""What a formula's shape says about the search that fits it."""
+
+from .problem import Problem
+
+
+def suits_tree_search(problem: Problem) -> bool:
+    """Few variables under many soft clauses: cores overlap everywhere, and hard clauses teach little."""
+    dense = len(problem.soft) >= max(3 * problem.variables, 2 * len(problem.hard))
+    return dense and problem.variables <= 400 and not problem.linear and problem.size <= 100_000
+
+
+def allows_tree_search(problem: Problem) -> bool:
+    """Each of its nodes reads the whole formula."""
+    return problem.variables <= 2_000 and problem.size <= 500_000
+
+
+def binary_only(problem: Problem) -> bool:
+    """The hard clauses only exclude pairs, as in clique and packing problems."""
+    return 0 < len(problem.hard.literals) <= 3 * len(problem.hard) and not problem.linear
+
+
+def suits_arithmetic(problem: Problem) -> bool:
+    """Many different coefficients in one constraint: its encoding is large, or propagates little."""
+    return any(len(set(constraint.weights)) >= 10 for constraint in problem.linear)
+
+
+def allows_mip(problem: Problem) -> bool:
+    return problem.size <= 2_000_000

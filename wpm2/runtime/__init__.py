@@ -1,0 +1,1 @@
+"""What every engine runs on: bounds, work and deadlines, taking turns, and child processes."""

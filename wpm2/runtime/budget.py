@@ -1,0 +1,68 @@
+"""What a solve may spend. Work drives the search; only the user's deadline reads the clock.
+
+A unit of work takes about a microsecond. It is counted, not measured, so a run can be repeated.
+"""
+
+from collections.abc import Callable
+from math import inf
+from time import monotonic
+
+from ..problem.steps import Steps, T
+
+STEP_WORK = 2  # for resuming a generator; it also means that no loop of steps is free
+
+
+class LimitReached(Exception):
+    pass
+
+
+class Budget:
+    """Limits on work and time, and a request to stop that may come from any thread or a signal handler."""
+
+    def __init__(self, seconds: float | None = None, work: float | None = None) -> None:
+        self.start = monotonic()
+        self.deadline = inf if seconds is None else self.start + seconds
+        self.work = 0
+        self.most_work = inf if work is None else work
+        self.stopped = False
+        self.wakers: list[Callable[[], object]] = []  # each ends a native call that is under way
+
+    @property
+    def limited(self) -> bool:
+        return self.deadline < inf or self.most_work < inf
+
+    @property
+    def exhausted(self) -> bool:
+        return self.work >= self.most_work or monotonic() >= self.deadline
+
+    def charge(self, work: float) -> None:
+        self.work += int(work)
+
+    def stop(self) -> None:
+        self.stopped, self.deadline = True, -inf
+        for wake in tuple(self.wakers):
+            wake()
+
+    def seconds_left(self) -> float:
+        return self.deadline - monotonic()
+
+    def elapsed(self) -> float:
+        return monotonic() - self.start
+
+    def check(self) -> None:
+        """For a loop that is no generator."""
+        if self.exhausted:
+            raise LimitReached
+
+    def finish(self, steps: Steps[T]) -> T:
+        """The result of `steps`, unless a limit comes first."""
+        try:
+            while not self.exhausted:
+                next(steps)
+                self.work += STEP_WORK
+        except StopIteration as end:
+            result: T = end.value
+            return result
+        finally:
+            steps.close()
+        raise LimitReached
