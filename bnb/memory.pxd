@@ -18,9 +18,11 @@ cdef struct Vector:
 
 cdef class Memory:
     # Owns the arrays of one kernel object and frees them with it.
-    cdef list blocks, vector_blocks
+    cdef set blocks
+    cdef dict vector_blocks  # address -> how many
 
     cdef void* take(self, Py_ssize_t count, Py_ssize_t item) except NULL  # zeroed
+    cdef void* enlarge(self, void* block, Py_ssize_t before, Py_ssize_t count, Py_ssize_t item) except NULL
     cdef Vector* vectors(self, Py_ssize_t count) except NULL  # empty
 
 

@@ -10,7 +10,7 @@ cdef class Activity:
     cdef double* score  # one of the next two
     cdef double* vsids
     cdef double* rate
-    cdef double increment, step
+    cdef double increment, decay, step
     cdef int* heap  # from index 1
     cdef int* place  # per variable; 0 if it is not in the heap
     cdef int size, known
@@ -20,6 +20,7 @@ cdef class Activity:
     cdef int* took_part
     cdef int stamped  # trail[:stamped] has `since` set
 
+    cdef int grow(self, int before) except -1  # follows the core from its capacity before
     cdef void use_lrb(self, bint lrb) noexcept nogil
     cdef void bump(self, int variable, double share) noexcept nogil
     cdef void begin_conflict(self) noexcept nogil

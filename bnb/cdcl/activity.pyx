@@ -7,12 +7,26 @@ cdef class Activity:
         cdef Memory memory = Memory()
         cdef Py_ssize_t n = core.capacity + 1
         self.memory, self.core, self.increment, self.step = memory, core, 1, 0.4
+        self.decay = 0.95
         self.score = self.vsids = <double*>memory.take(n, sizeof(double))
         self.rate = <double*>memory.take(n, sizeof(double))
         self.heap, self.place = <int*>memory.take(n, sizeof(int)), <int*>memory.take(n, sizeof(int))
         self.negative = <signed char*>memory.take(n, 1)
         self.since = <long long*>memory.take(n, sizeof(long long))
         self.took_part = <int*>memory.take(n, sizeof(int))
+
+    cdef int grow(self, int before) except -1:
+        cdef Memory memory = self.memory
+        cdef Py_ssize_t old = <Py_ssize_t>before + 1, n = <Py_ssize_t>self.core.capacity + 1
+        self.vsids = <double*>memory.enlarge(self.vsids, old, n, sizeof(double))
+        self.rate = <double*>memory.enlarge(self.rate, old, n, sizeof(double))
+        self.score = self.rate if self.lrb else self.vsids
+        self.heap = <int*>memory.enlarge(self.heap, old, n, sizeof(int))
+        self.place = <int*>memory.enlarge(self.place, old, n, sizeof(int))
+        self.negative = <signed char*>memory.enlarge(self.negative, old, n, 1)
+        self.since = <long long*>memory.enlarge(self.since, old, n, sizeof(long long))
+        self.took_part = <int*>memory.enlarge(self.took_part, old, n, sizeof(int))
+        return 0
 
     cdef void use_lrb(self, bint lrb) noexcept nogil:
         cdef int i
@@ -42,7 +56,7 @@ cdef class Activity:
                 self.since[variable], self.took_part[variable] = self.core.conflicts, 0
                 self.stamped += 1
         else:
-            self.increment /= 0.95
+            self.increment /= self.decay
         self.core.conflicts += 1
 
     cdef void backtrack(self, int level) noexcept nogil:

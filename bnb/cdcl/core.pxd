@@ -20,6 +20,7 @@ cdef class Core:
     cdef int variables, capacity
     cdef bint refuted  # the empty clause follows
     cdef long long propagations, conflicts, garbage
+    cdef long long visits  # watches, and with more weight clauses, that propagation read
 
     cdef signed char* value  # per literal: 1 true, -1 false, 0 free
     cdef int* level_of  # per variable
@@ -39,6 +40,7 @@ cdef class Core:
     cdef Vector* queue
     cdef signed char* mark  # per literal; all zero between calls
 
+    cdef int grow(self, int capacity) except -1
     cdef int new_variable(self) except -1 nogil
     cdef int add(self, const int* literals, int size) except -1 nogil  # at level 0; simplifies
     cdef int load(self, const int* flat, Py_ssize_t length) except -1 nogil  # DIMACS literals

@@ -1,7 +1,12 @@
 """Hard clauses, the trail, and unit propagation with two watched literals."""
+from libc.limits cimport INT_MAX
 from libc.string cimport memcpy, memmove
 
 from ..memory cimport inner, push, push2, reserve
+
+
+cdef extern from *:
+    void prefetch "__builtin_prefetch"(const void* address) nogil
 
 
 cdef class Core:
@@ -20,6 +25,20 @@ cdef class Core:
         self.arena, self.learnts = memory.vectors(1), memory.vectors(1)
         self.levels, self.scratch, self.queue = memory.vectors(1), memory.vectors(1), memory.vectors(1)
         self.store(placeholder, 2, 0)
+
+    cdef int grow(self, int capacity) except -1:
+        cdef Memory memory = self.memory
+        cdef Py_ssize_t old = <Py_ssize_t>self.capacity + 1, n = <Py_ssize_t>capacity + 1
+        self.value = <signed char*>memory.enlarge(self.value, 2 * old, 2 * n, 1)
+        self.mark = <signed char*>memory.enlarge(self.mark, 2 * old, 2 * n, 1)
+        self.level_of = <int*>memory.enlarge(self.level_of, old, n, sizeof(int))
+        self.reason = <int*>memory.enlarge(self.reason, old, n, sizeof(int))
+        self.partner = <int*>memory.enlarge(self.partner, old, n, sizeof(int))
+        self.trail = <int*>memory.enlarge(self.trail, old, n, sizeof(int))
+        self.watches = <Vector*>memory.enlarge(self.watches, 2 * old, 2 * n, sizeof(Vector))
+        self.binaries = <Vector*>memory.enlarge(self.binaries, 2 * old, 2 * n, sizeof(Vector))
+        self.capacity = capacity
+        return 0
 
     cdef int new_variable(self) except -1 nogil:
         if self.variables == self.capacity:
@@ -97,68 +116,17 @@ cdef class Core:
         return 0
 
     cdef int propagate_next(self) except -1 nogil:
-        cdef int false = self.trail[self.head] ^ 1
-        cdef signed char* value = self.value
-        cdef int* arena = self.arena.data
-        cdef int* p = self.binaries[false].data
-        cdef int* end = p + self.binaries[false].size
-        cdef int* kept
-        cdef int* literals
-        cdef int other, place, size, k
-        self.head += 1
-        self.propagations += 1
-        while p < end:
-            other = p[0]
-            p += 1
-            if value[other] < 0:
-                arena[HEADER], arena[HEADER + 1] = other, false
-                return 0
-            if value[other] == 0:
-                assign(self, other, BINARY)
-                self.partner[other >> 1] = false
-
-        cdef Vector* watches = &self.watches[false]
-        kept = p = watches.data
-        end = p + watches.size
-        while p < end:
-            kept[0], kept[1] = other, place = p[0], p[1]
-            p += 2
-            kept += 2
-            if value[other] > 0:
-                continue
-            literals = arena + place + HEADER
-            (kept - 2)[0] = other = literals[0] ^ literals[1] ^ false
-            if value[other] > 0:
-                continue
-            k, size = 2, arena[place + SIZE]
-            while k < size and value[literals[k]] < 0:
-                k += 1
-            literals[0] = other
-            if k < size:
-                literals[1] = literals[k]
-                literals[k] = false
-                push2(&self.watches[literals[1]], other, place)
-                kept -= 2
-                continue
-            literals[1] = false
-            if value[other] < 0:
-                memmove(kept, p, (end - p) * sizeof(int))
-                watches.size = (kept - watches.data) + (end - p)
-                return place
-            assign(self, other, place)
-        watches.size = kept - watches.data
-        return NONE
+        return propagate_until(self, self.head + 1)
 
     cdef int propagate(self) except -1 nogil:
-        cdef int conflict = NONE
-        while conflict == NONE and self.head < self.size:
-            conflict = Core.propagate_next(self)
-        return conflict
+        return propagate_until(self, INT_MAX)
 
     cdef void truncate(self, int size) noexcept nogil:
         cdef int i
+        cdef signed char* value = self.value
+        cdef const int* trail = self.trail
         for i in range(size, self.size):
-            self.value[self.trail[i]] = self.value[self.trail[i] ^ 1] = 0
+            value[trail[i]] = value[trail[i] ^ 1] = 0
         self.size, self.head = size, min(self.head, size)
 
     cdef void backtrack(self, int level) noexcept nogil:
@@ -228,3 +196,83 @@ cdef class Core:
             place += length
         self.arena.size = target
         return 0
+
+
+cdef inline int propagate_until(Core core, int last) except -1 nogil:
+    """Propagates trail[head:last]. The fields are copied, since C must reload them after each store of a char."""
+    cdef signed char* value = core.value
+    cdef int* arena = core.arena.data
+    cdef int* trail = core.trail
+    cdef int* level_of = core.level_of
+    cdef int* reason = core.reason
+    cdef int* partner = core.partner
+    cdef Vector* binaries = core.binaries
+    cdef Vector* watches = core.watches
+    cdef int* p
+    cdef int* end
+    cdef int* kept
+    cdef int* literals
+    cdef int head = core.head, top = core.size, level = core.levels.size, conflict = NONE
+    cdef int false, other, place, size, k
+    cdef long long visits = 0
+    while head < top and head < last and conflict == NONE:
+        false = trail[head] ^ 1
+        head += 1
+        visits += (binaries[false].size + watches[false].size) // 2
+        p = binaries[false].data
+        end = p + binaries[false].size
+        while p < end:
+            other = p[0]
+            p += 1
+            if value[other] < 0:
+                arena[HEADER], arena[HEADER + 1], conflict = other, false, 0
+                break
+            if value[other] == 0:
+                value[other], value[other ^ 1], trail[top] = 1, -1, other
+                level_of[other >> 1], reason[other >> 1], partner[other >> 1] = level, BINARY, false
+                top += 1
+                prefetch(binaries[other ^ 1].data)
+                prefetch(watches[other ^ 1].data)
+        if conflict != NONE:
+            break
+
+        kept = p = watches[false].data
+        end = p + watches[false].size
+        while p < end:
+            kept[0], kept[1] = other, place = p[0], p[1]
+            p += 2
+            kept += 2
+            if value[other] > 0:
+                continue
+            literals = arena + place + HEADER
+            (kept - 2)[0] = other = literals[0] ^ literals[1] ^ false
+            visits += 2
+            if value[other] > 0:
+                continue
+            k, size = 2, arena[place + SIZE]
+            while k < size and value[literals[k]] < 0:
+                k += 1
+            visits += k // 4
+            literals[0] = other
+            if k < size:
+                literals[1] = literals[k]
+                literals[k] = false
+                push2(&watches[literals[1]], other, place)
+                kept -= 2
+                continue
+            literals[1] = false
+            if value[other] < 0:
+                memmove(kept, p, (end - p) * sizeof(int))
+                kept += end - p
+                conflict = place
+                break
+            value[other], value[other ^ 1], trail[top] = 1, -1, other
+            level_of[other >> 1], reason[other >> 1] = level, place
+            top += 1
+            prefetch(binaries[other ^ 1].data)
+            prefetch(watches[other ^ 1].data)
+        watches[false].size = kept - watches[false].data
+    core.propagations += head - core.head
+    core.visits += visits
+    core.head, core.size = head, top
+    return conflict

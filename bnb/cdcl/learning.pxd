@@ -12,9 +12,13 @@ cdef class Learning:
     cdef Vector* stack
     cdef signed char* state  # per variable
     cdef int* in_level  # per level: how many literals the learnt clause has there; zero between calls
-    cdef int glue
-    cdef long long minimized, shortened
+    cdef int glue, most_levels
+    cdef int assumed  # the first levels, which hold assumptions: in a glue they count as one
+    cdef int floor
+    cdef long long minimized, shortened, scanned
 
+    cdef int grow(self, int before) except -1  # follows the core from its capacity before
+    cdef int reserve_levels(self, int levels) except -1
     # Learns from a false clause and jumps back, or sets core.refuted.
     cdef int resolve(self, const int* false, int size, bint all_uip) except -1 nogil
     cdef int count_levels(self, const int* literals, int size) noexcept nogil

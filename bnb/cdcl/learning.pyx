@@ -13,6 +13,17 @@ cdef class Learning:
         self.stack = self.memory.vectors(1)
         self.state = <signed char*>self.memory.take(core.capacity + 1, 1)
         self.in_level = <int*>self.memory.take(core.capacity + 2, sizeof(int))
+        self.most_levels = core.capacity
+
+    cdef int grow(self, int before) except -1:
+        self.state = <signed char*>self.memory.enlarge(self.state, before + 1, self.core.capacity + 1, 1)
+        return 0
+
+    cdef int reserve_levels(self, int levels) except -1:
+        if levels > self.most_levels:
+            self.in_level = <int*>self.memory.enlarge(self.in_level, 0, 2 * <Py_ssize_t>levels + 2, sizeof(int))
+            self.most_levels = 2 * levels
+        return 0
 
     cdef int resolve(self, const int* false, int size, bint all_uip) except -1 nogil:
         cdef int i, level = 0, kept = 1
@@ -50,16 +61,20 @@ cdef class Learning:
                 level = self.core.level_of[learnt[i] >> 1]
                 learnt[1], learnt[i] = learnt[i], learnt[1]
         self.glue = Learning.count_levels(self, learnt, size)
+        if size > 1 and self.core.levels.size > self.floor:
+            level = max(level, self.floor)
+        self.scanned += 8 * self.touched.size + 100
         self.activity.backtrack(level)
         return self.core.learn(learnt, size, self.glue)
 
     cdef int count_levels(self, const int* literals, int size) noexcept nogil:
-        cdef int i, count = 0
+        cdef int i, level, count = 0
         for i in range(size):
-            count += not self.in_level[self.core.level_of[literals[i] >> 1]]
-            self.in_level[self.core.level_of[literals[i] >> 1]] = 1
+            level = max(self.core.level_of[literals[i] >> 1], self.assumed)
+            count += not self.in_level[level]
+            self.in_level[level] = 1
         for i in range(size):
-            self.in_level[self.core.level_of[literals[i] >> 1]] = 0
+            self.in_level[max(self.core.level_of[literals[i] >> 1], self.assumed)] = 0
         return count
 
 
@@ -76,6 +91,7 @@ cdef int first_uip(Learning self, const int* false, int size) except -1 nogil:
     self.learnt.size = self.touched.size = 0
     push(self.learnt, 0)
     while True:
+        self.scanned += size
         for i in range(size):
             variable = false[i] >> 1
             if self.state[variable] == UNSEEN and self.core.level_of[variable]:

@@ -105,6 +105,13 @@ class Covers:
         cover.delayed.append(successor)
         self.unencoded[cover] = None
 
+    def next_delayed(self, cover: Cover) -> Successor:
+        """One at a time, so that none is lost when the search stops."""
+        successor = cover.delayed.pop()
+        if not cover.delayed:
+            del self.unencoded[cover]
+        return successor
+
     def take_delayed(self, cover: Cover) -> list[Successor]:
         delayed, cover.delayed = cover.delayed, []
         self.unencoded.pop(cover, None)

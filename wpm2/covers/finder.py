@@ -3,6 +3,7 @@
 from ..oracles.propagation import Propagation
 from ..problem import Steps
 from ..runtime.task import Task
+from ..tune import T
 from .cover import Covers
 from .memory import Fact
 
@@ -34,21 +35,29 @@ class CoreFinder:
 
     def propagated_cores(self) -> list[Fact]:
         """Small cores that need no search, the smallest first. They may overlap."""
-        if self.plain or not self.bulk_due or len(self.covers.assumed) < MANY_TERMS:
+        if self.plain or not self.bulk_due or len(self.covers.assumed) < T("MANY", 1000):
             return []
         return [Fact(tuple(core)) for core in sorted(self.propagation.cores(list(self.covers.assumed)), key=len)]
 
-    def shrink(self, core: Fact) -> Steps[Fact]:
+    def shrink(self, core: Fact, effort: int) -> Steps[Fact]:
         """Drops terms from a core, the lightest first, while the budgets last."""
         if self.plain:
             return core
         oracle, budget, conditions = self.oracle, self.task.budget, core.conditions
         start = budget.work
-        allowed = SHRINK_WORK + max(0.0, SHRINK_SHARE * start - self.shrinking)
-        untested, needed = sorted(core.terms, key=self.covers.weight, reverse=True), list[int]()
+        effort = min(T("MC", 1000), int(T("MF", 1000) * effort) + T("M0", 1000))
+        allowed = T("MW", 50) * 1000 + max(0.0, T("MS", 0.3) * start - self.shrinking)
+        terms = list(core.terms)
+        for _ in range(T("TRIM", 0)):
+            if len(terms) > 2 and (yield from oracle.solve(terms, effort)) is False:
+                terms, conditions = oracle.core(), oracle.conditions
+        if T("REV", 0):
+            terms.reverse()
+        untested, needed = sorted(terms, key=self.covers.weight, reverse=True), list[int]()
         while untested and len(untested) + len(needed) > 1 and budget.work - start < allowed:
             term = untested.pop()
-            answer = yield from oracle.solve(needed + untested, SHRINK_CONFLICTS)
+            answer = yield from oracle.solve(needed + untested, effort)
+            self.task.stats[f"min_{answer}"] += 1
             if answer is False:
                 smaller, conditions = set(oracle.core()), oracle.conditions
                 untested = [term for term in untested if term in smaller]
@@ -57,4 +66,7 @@ class CoreFinder:
                 needed.append(term)
         self.shrinking += budget.work - start
         kept = {*needed, *untested}
+        self.task.stats["shrink_work"] = self.shrinking
+        self.task.stats["raw"] += len(core.terms)
+        self.task.stats["kept"] += len(kept)
         return Fact(tuple([term for term in core.terms if term in kept]), conditions)

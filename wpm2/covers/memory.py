@@ -4,7 +4,11 @@ from typing import NamedTuple
 
 from ..encodings.totalizer import Totalizer
 from ..oracles.base import Oracle
+from ..problem import Problem
+from .cover import Covers
 from .objective import Objective
+
+UNUSED_ENCODINGS = 30  # that any kept oracle may carry; beyond that, as many as it uses
 
 
 class Fact(NamedTuple):
@@ -28,3 +32,21 @@ class Memory:
         self.spare: list[Fact] = []  # from solves before it
         self.totalizers: dict[tuple[int, ...], Totalizer] = {}
         self.disjunctions: dict[tuple[int, ...], int] = {}
+        self._kept: tuple[Covers, list[int], frozenset[int]] | None = None  # with their weights and assumptions
+
+    @property
+    def stale(self) -> bool:
+        """Whether the oracle mostly holds encodings that no longer serve, which slow down every call."""
+        return len(self.totalizers) > 2 * len(self.facts) + UNUSED_ENCODINGS
+
+    def keep(self, covers: Covers, problem: Problem) -> None:
+        self._kept = covers, problem.weights, frozenset(problem.assumptions)
+
+    def resume(self, problem: Problem) -> Covers | None:
+        """The last solve's covers, if the problem has only gained hard constraints or assumptions since."""
+        if not self._kept:
+            return None
+        (covers, weights, assumed), self._kept = self._kept, None
+        if weights is not problem.weights or len(weights) != len(self.objective.literals):
+            return None
+        return covers if assumed.issubset(problem.assumptions) and not covers.surplus else None

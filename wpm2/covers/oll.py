@@ -5,6 +5,7 @@ from functools import partial
 from ..encodings.totalizer import Totalizer
 from ..problem import Steps
 from ..runtime.task import Task
+from ..tune import T
 from . import strata
 from .cover import Cover, Covers
 from .memory import Fact, Memory
@@ -15,7 +16,8 @@ EXHAUST_WORK, EXHAUST_SHARE = 50_000, 0.1  # for one round of encoding; the shar
 
 
 class Oll(Optimizer):
-    next_threshold = staticmethod(strata.by_halving)
+    next_threshold = staticmethod(strata.tuned)
+    resumable = True
 
     def __init__(self, task: Task, covers: Covers, memory: Memory) -> None:
         super().__init__(task, covers)
@@ -29,7 +31,7 @@ class Oll(Optimizer):
             if fact.conditions <= given and all(map(weight, fact.terms)):
                 self.split(fact)
                 self.task.stats["reused_cores"] += 1
-                yield from super().complete()
+                yield from self.encode()
         unused = [fact for fact in dict.fromkeys(earlier) if fact not in self.memory.facts]
         self.memory.spare = unused[: 100 + len(self.memory.facts)]
         self.report()
@@ -73,18 +75,24 @@ class Oll(Optimizer):
             self.covers.add_term(cover, term, weight, partial(self.allow, totalizer, false + 1, weight))
         yield None
 
+    def encode(self) -> Steps[None]:
+        while self.covers.unencoded:
+            cover = next(reversed(self.covers.unencoded))
+            yield from self.covers.next_delayed(cover)(cover)
+
     def complete(self) -> Steps[None]:
         """Encodes the delayed cores, and exhausts each: its bound rises while it fails on its own."""
         covers, oracle = self.covers, self.oracle
         budget = self.task.budget
-        until = budget.work + EXHAUST_WORK + EXHAUST_SHARE * budget.work
+        until = budget.work + T("XW", 50) * 1000 + T("XS", 0.1) * budget.work
         while covers.unencoded:
             cover = next(reversed(covers.unencoded))
-            for successor in covers.take_delayed(cover):
+            while cover in covers.unencoded:
                 known = len(cover.literals)
-                yield from successor(cover)
+                yield from covers.next_delayed(cover)(cover)
                 for term in cover.literals[known:] if budget.work < until else ():
-                    if (yield from oracle.solve([term], EXHAUST_CONFLICTS)) is False:
+                    if (yield from oracle.solve([term], T("XC", 10000))) is False:
                         oracle.core()
+                        self.task.stats["exhausted"] += 1
                         self.split(Fact((term,), oracle.conditions))
                         self.report()

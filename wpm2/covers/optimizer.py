@@ -12,6 +12,7 @@ from .memory import Fact
 class Optimizer(ABC):
     next_threshold: strata.Rule = staticmethod(strata.by_diversity)
 
+    resumable = False  # whether its covers are sound after every step, and rest on no upper bound
     patience: int | None = None  # conflicts for one call of the main loop
 
     def __init__(self, task: Task, covers: Covers) -> None:

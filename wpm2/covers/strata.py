@@ -27,3 +27,14 @@ def by_diversity(waiting: dict[int, int], assumed: int) -> int:
 def by_halving(waiting: dict[int, int], assumed: int) -> int:
     """For leftover weights, which soon all differ."""
     return max(waiting.values(), default=0) // 2 + 1
+
+
+def tuned(waiting: dict[int, int], assumed: int) -> int:
+    from ..tune import T
+
+    k = T("ST", 0)
+    if k == 1:
+        return by_diversity(waiting, assumed)
+    if k == 3:
+        return int(max(waiting.values()) * T("SF", 0.8)) + 1
+    return by_halving(waiting, assumed)

@@ -12,6 +12,7 @@ from ..options import VARIANTS
 from ..oracles import new_oracle
 from ..problem import Steps
 from ..runtime.task import Task
+from ..tune import T
 from .optimizers import new_optimizer
 
 HINT_CONFLICTS = 1000
@@ -21,13 +22,20 @@ def wpm2(task: Task, memory: Memory | None = None) -> Steps[None]:
     memory = memory or Memory(new_oracle(task.problem, task.options))
     oracle = memory.oracle
     yield from oracle.load(task.problem, task.budget)
-    yield from memory.objective.read(task.problem)
-    oracle.prefer(list(memory.objective.weights))
+    covers = kept = memory.resume(task.problem)
+    if not covers:
+        yield from memory.objective.read(task.problem)
+        oracle.prefer(list(memory.objective.weights))
+        covers = Covers(memory.objective)
     if task.hint and (yield from oracle.solve(task.hint, HINT_CONFLICTS)):
         task.bounds.offer(oracle.model())
-    optimizer = new_optimizer(task, Covers(memory.objective), memory)
+    optimizer = new_optimizer(task, covers, memory)
     try:
-        yield from optimizer.prepare()
+        if not kept:
+            yield from optimizer.prepare()
+        if oracle.incremental and optimizer.resumable:
+            memory.keep(covers, task.problem)
+        optimizer.report()
         yield from Wpm2(task, optimizer).search()
     finally:
         optimizer.close()
@@ -59,10 +67,16 @@ class Wpm2:
                 yield from self.send_next_stratum()
 
     def test_at_most_constraints(self) -> Steps[bool | None]:
-        if (best := self.bounds.model) and best is not self.preferred:
+        if (best := self.bounds.model) and (best is not self.preferred or T("PREF", 1) == 2) and T("PREF", 1):
             self.oracle.prefer(literals_of(best))
             self.preferred = best
-        return self.oracle.solve(list(self.covers.assumed), self.optimizer.patience)
+        self.before = self.oracle.conflicts
+        terms = list(self.covers.assumed)
+        if T("ORD", 0) == 1:
+            terms.reverse()
+        if T("ORD", 0) == 2:
+            terms.sort(key=self.covers.assumed.__getitem__, reverse=True)
+        return self.oracle.solve(terms, self.optimizer.patience)
 
     def relax(self, terms: list[int]) -> Steps[None]:
         core = Fact(tuple(terms), self.oracle.conditions)
@@ -70,13 +84,15 @@ class Wpm2:
             yield from self.count_what_propagation_finds()
         if not all(term in self.covers.assumed for term in terms):
             return
-        core = yield from self.finder.shrink(core)
+        core = yield from self.finder.shrink(core, self.oracle.conflicts - self.before)
         if not core.terms:
             self.bounds.close("wpm2", self.covers.exact)
             return
         self.task.stats["cores"] += 1
         self.task.trace("core", size=len(core.terms))
         yield from self.optimizer.optimize(core)
+        if not T("WCE", 1):
+            yield from self.optimizer.complete()
         self.optimizer.report()
 
     def count_what_propagation_finds(self) -> Steps[None]:

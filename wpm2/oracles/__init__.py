@@ -23,4 +23,6 @@ def new_oracle(problem: Problem | None, options: Options) -> Oracle:
 
 def sat_oracle(incremental: bool = False) -> Oracle:
     """The fastest oracle for clauses."""
-    return SatOracle(incremental)
+    from .cdcl import CdclOracle
+
+    return CdclOracle(incremental)

@@ -63,6 +63,8 @@ class SatOracle(EncodingOracle):
 
     def _solve(self, assumptions: list[int], conflicts: int | None) -> Steps[bool | None]:
         self._assumptions = assumptions
+        if conflicts == 0:  # it would mean no limit
+            conflicts = 1
         while conflicts is None or conflicts > 0:
             yield None
             allowed = self._slice if conflicts is None else min(conflicts, self._slice)
@@ -79,6 +81,7 @@ class SatOracle(EncodingOracle):
 
     def _charge(self, assumptions: int) -> float:
         stats, before = self._back_end.stats(self._solver), self._searched
+        self.conflicts = stats["conflicts"]
         self._searched = PER_PROPAGATION * stats["propagations"] + PER_CONFLICT * stats["conflicts"]
         work: float = self._searched - before + PER_LITERAL * assumptions + PER_VARIABLE * self.variables
         self.budget.charge(work)
