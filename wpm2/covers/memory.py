@@ -8,7 +8,7 @@ from ..problem import Problem
 from .cover import Covers
 from .objective import Objective
 
-UNUSED_ENCODINGS = 30  # that any kept oracle may carry; beyond that, as many as it uses
+UNUSED_ENCODINGS = 30  # that any kept oracle may carry; beyond that, as many as a fresh one needed
 
 
 class Fact(NamedTuple):
@@ -32,12 +32,19 @@ class Memory:
         self.spare: list[Fact] = []  # from solves before it
         self.totalizers: dict[tuple[int, ...], Totalizer] = {}
         self.disjunctions: dict[tuple[int, ...], int] = {}
+        self.needed = 0  # the totalizers that the first solve made
+        self.solves = 0
         self._kept: tuple[Covers, list[int], frozenset[int]] | None = None  # with their weights and assumptions
 
     @property
     def stale(self) -> bool:
         """Whether the oracle mostly holds encodings that no longer serve, which slow down every call."""
-        return len(self.totalizers) > 2 * len(self.facts) + UNUSED_ENCODINGS
+        return len(self.totalizers) > 2 * self.needed + UNUSED_ENCODINGS
+
+    def count_solve(self) -> None:
+        self.solves += 1
+        if self.solves == 1:
+            self.needed = len(self.totalizers)
 
     def keep(self, covers: Covers, problem: Problem) -> None:
         self._kept = covers, problem.weights, frozenset(problem.assumptions)

@@ -39,6 +39,7 @@ def wpm2(task: Task, memory: Memory | None = None) -> Steps[None]:
         yield from Wpm2(task, optimizer).search()
     finally:
         optimizer.close()
+        memory.count_solve()
 
 
 class Wpm2:
