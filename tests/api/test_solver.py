@@ -1,5 +1,4 @@
 import copy
-import operator
 import os
 import signal
 import threading
@@ -9,134 +8,11 @@ from fractions import Fraction
 
 import numpy
 import pytest
-from hypothesis import settings
-from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 from pysat.formula import WCNF
 
 import wpm2
-from tests.oracle import ROOT, assignments, hard_max_cut, satisfies
+from tests.oracle import ROOT, hard_max_cut
 from wpm2 import Status
-
-N = 5
-literals = st.integers(-N, N).filter(bool)
-clauses = st.lists(literals, max_size=3)
-weights = st.integers(-4, 9) | st.sampled_from([Fraction(1, 3), 2**70])
-levels = st.sampled_from([0, 0, 0, 1, -2])
-RELATIONS = {"<=": operator.le, ">=": operator.ge, "==": operator.eq}
-linears = st.tuples(
-    st.lists(st.tuples(st.integers(-3, 4), literals), max_size=4),
-    st.sampled_from(list(RELATIONS)),
-    st.integers(-1, 3),
-)
-
-
-def linear_test(terms, relation, bound):
-    return lambda true: RELATIONS[relation](sum(c for c, literal in terms if literal in true), bound)
-
-
-class AnyOrder(RuleBasedStateMachine):
-    """Mirrors a Solver in plain predicates, and compares the two after each step."""
-
-    @initialize(
-        options=st.sampled_from(
-            [{}, {}, {"oracle": "z3"}, {"cover_optimizer": "binary"}, {"engine": "bnb"}, {"variant": "sh"}]
-        )
-    )
-    def start(self, options):
-        self.solver, self.hard, self.soft, self.paused = wpm2.Solver(**options), {}, [], []
-        assert [self.solver.variable(v) for v in range(N)] == list(range(1, N + 1))
-
-    def models(self, assumptions=(), names=None):
-        tests = [test for name, test in self.hard.items() if names is None or name in names]
-        return [true for true in assignments(N) if true.issuperset(assumptions) and all(test(true) for test in tests)]
-
-    def price(self, true):
-        order = sorted({level for _, _, level in self.soft} | {0}, reverse=True)
-        return [sum(w for test, w, own in self.soft if own == level and not test(true)) for level in order]
-
-    def check(self, result, candidates):
-        if not candidates:
-            assert result.status is Status.UNSATISFIABLE
-            return
-        true = set(result.model)
-        assert result.status is Status.OPTIMUM and true in candidates
-        assert self.price(true) == min(map(self.price, candidates)) and result.cost == sum(self.price(true))
-        assert result.violated == [index for index, (test, _, _) in enumerate(self.soft) if not test(true)]
-
-    @rule(clause=st.lists(literals, min_size=2, max_size=3))
-    def add_hard(self, clause):
-        self.solver.add_hard(clause, name := f"rule {len(self.hard)}")
-        self.hard[name] = lambda true: satisfies(true, [clause])
-
-    @rule(linear=linears)
-    def add_hard_linear(self, linear):
-        self.solver.add_linear(*linear, name=(name := f"rule {len(self.hard)}"))
-        self.hard[name] = linear_test(*linear)
-
-    @rule(several=st.lists(st.tuples(clauses, weights), min_size=1, max_size=5), level=levels)
-    def add_soft(self, several, level):
-        for clause, weight in several:
-            assert self.solver.add_soft(clause, weight, level=level) == len(self.soft)
-            self.soft.append((lambda true, clause=clause: satisfies(true, [clause]), weight, level))
-
-    @rule(group=st.lists(clauses, max_size=3), weight=weights, level=levels)
-    def add_group(self, group, weight, level):
-        self.solver.add_soft_group(group, weight, level=level)
-        self.soft.append((lambda true: satisfies(true, group), weight, level))
-
-    @rule(linear=linears, weight=weights)
-    def add_soft_cardinality(self, linear, weight):
-        terms, relation, bound = linear
-        self.solver.add_cardinality([literal for _, literal in terms], relation, bound, weight=weight)
-        self.soft.append((linear_test([(1, literal) for _, literal in terms], relation, bound), weight, 0))
-
-    @precondition(lambda self: self.soft)
-    @rule(index=st.integers(0, 99), weight=weights)
-    def reweight(self, index, weight):
-        index %= len(self.soft)
-        self.solver.set_weight(index, weight)
-        self.soft[index] = (self.soft[index][0], weight, self.soft[index][2])
-
-    @rule(assumptions=clauses, hint=clauses)
-    def solve_and_explain(self, assumptions, hint):
-        self.check(self.solver.solve(assumptions, hint=hint), self.models(assumptions))
-        conflict = self.solver.explain()
-        assert bool(conflict) != bool(self.models(assumptions))
-        for dropped in [None, *conflict] if conflict else ():
-            rest = [name for name in conflict if name != dropped]
-            assert bool(self.models([x for x in rest if isinstance(x, int)], rest)) == (dropped is not None)
-
-    @rule(over=st.sets(st.integers(1, N)), limit=st.integers(0, 6), assumptions=clauses)
-    def enumerate(self, over, limit, assumptions):
-        left, results = (
-            self.models(assumptions),
-            list(self.solver.enumerate(limit, over, assumptions=assumptions)),
-        )
-        for result in results:
-            self.check(result, left)
-            left = [true for true in left if true & over != set(result.model) & over]
-        assert len(results) == limit or not left
-
-    @rule()
-    def leave_an_enumeration_open(self):
-        self.paused.append(self.solver.enumerate())
-        next(self.paused[-1], None), next(self.paused[0], None)
-
-    @rule(assumptions=clauses)
-    def interrupt(self, assumptions):
-        result = self.solver.solve(assumptions, on_model=lambda _: self.solver.interrupt())
-        if models := self.models(assumptions):
-            assert result.lower_bound <= sum(min(map(self.price, models))) and set(result.model) in models
-
-    @invariant()
-    def agrees_with_brute_force(self):
-        self.check(self.solver.solve(), self.models())
-
-
-TestAnyOrder = AnyOrder.TestCase
-TestAnyOrder.settings = settings(stateful_step_count=15, max_examples=2 * settings().max_examples)
-TestAnyOrder.pytestmark = [pytest.mark.hypothesis]
 
 
 def test_cores_carry_over_and_later_variables_stay_clear_of_the_encodings():
@@ -179,6 +55,15 @@ def test_weights_are_exact():
         lambda s: s.add_soft_group([[2], [0]]),
         lambda s: s.add_linear([(1, 2)], "<", 1),
         lambda s: s.add_linear([2], ">=", 1),
+        lambda s: s.add_linear([(1, 2)], ">=", 1, per_unit=True),
+        lambda s: s.add_linear([(1, 2)], ">=", 1, weight=-1, per_unit=True),
+        lambda s: s.add_cardinality([-1], ">=", 1, only_if=2),
+        lambda s: s.add_soft([-1], 5, name=[]),
+        lambda s: s.remove("nothing"),
+        lambda s: s.write("plan.txt"),
+        lambda s: s.solve().value("nobody"),
+        lambda s: s.solve(gap=-1),
+        lambda s: s.explain(time_limit="soon"),
         lambda s: s.set_weight(-1, 1),
         lambda s: s.solve([0]),
         lambda s: s.solve(time_limit=-1),

@@ -1,19 +1,35 @@
 """One solve: normalize, run the engines, and price what they find on the input."""
 
 import contextlib
-import json
-from collections.abc import Callable, Iterable, Iterator, Sequence
+import threading
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
-from ..errors import EngineError, InputError
+from ..errors import EngineError
+from ..formula.pace import Spend
 from ..formula.result import Result, Status
-from ..formula.weights import Weight, as_weight, format_weight, simplest
+from ..formula.weights import Weight, as_weight, simplest
 from ..options import Options
 from ..portfolio.plan import check, search
 from ..problem import Steps
 from ..problem.normalize import Normalizer
 from ..runtime.budget import Budget, LimitReached
 from ..runtime.task import Engine, Event, Task
+from .levels import Levels
+from .tracing import trace_file
+
+WIDEST_GAP = 1e300  # stands in for an infinite one
+
+
+def spending(budget: Budget) -> Spend:
+    """For loops below the runtime, which know nothing of budgets."""
+
+    def spend(work: float) -> None:
+        budget.charge(work)
+        budget.check()
+
+    return spend
 
 
 def driver_for(options: Options, supervised: bool = False) -> Engine:
@@ -29,7 +45,7 @@ def driver_for(options: Options, supervised: bool = False) -> Engine:
 
 
 class Run:
-    """Its result can be read at any moment, also after an exception."""
+    """Its result can be read at any moment and from any thread, also after an exception."""
 
     def __init__(
         self,
@@ -41,125 +57,155 @@ class Run:
         check(options)
         self.normalizer, self.options, self.budget, self.on_model = normalizer, options, budget, on_model
         self.formula = normalizer.formula
+        self.levels: Levels | None = None
+        self.variable_names: Mapping[Hashable, int] | None = None
         self.task: Task | None = None
         self.out_of_memory = False
         self._weights: Sequence[Weight] = self.formula.weights
         self._priced: bytes | None = None
+        self._was_better = False  # of `_priced`
         self._best: tuple[Weight, bytes, list[int]] | None = None
+        self._pricing = threading.RLock()
+        self._callback_error: BaseException | None = None
 
     def search(
         self,
         driver: Engine,
-        assumptions: Iterable[int] = (),
+        assumptions: Sequence[int] = (),
         weights: Sequence[Weight] = (),
         prepare: Callable[[Task], None] | None = None,
     ) -> None:
         """`weights` stand in for the formula's, and `prepare` may adjust the problem and offer hints."""
+        normalizer, budget = self.normalizer, self.budget
+        if self.levels:
+            weights = self.levels.scaled
         self._weights = weights or self._weights
         self._variables = max([self.formula.variables, *map(abs, assumptions)])
         try:
-            problem = self.budget.finish(self.normalizer.problem(assumptions, weights))
+            problem = budget.finish(normalizer.problem(assumptions, weights, spending(budget)))
         except LimitReached:
             return
-        self._unit, self._offset = self.normalizer.unit, self.normalizer.offset
-        self.task = task = Task.of(problem, self.budget, self.options, self.normalizer.cutoff())
+        self._unit, self._offset = normalizer.unit, normalizer.offset
+        self.task = task = Task.of(problem, budget, self.options, normalizer.cutoff())
+        trace = self.options.trace
+        if trace is None or callable(trace):
+            self._search(task, driver, prepare, trace)
+        else:
+            with trace_file(trace, task.warn) as write:
+                self._search(task, driver, prepare, write)
+        if self._callback_error:
+            raise self._callback_error
+
+    def _search(
+        self,
+        task: Task,
+        driver: Engine,
+        prepare: Callable[[Task], None] | None,
+        trace: Callable[[Event], object] | None,
+    ) -> None:
+        if trace:
+            task.on_event = partial(self._report, trace)
+        if self.on_model or trace:
+            task.bounds.on_model = self._announce
         try:
-            with self._tracing(task):
-                if self.on_model or task.on_event:
-                    task.bounds.on_model = self._announce
-                if prepare:
-                    prepare(task)
-                task.run(driver(task) if self.options.gap is None else self._until_gap(task, driver))
+            if prepare:
+                prepare(task)
+            task.run(driver(task) if self.options.gap is None else self._until_gap(task, driver))
         except MemoryError:
             task.warn("memory ran out")
             self.out_of_memory = True
+        except LimitReached:  # from a loop that is no generator
+            pass
         finally:
-            task.bounds.on_model = None
+            task.bounds.on_model = task.on_event = None
 
     def _until_gap(self, task: Task, driver: Engine) -> Steps[None]:
-        bounds, gap = task.bounds, as_weight(min(self.options.gap or 0, 1e300))
+        bounds, judged = task.bounds, None
         with contextlib.closing(driver(task)) as steps:
             for _ in steps:
-                cost = self._cost(bounds.upper)
-                if bounds.model and cost - self._cost(bounds.lower) <= gap * max(cost, -cost):
-                    return
+                if bounds.model and judged != (bounds.lower, bounds.upper):
+                    judged = bounds.lower, bounds.upper
+                    if self._within_gap(self.result()):
+                        return
                 yield None
 
-    @contextlib.contextmanager
-    def _tracing(self, task: Task) -> Iterator[None]:
-        target = self.options.trace
-        if target is None or callable(target):
-            task.on_event = target and (lambda event: target(self._in_users_terms(event)))
-            yield
-            return
-        try:
-            file = open(target, "w", buffering=1)  # noqa: SIM115
-        except OSError as error:
-            raise InputError(f"cannot write the trace: {error.strerror}", source=str(target)) from None
+    def _within_gap(self, result: Result) -> bool:
+        """With levels, each of them has to be."""
+        assert result.cost is not None and result.lower_bound is not None
+        gap = as_weight(min(self.options.gap or 0, WIDEST_GAP))
+        pairs = [(cost, result.level_bounds[level]) for level, cost in result.level_costs.items()]
+        pairs.append((result.cost, result.lower_bound))
+        return all(cost - bound <= gap * max(cost, -cost) for cost, bound in pairs)
 
-        def write(event: Event) -> None:
-            try:
-                print(json.dumps(self._in_users_terms(event), default=format_weight), file=file)
-            except OSError as error:  # it must not cost the answer
-                task.warn(f"the trace is incomplete: {error.strerror}")
-
-        task.on_event = write
-        try:
-            yield
-        finally:
-            with contextlib.suppress(OSError):
-                file.close()
-
-    def _in_users_terms(self, event: Event) -> Event:
+    def _report(self, trace: Callable[[Event], object], event: Event) -> None:
         costs = {name: self._cost(event[name]) for name in ("lower", "upper") if event[name] is not None}
         if "bound" in event:
             costs["bound"] = simplest(self._unit * event["bound"])
-        return event | costs
+        self._call_back(trace, event | costs)
+
+    def _announce(self, model: bytes) -> None:
+        assert self.task
+        better = self._price(model)
+        self.task.trace("model")
+        if self.on_model and better:
+            self._call_back(self.on_model, self.result())
+
+    def _call_back(self, function: Callable[[Any], object], argument: object) -> None:
+        """An exception stops the search and is raised after it. On its way up, an engine might take it for its own."""
+        if self._callback_error is None:
+            try:
+                function(argument)
+            except BaseException as error:
+                self._callback_error = error
+                self.budget.stop()
 
     def _cost(self, of_problem: int) -> Weight:
         return simplest(self._offset + self._unit * of_problem)
 
-    def _announce(self, model: bytes) -> None:
-        assert self.task
-        self.task.trace("model")
-        if self.on_model and self._price(model):
-            self.on_model(self.result())
-
     def _price(self, model: bytes) -> bool:
-        """Checks a model on the input, and says whether it is the best so far."""
-        values = self.normalizer.numbering.expand(model, self._variables)
-        if fault := self.formula.fault(values):
-            raise EngineError(f"an engine's model does not hold: {fault}")
-        violated = self.formula.violated(values)
-        cost = sum(map(self._weights.__getitem__, violated))
-        if better := self._best is None or cost < self._best[0]:
-            self._best = cost, values, violated
-        self._priced = model
-        return better
+        """Checks a model on the input, and says whether it is better than all before it."""
+        with self._pricing:
+            if model is not self._priced:
+                values = self.normalizer.numbering.expand(model, self._variables)
+                if fault := self.formula.fault(values):
+                    raise EngineError(f"an engine's model does not hold: {fault}")
+                violated = self.formula.violated(values)
+                cost = self.formula.price(violated, values, self._weights)
+                self._was_better = self._best is None or cost < self._best[0]
+                if self._was_better:
+                    self._best = cost, values, violated
+                self._priced = model
+            return self._was_better
 
     def result(self) -> Result:
-        task, warnings = self.task, self.formula.warnings
-        spent = {"decisions": 0, "work": self.budget.work, "seconds": self.budget.elapsed()}
+        result = self._scaled_result()
+        return self.levels.unscaled(result) if self.levels else result
+
+    def _scaled_result(self) -> Result:
+        task = self.task
+        stats = {"decisions": 0, "work": self.budget.work, "seconds": self.budget.elapsed()}
         if task is None:
-            least = sum(weight for weight in self._weights if weight < 0)
-            return Result(status=Status.UNKNOWN, lower_bound=simplest(least), warnings=list(warnings), stats=spent)
+            least = simplest(sum([weight for weight in self._weights if weight < 0]))
+            return Result(status=Status.UNKNOWN, lower_bound=least, warnings=list(self.formula.warnings), stats=stats)
         bounds = task.bounds
-        if bounds.model and bounds.model is not self._priced:
-            self._price(bounds.model)
-        lower = self._cost(bounds.lower)
-        common: dict[str, Any] = {
-            "rests_on_highs": not bounds.exact,
-            "warnings": warnings + task.warnings,
-            "stats": {**spent, **task.stats, "proof": bounds.prover},
-        }
-        if self._best is None:
-            if bounds.closed:
-                return Result(status=Status.UNSATISFIABLE, **common)
-            return Result(status=Status.UNKNOWN, lower_bound=lower, **common)
-        cost, values, violated = self._best
-        if cost < lower:
+        closed, lower = bounds.closed, self._cost(bounds.lower)  # before the model, which a running search may yet find
+        if model := bounds.model:
+            self._price(model)
+        cost, values, violated = self._best or (None, None, [])
+        if cost is None:
+            status = Status.UNSATISFIABLE if closed else Status.UNKNOWN
+        elif cost < lower:
             raise EngineError(f"a model costs less on the input than the bound from {bounds.prover}")
-        status = Status.OPTIMUM if cost == lower else Status.FEASIBLE
+        else:
+            status = Status.OPTIMUM if cost == lower else Status.FEASIBLE
         return Result(
-            status=status, cost=simplest(cost), lower_bound=lower, violated=violated, _values=values, **common
+            status=status,
+            cost=cost,
+            lower_bound=None if status is Status.UNSATISFIABLE else lower,
+            violated=violated.copy(),
+            rests_on_highs=not bounds.exact,
+            warnings=self.formula.warnings + task.warnings,
+            stats={**stats, **task.stats, "proof": bounds.prover},
+            _values=values,
+            _variables=self.variable_names,
         )

@@ -7,11 +7,12 @@ from ..errors import InputError, quoted
 from ..formats import opened, read, read_stream
 from ..formula import Formula, data_of
 from ..formula.data import FormulaData, from_pysat
-from ..formula.result import Result, Status
+from ..formula.pace import unlimited
+from ..formula.result import Result, Status, maximized
 from ..options import Options
 from ..problem.normalize import Normalizer
 from ..runtime.budget import Budget, LimitReached
-from .run import Run, driver_for
+from .run import Run, driver_for, spending
 
 
 def solve(formula: Any, **options: Any) -> Result:
@@ -23,7 +24,7 @@ def solve(formula: Any, **options: Any) -> Result:
     except LimitReached:
         return Result(status=Status.UNKNOWN, warnings=["the time was up before the file was read"])
     run.search(driver_for(chosen))
-    return run.result()
+    return maximized(run.result()) if run.formula.maximizes else run.result()
 
 
 def as_formula(source: Any, budget: Budget | None = None) -> FormulaData:
@@ -34,7 +35,7 @@ def as_formula(source: Any, budget: Budget | None = None) -> FormulaData:
     if isinstance(source, str | os.PathLike):
         return data_of(read(source)) if budget is None else _read_within(os.fspath(source), budget)
     if all(hasattr(source, name) for name in ("hard", "soft", "wght", "nv")):
-        return from_pysat(source)
+        return from_pysat(source, spending(budget) if budget else unlimited)
     raise InputError(f"expected a Formula, a PySAT WCNF or a path, not {quoted(source)}")
 
 

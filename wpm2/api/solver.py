@@ -1,27 +1,25 @@
-"""Solver: add, assume, reweight, solve and enumerate, in any order."""
+"""Solver: add, remove, assume, reweight, solve and enumerate, in any order."""
 
-import contextlib
+import os
+import warnings
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import replace
-from functools import partial
+from itertools import islice
 from typing import Any, Self
 
-from ..covers.memory import Memory
 from ..errors import InputError, quoted
-from ..formula.clauses import as_clause, model_of
+from ..formula.clauses import as_clause
 from ..formula.data import FormulaData
 from ..formula.result import Result, Status
 from ..options import Options
-from ..oracles import new_oracle
-from ..portfolio.plan import check, search
-from ..problem.normalize import Normalizer
+from ..portfolio.plan import check
 from ..runtime.budget import Budget, LimitReached
-from ..runtime.task import Task
-from .explanation import explain
-from .levels import Levels
 from .modelling import Model, whole_number
-from .run import Run, driver_for
+from .run import Run, spending
+from .session import Session
 from .solve import as_formula
+
+MOST_UNUSED = 64  # variables that enumerate() varies though no constraint has them; no one asks for 2**64 results
 
 
 class Solver(Model):
@@ -31,11 +29,14 @@ class Solver(Model):
         self._options = Options.of(options)
         check(self._options)
         super().__init__(FormulaData() if formula is None else as_formula(formula).copy())
-        self.result: Result | None = None  # of the latest solve; kept current while it runs
+        if self._formula.maximizes:
+            self._formula.maximizes = False
+            self._formula.warnings.append("the file says max:, and a Solver's costs are those of the negated objective")
+        self._result: Result | None = None
+        self._run: Run | None = None  # that is under way
         self._assumptions: list[int] = []
-        self._memory: Memory | None = None
-        self._last_model: bytes | None = None
-        self._forget()
+        self._session: Session | None = None
+        self._interrupts = 0
 
     def __enter__(self) -> Self:
         return self
@@ -43,13 +44,38 @@ class Solver(Model):
     def __exit__(self, *exception: object) -> None:
         self.close()
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy has the formula, the options and the last result. It learns anew."""
+        if self._limit:
+            self._check_idle()
+        return {
+            "formula": self._formula.copy(),
+            "labels": self._labels.copy(),
+            "options": vars(self._options),
+            "assumptions": self._assumptions,
+            "result": self._result,
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        Solver.__init__(self, **state["options"])
+        self._formula, self._labels = state["formula"], state["labels"]
+        self._assumptions, self._result = state["assumptions"], state["result"]
+
+    @property
+    def result(self) -> Result | None:
+        """Of the latest solve. While that runs, its best so far, or None before the first model."""
+        if run := self._run:
+            best = run.result()
+            return None if best.cost is None else self._labelled(best)
+        return self._result
+
     def close(self) -> None:
         """Frees the oracle. `result` stays readable."""
-        self._closed = True
-        self._forget()
+        self._closed, self._session = True, None
 
     def interrupt(self) -> None:
-        """Makes the solve that is under way return its best result. May be called from any thread."""
+        """Ends the call that is under way, and every unfinished enumeration. May be called from any thread."""
+        self._interrupts += 1  # first, since an enumeration looks at it after it has set `_limit`
         if limit := self._limit:
             limit.stop()
 
@@ -60,12 +86,22 @@ class Solver(Model):
         time_limit: float | None = None,
         on_model: Callable[[Result], object] | None = None,
         hint: Iterable[int] | None = None,
+        **options: Any,
     ) -> Result:
-        """The assumptions hold for this solve only. `on_model` gets each better result."""
+        """The assumptions and options hold for this solve only. `on_model` gets each better result."""
+        interrupts = self._interrupts
         if on_model is not None and not callable(on_model):
             raise InputError(f"on_model must be a function, not {quoted(on_model)}")
-        hinted = [] if hint is None else as_clause(hint)
-        return self._solve(as_clause(assumptions), self._new_limit(time_limit), on_model, hinted)
+        assumed, hinted = as_clause(assumptions), [] if hint is None else as_clause(hint)
+        chosen = self._options_with(time_limit, options)
+        self._check_idle()
+        session = self._current_session()
+        needs_a_run = on_model or hinted or options or chosen.trace or chosen.certificate
+        if not needs_a_run and (result := session.standing_result(assumed)):
+            self._assumptions, self._result = assumed, self._labelled(result)
+            return result
+        limit = Budget(chosen.time_limit, chosen.work_limit)
+        return self._search(session, chosen, limit, interrupts, assumed, on_model, hinted)
 
     def enumerate(
         self,
@@ -82,111 +118,145 @@ class Solver(Model):
         self._check_idle()
         if limit is not None and whole_number(limit, "limit") < 0:
             raise InputError(f"limit must be at least 0, not {limit}")
-        shown = range(1, self._formula.variables + 1) if over is None else map(abs, as_clause(over))
-        return self._enumerate(limit, sorted(set(shown)), as_clause(assumptions), self._new_limit(time_limit))
+        shown = range(1, self._formula.variables + 1) if over is None else sorted(set(map(abs, as_clause(over))))
+        options = replace(self._options_with(time_limit, {}), gap=None)  # the order rests on proofs
+        budget = Budget(options.time_limit, options.work_limit)
+        return self._enumerate(limit, shown, as_clause(assumptions), options, budget, self._interrupts)
 
-    def explain(self, assumptions: Iterable[int] | None = None) -> list[Hashable]:
-        """A minimal conflicting set of names and assumptions (by default the last solve's), or [] if none."""
+    def explain(
+        self, assumptions: Iterable[int] | None = None, *, time_limit: float | None = None, minimal: bool = True
+    ) -> list[Hashable]:
+        """A minimal conflicting set of names and assumptions (by default the last solve's), or [] if none.
+
+        At a limit it warns and returns a conflict that may not be minimal, or raises TimeoutError if it knows none.
+        """
+        from .explanation import Explanation
+
         assumed = self._assumptions if assumptions is None else as_clause(assumptions)
-        with self._busy(limit := Budget()):
-            try:
-                return limit.finish(explain(self._formula, self._clause_names, self._constraint_names, assumed))
-            except LimitReached:
+        options = self._options_with(time_limit, {})
+        self._check_idle()
+        explanation = Explanation(self._formula, self._labels, assumed, options)
+        if self._current_session().refuted(assumed):
+            explanation.blame_all()
+        self._limit = limit = Budget(options.time_limit, options.work_limit)
+        try:
+            limit.finish(explanation.search(limit, minimal))
+        except LimitReached:
+            if limit.stopped:
                 raise InterruptedError("explain() was interrupted") from None
+            if not explanation.conflict:
+                raise TimeoutError("explain() reached its limit before it found a conflict or a model") from None
+            if minimal:
+                warnings.warn("explain() reached its limit, so the conflict may not be minimal", RuntimeWarning, 2)
+        finally:
+            self._limit = None
+        return explanation.conflict
 
-    def _enumerate(self, most: int | None, over: list[int], assumptions: list[int], limit: Budget) -> Iterator[Result]:
-        self._formula.declared = max([self._formula.declared, *over])
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Writes the formula in the format that the name ends in. Levels become weights far apart."""
+        from .writing import write
+
+        self._check_idle()
+        if not isinstance(path, str | os.PathLike):
+            raise InputError(f"expected a path, not {quoted(path)}")
+        formula = self._formula.flattened().copy()
+        if levels := self._current_session().levels(spending(Budget())):
+            formula.weights = levels.scaled
+        write(formula, os.fspath(path))
+
+    def _enumerate(
+        self,
+        most: int | None,
+        over: range | list[int],
+        assumptions: list[int],
+        options: Options,
+        limit: Budget,
+        interrupts: int,
+    ) -> Iterator[Result]:
+        self._check_idle()
+        self._formula.declared = max([self._formula.declared, *over[-1:]])
         seen: list[list[int]] = []
-        normalizer, guard, blocked = None, 0, 0
+        session, switch, blocked = None, 0, 0
         try:
             while most is None or len(seen) < most:
                 self._check_idle()
-                if normalizer is not self._normalizer:  # at first, or if an exception discarded it
-                    normalizer, guard, blocked = self._normalizer, self._normalizer.numbering.fresh(), 0
-                for variable in over:
-                    normalizer.numbering.literal(variable)
+                if session is None or session is not self._current_session():  # at first, or after a rebuild
+                    session = self._current_session()
+                    switch, blocked = session.normalizer.switch(), 0
+                number = session.normalizer.numbering.literal
                 for projection in seen[blocked:]:
-                    normalizer.require(({-normalizer.numbering.literal(lit): 1 for lit in projection}, 1), guard)
+                    session.normalizer.require(({-number(literal): 1 for literal in projection}, 1), switch)
+                    limit.charge(len(projection) / 5)
                 blocked = len(seen)
-                result = self._solve(assumptions, limit, guard=guard)
+                result = self._search(session, options, limit, interrupts, assumptions, switch=switch)
                 if result.status is Status.UNSATISFIABLE:
                     return
+                if isinstance(over, range):
+                    over = _worth_varying(over, session.normalizer.numbering.numbered())
                 yield result
                 if result.status is not Status.OPTIMUM:
                     return
                 seen.append([v if result.value(v) else -v for v in over])
         finally:
-            if normalizer and not self._limit:
-                normalizer.require(({-guard: 1}, 1))
+            if session and not self._limit:
+                session.normalizer.retire(switch)
 
-    def _solve(
+    def _search(
         self,
-        assumptions: list[int],
+        session: Session,
+        options: Options,
         limit: Budget,
+        interrupts: int,
+        assumptions: list[int],
         on_model: Callable[[Result], object] | None = None,
-        hint: Iterable[int] = (),
-        guard: int = 0,
+        hint: list[int] | None = None,
+        switch: int = 0,
     ) -> Result:
-        weights, numbering = self._formula.weights, self._normalizer.numbering
-        levels = Levels(weights, [self._levels.get(i, 0) for i in range(len(weights))]) if self._levels else None
-
-        def publish(result: Result) -> Result:
-            if levels:
-                result = levels.unscaled(result)
-            elif result.cost is not None:
-                result.level_costs[0] = result.cost
-            self.result = result
-            return result
-
-        def improved(result: Result) -> None:
-            published = publish(result)
-            if on_model:
-                on_model(published)
-
-        def prepare(task: Task) -> None:
-            problem, bounds = task.problem, task.bounds
-            if guard:
-                problem.assumptions.append(guard)
-            task.hint = dense_hint
-            if self._last_model:
-                bounds.offer(self._last_model.ljust(problem.variables + 1, b"\0"))
-            if task.hint:
-                bounds.offer(model_of(task.hint, problem.variables))
-
-        with self._busy(limit):
-            self._assumptions, self.result = assumptions, None
-            dense_hint = list(map(numbering.literal, hint))  # before the oracle numbers variables of its own
-            driver = driver_for(self._options)
-            if driver is search and self._options.engine in ("auto", "wpm2") and not self._options.variant:
-                self._memory = self._memory or Memory(new_oracle(None, self._options))
-                driver = partial(search, memory=self._memory)
-            run = Run(self._normalizer, self._options, limit, improved)
-            try:
-                run.search(driver, assumptions, levels.scaled if levels else (), prepare)
-            except BaseException:  # it may have struck between two steps that belong together
-                self._forget()
-                publish(run.result())
-                raise
-            self._last_model = (run.task and run.task.bounds.model) or self._last_model
-            while self._memory and len(numbering) < self._memory.oracle.variables:
-                numbering.fresh()  # so that later variables do not meet the oracle's own
-            if run.out_of_memory:
-                self._forget()
-            return publish(run.result())
-
-    def _new_limit(self, seconds: float | None) -> Budget:
-        options = self._options if seconds is None else replace(self._options, time_limit=seconds)
-        return Budget(options.time_limit, options.work_limit)
-
-    def _forget(self) -> None:
-        self._normalizer = Normalizer(self._formula)
-        self._memory = self._last_model = None
-
-    @contextlib.contextmanager
-    def _busy(self, limit: Budget) -> Iterator[None]:
-        self._check_idle()
-        self._limit = limit
+        """`interrupts` is their number when the user's call began."""
+        run = Run(session.normalizer, options, limit, on_model and (lambda result: on_model(self._labelled(result))))
+        run.variable_names = self._labels.variables
+        self._assumptions, self._result = assumptions, None
         try:
-            yield None
+            self._limit = limit
+            if self._interrupts != interrupts:
+                limit.stop()
+            run.levels = session.levels(spending(limit))
+            self._run = run
+            self._result = session.search(run, assumptions, hint or [], switch)
+        except LimitReached:
+            self._result = run.result()
+        except BaseException:  # it may have struck between two steps that belong together
+            self._session = None
+            self._result = self._labelled(run.result())
+            raise
         finally:
-            self._limit = None
+            self._limit = self._run = None
+        if run.out_of_memory:
+            self._session = None
+        return self._labelled(self._result)
+
+    def _labelled(self, result: Result) -> Result:
+        """Fills in what only a Solver knows."""
+        if not self._labels.levels and result.lower_bound is not None:
+            result.level_bounds[0] = result.lower_bound
+            if result.cost is not None:
+                result.level_costs[0] = result.cost
+        if names := self._labels.soft_names:
+            result.violated_names[:] = dict.fromkeys(names[index] for index in result.violated if index in names)
+        return result
+
+    def _options_with(self, time_limit: float | None, changes: dict[str, Any]) -> Options:
+        if time_limit is not None:
+            changes = changes | {"time_limit": time_limit}
+        return Options.of(vars(self._options) | changes) if changes else self._options
+
+    def _current_session(self) -> Session:
+        if self._session is None or self._session.spent():
+            self._session = Session(self._formula, self._labels)
+        return self._session
+
+
+def _worth_varying(variables: range, used: list[int]) -> list[int]:
+    taken = set(used)
+    unused = islice((variable for variable in variables if variable not in taken), MOST_UNUSED)
+    return sorted([*(variable for variable in used if variable in variables), *unused])

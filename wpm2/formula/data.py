@@ -1,17 +1,23 @@
 """The formula as the user gave it. Every model is priced here before it leaves the solver."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from math import gcd, lcm
 from typing import Any, NamedTuple
 
 from ..errors import InputError, quoted
 from .clauses import Clauses, as_clause
+from .pace import BATCH, Spend, paced, unlimited
+from .sums import total_of
 from .weights import Weight, as_weight, simplest
 
 Term = tuple[Weight, tuple[int, ...]]  # a coefficient and a product of literals
 
+CLAUSE_WORK = 1  # for checking and copying a caller's clause
+
 
 class Constraint(NamedTuple):
-    """A sum of terms that is >=, <= or = a bound."""
+    """A sum of terms that is >=, <=, = or, in a file, != a bound."""
 
     terms: tuple[Term, ...]
     relation: str
@@ -21,17 +27,39 @@ class Constraint(NamedTuple):
     def of_clause(cls, clause: Iterable[int]) -> "Constraint":
         return cls(tuple((1, (literal,)) for literal in clause), ">=", 1)
 
+    def shortfall(self, model: bytes) -> Weight:
+        """How far the sum is from where it should be; 0 if the constraint holds."""
+        excess = total_of(self.terms, model) - self.bound
+        if self.relation == "!=":
+            return 0 if excess else self.grain()
+        if excess > 0:
+            return 0 if self.relation == ">=" else excess
+        return 0 if self.relation == "<=" else -excess
+
     def holds(self, model: bytes) -> bool:
-        total: Weight = 0
-        for coefficient, product in self.terms:
-            for literal in product:
-                if model[abs(literal)] != (literal > 0):
-                    break
-            else:
-                total += coefficient
-        if total == self.bound:
-            return True
-        return self.relation == (">=" if total > self.bound else "<=")
+        return not self.shortfall(model)
+
+    def worst(self) -> Weight:
+        """No shortfall is larger."""
+        below = self.bound - sum(c for c, _ in self.terms if c < 0)
+        above = sum(c for c, _ in self.terms if c > 0) - self.bound
+        return max(0, {">=": below, "<=": above, "=": max(below, above)}[self.relation])
+
+    def grain(self) -> Weight:
+        """Every shortfall is a multiple of this."""
+        return common_unit({self.bound, *(coefficient for coefficient, _ in self.terms)})
+
+    def sides(self) -> list["Constraint"]:
+        """The same as one or two inequalities."""
+        return [self._replace(relation=side) for side in (">=", "<=") if self.relation in (side, "=")]
+
+    def only_if(self, conditions: Sequence[int]) -> list["Constraint"]:
+        """Inequalities in which any false condition makes up for the worst shortfall."""
+        conditional = []
+        for side in self.sides():
+            relief = side.worst() if side.relation == ">=" else -side.worst()
+            conditional.append(side._replace(terms=side.terms + tuple((relief, (-lit,)) for lit in conditions)))
+        return conditional
 
     def highest_variable(self) -> int:
         return max((abs(literal) for _, product in self.terms for literal in product), default=0)
@@ -40,14 +68,24 @@ class Constraint(NamedTuple):
 class FormulaData:
     """What a Formula holds. It is open to the packages here, and no part of the public surface."""
 
-    def __init__(self, hard: Iterable[Iterable[int]] = (), soft: Iterable[tuple[Any, Iterable[int]]] = ()) -> None:
+    def __init__(
+        self,
+        hard: Iterable[Iterable[int]] = (),
+        soft: Iterable[tuple[Any, Iterable[int]]] = (),
+        spend: Spend = unlimited,
+    ) -> None:
         self.hard = Clauses()
         self.constraints: list[Constraint] = []
         self.soft = Clauses()
         self.weights: list[Weight] = []
         # A group costs its weight once if any member fails. It holds an empty place in `soft`.
         self.groups: dict[int, list[Constraint]] = {}
+        self.per_unit: set[int] = set()  # groups of inequalities that pay for each unit of shortfall instead
+        # Hard constraints that a Solver expects to lose again. flattened() makes ordinary ones of them.
+        self.removable: dict[int, list[Constraint]] = {}
+        self.reweighted = 0  # how often set_weight() changed something
         self.top: Weight | None = None  # in WBO, a model must cost less than this
+        self.maximizes = False  # the file said max:, and the weights here are those of the negated objective
         self.declared = 0
         # A pseudo-Boolean file names its variables: by one prefix and their numbers, or freely.
         self.prefix = ""
@@ -57,9 +95,11 @@ class FormulaData:
             hard, pairs = iter(hard), [(weight, clause) for weight, clause in soft]
         except (TypeError, ValueError):
             raise InputError("expected a list of clauses and a list of (weight, clause) pairs") from None
-        for clause in hard:
+        for count, clause in enumerate(hard, 1):  # not paced(), since a caller's generator may reuse its list
             self.hard.append(as_clause(clause))
-        for weight, clause in pairs:
+            if count % BATCH == 0:
+                spend(CLAUSE_WORK * BATCH)
+        for weight, clause in paced(pairs, spend, CLAUSE_WORK):
             self.add_soft(as_clause(clause), as_weight(weight))
 
     @property
@@ -70,10 +110,19 @@ class FormulaData:
     def name(self, variable: int) -> str:
         return self.names[variable - 1] if self.names else f"{self.prefix or 'x'}{variable}"
 
+    def stated(self, cost: Weight) -> Weight:
+        """A cost in the file's own terms, or back."""
+        return -cost if self.maximizes else cost
+
     def add_soft(self, clause: Iterable[int], weight: Weight) -> int:
         self.soft.append(clause)
         self.weights.append(weight)
         return len(self.weights) - 1
+
+    def set_weight(self, index: int, weight: Weight) -> None:
+        if weight != self.weights[index]:
+            self.weights[index] = weight
+            self.reweighted += 1
 
     def add_constraint(self, constraint: Constraint) -> None:
         self.declared = max(self.declared, constraint.highest_variable())
@@ -90,6 +139,14 @@ class FormulaData:
             setattr(copy, name, value.copy() if hasattr(value, "copy") else value)
         return copy
 
+    def flattened(self) -> "FormulaData":
+        if not self.removable:
+            return self
+        flat = self.copy()
+        flat.constraints += [member for members in self.removable.values() for member in members]
+        flat.removable = {}
+        return flat
+
     def violated(self, model: bytes) -> list[int]:
         false, groups = self.soft.falsified(model), self.groups
         if not groups:
@@ -97,7 +154,14 @@ class FormulaData:
         return [i for i in false if i not in groups or not all(c.holds(model) for c in groups[i])]
 
     def cost(self, model: bytes) -> Weight:
-        return simplest(sum(map(self.weights.__getitem__, self.violated(model))))
+        return self.price(self.violated(model), model, self.weights)
+
+    def price(self, violated: Sequence[int], model: bytes, weights: Sequence[Weight]) -> Weight:
+        """What some of a model's violated soft constraints cost."""
+        cost = sum(map(weights.__getitem__, violated))
+        for index in self.per_unit.intersection(violated) if self.per_unit else ():
+            cost += weights[index] * (sum(member.shortfall(model) for member in self.groups[index]) - 1)
+        return simplest(cost)
 
     def fault(self, model: bytes) -> str | None:
         """Why an assignment is no model, if it is not."""
@@ -106,18 +170,30 @@ class FormulaData:
         for number, constraint in enumerate(self.constraints, 1):
             if not constraint.holds(model):
                 return f"hard constraint {number} is false"
+        for members in self.removable.values():
+            if not all(member.holds(model) for member in members):
+                return "a named hard constraint is false"
         if self.top is not None and self.cost(model) >= self.top:
             return "the cost reaches the file's top"
         return None
 
 
-def from_pysat(wcnf: Any) -> FormulaData:
+def common_unit(numbers: Iterable[Weight]) -> Weight:
+    """The largest number of which all are multiples; 1 if all are 0."""
+    above, below = 0, 1
+    for number in numbers:
+        above, below = gcd(above, number.numerator), lcm(below, number.denominator)
+    return (above or 1) if below == 1 else Fraction(above, below)
+
+
+def from_pysat(wcnf: Any, spend: Spend = unlimited) -> FormulaData:
     """A copy of a PySAT WCNF or WCNFPlus."""
     if len(wcnf.soft) != len(wcnf.wght):
         raise InputError(f"the WCNF has {len(wcnf.soft)} soft clauses but {len(wcnf.wght)} weights")
-    formula = FormulaData(wcnf.hard, zip(wcnf.wght, wcnf.soft, strict=True))
+    formula = FormulaData(wcnf.hard, zip(wcnf.wght, wcnf.soft, strict=True), spend)
     for native in getattr(wcnf, "atms", ()):
         formula.add_constraint(at_most(*native))
+        spend(len(formula.constraints[-1].terms))
     formula.declared = max([formula.declared, *as_clause([wcnf.nv] if wcnf.nv else [])])
     return formula
 

@@ -1,10 +1,13 @@
 """What a solve returns."""
 
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from functools import cached_property
+from numbers import Integral
 from typing import Any
 
+from ..errors import InputError, quoted
 from .clauses import literals_of
 from .weights import Weight
 
@@ -28,15 +31,43 @@ class Result:
     rests_on_highs: bool = field(default=False, repr=False)
     warnings: list[str] = field(default_factory=list, repr=False)
     stats: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    violated_names: list[Hashable] = field(default_factory=list, repr=False)
+    level_bounds: dict[int, Weight] = field(default_factory=dict, repr=False)
     _values: bytes | None = field(default=None, repr=False)
+    _variables: Mapping[Hashable, int] | None = field(default=None, repr=False, compare=False)  # by name
 
     @cached_property
     def model(self) -> list[int] | None:
         """One signed integer for each variable, in order."""
         return None if self._values is None else literals_of(self._values)
 
-    def value(self, literal: int) -> bool:
-        """Whether a literal is true in the model."""
+    def value(self, literal: Hashable) -> bool:
+        """Whether a literal, or the variable of that name, is true in the model. An integer is always a literal."""
         if self._values is None:
             raise ValueError(f"there is no model: the status is {self.status.name}")
-        return (abs(literal) < len(self._values) and self._values[abs(literal)] == 1) == (literal > 0)
+        number = literal if type(literal) is int else self._number(literal)
+        return (abs(number) < len(self._values) and self._values[abs(number)] == 1) == (number > 0)
+
+    def _number(self, name: Hashable) -> int:
+        if isinstance(name, Integral):
+            return int(name)
+        try:
+            return (self._variables or {})[name]
+        except (KeyError, TypeError):
+            raise InputError(f"no variable has the name {quoted(name)}") from None
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle of an earlier release lacks the later fields."""
+        vars(self).update({"violated_names": [], "level_bounds": {}} | state)
+
+
+def maximized(result: Result) -> Result:
+    """In the terms of a file with max:. The best value is a lower bound, and the proven one is stats["upper_bound"]."""
+    value = None if result.cost is None else -result.cost
+    proven = {} if result.lower_bound is None else {"upper_bound": -result.lower_bound}
+    return replace(result, cost=value, lower_bound=value, stats=result.stats | proven)
+
+
+def values_of(result: Result) -> bytes:
+    """The model as one 0 or 1 for each variable, after an unused first byte; empty without a model."""
+    return result._values or b""

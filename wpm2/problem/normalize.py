@@ -2,20 +2,26 @@
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from math import ceil, gcd, lcm
+from math import ceil, gcd
 
 from ..formula.clauses import Clauses
-from ..formula.data import Constraint, FormulaData
+from ..formula.data import Constraint, FormulaData, common_unit
+from ..formula.pace import BATCH, Spend, paced, unlimited
 from ..formula.weights import Weight
 from .numbering import Numbering
 from .problem import Linear, Problem
 from .steps import Steps
 
 Inequality = tuple[dict[int, int], int]  # literal -> positive coefficient; their least sum
+Penalty = tuple[int, Weight]  # a literal, and how many times a weight is paid if it is false
+
+UNARY_SLACK = 8  # units of shortfall that get a literal each; beyond them the literals' sizes double
+# Units of work.
+PER_LITERAL, PER_WEIGHT, PER_FRACTION, PER_TERM, PER_CONSTRAINT = 0.005, 0.05, 2, 0.6, 6
 
 
 class Normalizer:
-    """Follows a growing formula. What it has produced stays valid, so an oracle can be kept.
+    """Follows a growing formula at the price of what changed. What it has produced stays valid for a kept oracle.
 
     A formula's cost is `offset + unit * cost` of the problem.
     """
@@ -27,37 +33,40 @@ class Normalizer:
         self.offset: Weight = 0
         self._hard, self._soft = Clauses(), Clauses()
         self._linear: list[Linear] = []
+        self._terms = 0  # of all linear constraints
         self._hard_seen = self._constraints_seen = 0
         self._products: dict[frozenset[int], int] = {}
-        self._indicators: dict[tuple[int, bool], int] = {}
+        self._penalties: dict[tuple[int, bool], list[Penalty]] = {}
+        self._switches: dict[int, int] = {}  # of the removable constraints
+        self._guarded: dict[int, int] = {}  # per switch, the size of what it guards
+        self._retired = 0  # the size of what is switched off for good
+        self._objective: tuple[Clauses, list[int]] = self._soft, []
+        self._objective_of: tuple[Sequence[Weight], int, int] | None = None
+        self._spend: Spend = unlimited
 
-    def problem(self, assumptions: Iterable[int] = (), weights: Sequence[Weight] = ()) -> Steps[Problem]:
-        """The formula as it stands, perhaps with other weights."""
-        formula = self.formula
-        self.numbering.translate(
-            (formula.hard, self._hard_seen, self._hard),
-            (formula.soft, len(self._soft.literals), self._soft),
-        )
-        self._hard_seen = len(formula.hard.literals)
+    def problem(
+        self, assumptions: Iterable[int] = (), weights: Sequence[Weight] = (), spend: Spend = unlimited
+    ) -> Steps[Problem]:
+        """The formula as it stands, perhaps with other weights. Its objective is the same objects while unchanged."""
+        formula, self._spend = self.formula, spend
+        self._follow_clauses()
         while self._constraints_seen < len(formula.constraints):
             for inequality in self._inequalities(formula.constraints[self._constraints_seen]):
                 self.require(inequality)
             self._constraints_seen += 1
             yield None
-        scaled = self._scale(list(weights or formula.weights))
-        soft = self._soft
-        special = [i for i, weight in enumerate(scaled) if weight < 0] if min(scaled, default=0) < 0 else []
-        self.offset = self.unit * sum(scaled[i] for i in special)
-        special += [i for i in formula.groups if scaled[i] > 0]
-        if special:
-            soft = soft.copy()
-        for index in special:  # a negative weight is a reward for being false
-            soft.append([self._indicator(index, scaled[index] > 0)])
-            scaled.append(abs(scaled[index]))
-            scaled[index] = 0
-            yield None
-        assumed = [self.numbering.literal(literal) for literal in assumptions]
-        return Problem(len(self.numbering), self._hard, soft, scaled, self._linear, assumed)
+        if formula.removable or self._switches:
+            self._follow_removable()
+        weights = weights or formula.weights
+        if (state := (weights, len(weights), formula.reweighted)) != self._objective_of:
+            self._objective_of = None
+            self._objective = self._new_objective(weights)
+            self._objective_of = state
+        assumed = [*map(self.numbering.literal, assumptions), *self._switches.values()]
+        soft, scaled = self._objective
+        problem = Problem(len(self.numbering), self._hard, soft, scaled, self._linear, assumed)
+        problem.terms = self._terms
+        return problem
 
     def cutoff(self) -> int | None:
         """The least cost of the problem that the formula's top forbids."""
@@ -66,37 +75,99 @@ class Normalizer:
 
     def require(self, inequality: Inequality, guard: int = 0) -> None:
         coefficients, bound = inequality
-        unless, possible = [-guard] if guard else [], sum(coefficients.values()) >= bound
-        if bound > 0 and (not possible or min(coefficients.values()) >= bound):
-            self._hard.append(unless + list(coefficients) * possible)
-        elif bound > 0:
-            weights = [min(coefficient, bound) for coefficient in coefficients.values()]
-            divisor = gcd(*weights)
+        if bound <= 0:
+            return
+        if guard in self._guarded:
+            self._guarded[guard] += len(coefficients) + 2
+        unless = [-guard] if guard else []
+        if sum(coefficients.values()) < bound:
+            self._hard.append(unless)
+            return
+        if min(coefficients.values()) >= bound:
+            self._hard.append([*unless, *coefficients])
+            return
+        enough = [literal for literal, coefficient in coefficients.items() if coefficient >= bound]
+        if len(enough) == 1 and not guard:  # a condition, without which the rest may be a plain count
+            self.require(({lit: c for lit, c in coefficients.items() if c < bound}, bound), -enough[0])
+            return
+        weights = [min(coefficient, bound) for coefficient in coefficients.values()]
+        if (divisor := gcd(*weights)) > 1:
             weights = [weight // divisor for weight in weights]
-            self._linear.append(Linear(list(coefficients), weights, -(-bound // divisor), guard))
+        self._linear.append(Linear(list(coefficients), weights, -(-bound // divisor), guard))
+        self._terms += len(weights)
+
+    def switch(self) -> int:
+        """A guard for constraints that will be retired."""
+        self._guarded[switch := self.numbering.fresh()] = 0
+        return switch
+
+    def retire(self, switch: int) -> None:
+        self._retired += self._guarded.pop(switch) + 2
+        self._hard.append([-switch])
+
+    def retired_share(self) -> float:
+        """Of the problem's size."""
+        return self._retired / (len(self._hard.literals) + len(self._soft.literals) + self._terms + 1)
+
+    def _follow_clauses(self) -> None:
+        hard, soft, soft_seen = self.formula.hard, self.formula.soft, len(self._soft.literals)
+        if new := len(hard.literals) - self._hard_seen + len(soft.literals) - soft_seen:
+            self._spend(PER_LITERAL * new)
+            self.numbering.translate((hard, self._hard_seen, self._hard), (soft, soft_seen, self._soft))
+            self._hard_seen = len(hard.literals)
+
+    def _follow_removable(self) -> None:
+        removable = self.formula.removable
+        for key in [key for key in self._switches if key not in removable]:
+            self.retire(self._switches.pop(key))
+        for key in [key for key in removable if key not in self._switches]:
+            inequalities = [side for member in removable[key] for side in self._inequalities(member)]
+            switch = self._switches[key] = self.switch()
+            for inequality in inequalities:
+                self.require(inequality, switch)
+
+    def _new_objective(self, given: Sequence[Weight]) -> tuple[Clauses, list[int]]:
+        """A group, or a clause with a negative weight, hands its weight to unit clauses at the end."""
+        self._spend(PER_WEIGHT * len(given))
+        weights, soft, offset = list(given), self._soft, 0
+        rewards = [i for i, weight in enumerate(weights) if weight < 0] if min(weights, default=0) < 0 else []
+        if special := rewards + [i for i in self.formula.groups if weights[i] > 0]:
+            soft = soft.copy()
+        for index in paced(special, self._spend, PER_FRACTION):
+            weight, weights[index] = weights[index], 0
+            offset += min(weight, 0)  # type: ignore[assignment]
+            for literal, times in self._penalties_of(index, weight > 0):
+                soft.append([literal])
+                weights.append(max(weight, -weight) * times)
+        scaled = self._scale(weights)
+        self.offset = offset
+        return soft, scaled
 
     def _scale(self, weights: list[Weight]) -> list[int]:
-        scale = 1
         if Fraction in set(map(type, weights)):
-            scale = lcm(*{weight.denominator for weight in weights})
-            weights = [int(weight * scale) for weight in weights]
+            self.unit = unit = common_unit(paced(weights, self._spend, PER_FRACTION))
+            return [weight // unit for weight in paced(weights, self._spend, PER_FRACTION)]
         integers: list[int] = weights  # type: ignore[assignment]
-        divisor = gcd(*integers) or 1
-        self.unit = divisor if scale == 1 else Fraction(divisor, scale)
+        self.unit = divisor = gcd(*integers) or 1
         return integers if divisor == 1 else [weight // divisor for weight in integers]
 
-    def _indicator(self, index: int, true: bool) -> int:
-        """A literal that makes a soft clause or group true, or else false."""
-        if (index, true) in self._indicators:
-            return self._indicators[index, true]
-        members = self.formula.groups.get(index)
-        if members is None:
-            clause = self._soft[index]
-            if len(clause) == 1:
-                return -clause[0]
-            members = [Constraint.of_clause(self.formula.soft[index])]
+    def _penalties_of(self, index: int, true: bool) -> list[Penalty]:
+        """Literals that together make a soft clause or group true, or else false."""
+        if (index, true) not in self._penalties:
+            members = self.formula.groups.get(index)
+            if members is None and len(clause := self._soft[index]) == 1:
+                return [(-clause[0], 1)]
+            if members is None:
+                members = [Constraint.of_clause(self.formula.soft[index])]
+            if index in self.formula.per_unit:
+                self._penalties[index, true] = [penalty for member in members for penalty in self._slack(member)]
+            else:
+                self._penalties[index, true] = [(self._indicator(members, true), 1)]
+        return self._penalties[index, true]
+
+    def _indicator(self, members: list[Constraint], true: bool) -> int:
         inequalities = [inequality for member in members for inequality in self._inequalities(member)]
-        indicator = self._indicators[index, true] = self.numbering.fresh()
+        indicator = self.numbering.fresh()
         if true:
             for inequality in inequalities:
                 self.require(inequality, indicator)
@@ -108,24 +179,55 @@ class Normalizer:
         self.require((dict.fromkeys(breaks, 1), 1), indicator)
         return indicator
 
+    def _slack(self, member: Constraint) -> list[Penalty]:
+        """Makes an inequality hold with the help of slack literals, whose sizes can sum to any shortfall."""
+        ((coefficients, bound),) = self._inequalities(member)
+        sizes: dict[int, int] = {}
+        reach = previous = 0
+        while reach < bound:
+            slack = self.numbering.fresh()
+            sizes[slack] = 1 if reach < UNARY_SLACK else min(reach, bound - reach)
+            if previous and reach < UNARY_SLACK:  # used in order, so that forbidding one forbids the rest
+                self._hard.append([-slack, previous])
+            reach, previous = reach + sizes[slack], slack
+        self.require((coefficients | sizes, bound))
+        grain = member.grain()
+        return [(-slack, size * grain) for slack, size in sizes.items()]
+
     def _inequalities(self, constraint: Constraint) -> list[Inequality]:
-        scale = lcm(constraint.bound.denominator, *{c.denominator for c, _ in constraint.terms})
-        bound = int(constraint.bound * scale)
+        """In multiples of the constraint's grain."""
+        self._spend(PER_CONSTRAINT)
+        terms: Iterable[tuple[Weight, tuple[int, ...]]] = constraint.terms
+        if len(constraint.terms) > BATCH:
+            terms = paced(terms, self._spend, PER_TERM)
+        else:
+            self._spend(PER_TERM * len(constraint.terms))
+        grain, number = constraint.grain(), self.numbering.literal
+        bound = constraint.bound // grain
         of_variable: dict[int, int] = {}
-        for coefficient, product in constraint.terms:
-            literal, weight = self._product(product), int(coefficient * scale)
+        for coefficient, product in terms:
+            literal = number(product[0]) if len(product) == 1 else self._product(product)
+            weight = coefficient // grain
             if literal < 0:  # c * not x = c - c * x
-                bound, weight = bound - weight, -weight
-            of_variable[abs(literal)] = of_variable.get(abs(literal), 0) + weight
+                literal, bound, weight = -literal, bound - weight, -weight
+            of_variable[literal] = of_variable.get(literal, 0) + weight
         sides = []
-        for sign in {">=": (1,), "<=": (-1,), "=": (1, -1)}[constraint.relation]:
+        for sign in {">=": (1,), "<=": (-1,), "=": (1, -1), "!=": (1, -1)}[constraint.relation]:
             side = {v if sign * c > 0 else -v: abs(c) for v, c in of_variable.items() if c}
-            sides.append((side, sign * bound + sum(c for literal, c in side.items() if literal < 0)))
+            sides.append((side, sign * bound + sum([c for literal, c in side.items() if literal < 0])))
+        if constraint.relation == "!=":
+            return [({self._exceeds(side): 1 for side in sides}, 1)]
         return sides
 
+    def _exceeds(self, inequality: Inequality) -> int:
+        """A literal that is true exactly if the sum is above the bound."""
+        (coefficients, bound), above = inequality, self.numbering.fresh()
+        opposite = {-literal: coefficient for literal, coefficient in coefficients.items()}
+        self.require((coefficients, bound + 1), above)
+        self.require((opposite, sum(opposite.values()) - bound), -above)
+        return above
+
     def _product(self, product: tuple[int, ...]) -> int:
-        if len(product) == 1:
-            return self.numbering.literal(product[0])
         factors = frozenset(map(self.numbering.literal, product))
         if factors not in self._products:
             both = self._products[factors] = self.numbering.fresh()

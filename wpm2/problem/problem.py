@@ -4,6 +4,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ..formula.clauses import Clauses
+from ..formula.sums import reaches
 
 
 class Linear(NamedTuple):
@@ -17,8 +18,7 @@ class Linear(NamedTuple):
     def holds(self, model: bytes) -> bool:
         if self.guard and model[abs(self.guard)] != (self.guard > 0):
             return True
-        pairs = zip(self.literals, self.weights, strict=True)
-        return sum([weight for lit, weight in pairs if model[abs(lit)] == (lit > 0)]) >= self.bound
+        return reaches(self.literals, self.weights, self.bound, model)
 
 
 class Problem:
@@ -52,11 +52,12 @@ class Problem:
         return sum(map(self.weights.__getitem__, self.soft.falsified(model)))
 
     def admits(self, model: bytes) -> bool:
-        return (
-            all(model[abs(literal)] == (literal > 0) for literal in self.assumptions)
-            and not self.hard.falsified(model)
-            and all(constraint.holds(model) for constraint in self.linear)
-        )
+        for literal in self.assumptions:
+            if model[abs(literal)] != (literal > 0):
+                return False
+        if self.hard.falsified(model):
+            return False
+        return not self.linear or all(constraint.holds(model) for constraint in self.linear)
 
     def assuming(self, literals: list[int]) -> "Problem":
         assumptions = self.assumptions + literals
