@@ -27,7 +27,8 @@ def in_group(group: int) -> list[int]:
     for stat in Path("/proc").glob("[0-9]*/stat"):
         with contextlib.suppress(OSError):
             state, _, own_group = stat.read_text().rpartition(")")[2].split()[:3]
-            members += [int(stat.parent.name)] * (int(own_group) == group and state != "Z")
+            if int(own_group) == group and state != "Z":
+                members.append(int(stat.parent.name))
     return members
 
 
@@ -71,7 +72,6 @@ if __name__ == "__main__":
         for _ in range(parser.parse_args().runs):
             engine = rng.choice(("auto", "auto", "wpm2", "bnb", "bnb-cdcl", "mip"))
             fault = rng.choice(("sigterm", "ctrl-c", "worker"))
-            outcomes[
-                f"{fault}: {stopped_run(file.name, optimum, fault, rng.uniform(0, 0.5), ['--engine', engine]).value}"
-            ] += 1
+            status = stopped_run(file.name, optimum, fault, rng.uniform(0, 0.5), ["--engine", engine])
+            outcomes[f"{fault}: {status.value}"] += 1
     print(*(f"{count:4} {outcome}" for outcome, count in sorted(outcomes.items())), sep="\n")

@@ -25,8 +25,8 @@ def hard(tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "code", "ending"),
     [
-        ([OLD], 30, "o 9\ns OPTIMUM FOUND\nv 010\n"),
-        ([OLD, "--model-format", "literals"], 30, "s OPTIMUM FOUND\nv -1 2 -3\n"),
+        ([OLD], 30, ("o 9\ns OPTIMUM FOUND\nv 010\n", "o 9\ns OPTIMUM FOUND\nv 101\n")),  # the two optimal models
+        ([OLD, "--model-format", "literals"], 30, ("FOUND\nv -1 2 -3\n", "FOUND\nv 1 -2 3\n")),
         ([OLD, "--model-format", "none", "--variant", "shua"], 30, "o 9\ns OPTIMUM FOUND\n"),
         ([OLD, "--engine=bnb", "--bnb=learning=on", "--model-format=none"], 30, "o 9\ns OPTIMUM FOUND\n"),
         ([OLD, "--time-limit", 0], 0, "s UNKNOWN\n"),
@@ -112,7 +112,9 @@ def test_no_worker_outlives_a_killed_parent(hard):
     with started(hard, "--engine", "mip", "--time-limit", 60, processes=3) as run:
         run.kill()
     for _ in range(1000):
-        time.sleep(0.01 * bool(in_group(run.pid)))
+        if not in_group(run.pid):
+            break
+        time.sleep(0.01)
     assert not in_group(run.pid)
 
 

@@ -13,9 +13,9 @@ COMMANDS = ("verify", "convert", "race")
 def main(arguments: list[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
     sys.set_int_max_str_digits(0)  # the readers have limits of their own
-    name, arguments = (
-        (arguments[0], arguments[1:]) if arguments[:1] and arguments[0] in COMMANDS else ("solve", arguments)
-    )
+    name = "solve"
+    if arguments and arguments[0] in COMMANDS:
+        name, *arguments = arguments
     try:
         if sys.stdout is None:
             raise OSError(0, "standard output is closed")

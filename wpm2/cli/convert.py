@@ -1,14 +1,11 @@
 """wpm2 convert IN OUT."""
 
 import sys
-from collections.abc import Iterable
 
-from ..encodings.lowering import in_clauses
+from ..encodings.lowering import file_lines
 from ..errors import InputError, UsageError
-from ..formats import FORMATS, extension, opb, wcnf
+from ..formats import FORMATS, extension
 from ..formats.streams import write_atomically
-from ..formula.data import FormulaData
-from ..formula.weights import format_weight
 from .flags import Parser
 from .source import formula_at, warn
 
@@ -25,7 +22,7 @@ def main(arguments: list[str]) -> int:
         raise UsageError(f"OUT must end in one of {', '.join(FORMATS)}, then perhaps .gz, .xz or .bz2")
     formula = formula_at(flags.source)
     try:
-        lines = _lines(formula, kind, flags.target)
+        lines = file_lines(formula, kind, lambda warning: warn(flags.target, [warning]))
         if flags.target == "-":
             sys.stdout.writelines(lines)
         else:
@@ -35,19 +32,3 @@ def main(arguments: list[str]) -> int:
     except OSError as error:
         raise OSError(error.errno, error.strerror, None if flags.target == "-" else flags.target) from None
     return 0
-
-
-def _lines(formula: FormulaData, kind: str, target: str) -> Iterable[str]:
-    if kind in (".opb", ".wbo"):
-        yield from opb.lines(formula, soft_constraints=kind == ".wbo")
-        return
-    clauses, offset = in_clauses(formula)
-    if offset:
-        warn(
-            target,
-            [f"WCNF has no negative costs; add {format_weight(offset)} to a cost to get the original one"],
-        )
-        yield f"c add {format_weight(offset)} to a cost to get the original one\n"
-    for variable, name in enumerate(formula.names, 1):
-        yield f"c variable {variable} is {name}\n"
-    yield from wcnf.lines(clauses) if kind == ".wcnf" else wcnf.cnf_lines(clauses)

@@ -1,7 +1,6 @@
 """The solving options as flags."""
 
 import argparse
-import os
 from collections.abc import Iterable
 from dataclasses import fields
 from functools import partial
@@ -19,10 +18,6 @@ class Parser(argparse.ArgumentParser):
 
     def error(self, message: str) -> NoReturn:
         raise UsageError(f"{message} (see {self.prog} --help)")
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def add_solving_flags(parser: argparse.ArgumentParser) -> None:

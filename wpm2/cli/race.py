@@ -15,11 +15,12 @@ from rich.text import Text
 from ..errors import InputError, UsageError, quoted
 from ..formats.streams import write_atomically
 from ..portfolio.plan import check
-from ..race.contestants import Contestant, built_in, defined
+from ..race.contestants import PEERS, Contestant, built_in, defined
 from ..race.schedule import heats, instances, run_here, run_on_cluster
 from ..race.standings import VIRTUAL_BEST, Standings
 from ..race.store import Store
 from . import solve
+from .cores import cores
 from .flags import Parser, options_of
 from .source import warn
 from .terminal import complain, say
@@ -28,7 +29,7 @@ from .terminal import complain, say
 def parser() -> argparse.ArgumentParser:
     flags = Parser(prog="wpm2 race", description="Runs solvers head to head, checks every answer, and writes a report.")
     flags.add_argument("paths", nargs="+", metavar="PATH", help="instances, or folders of them")
-    flags.add_argument("--engines", metavar="A,B", help="engines, variant:NAME, rc2, z3, uwrmaxsat, wmaxcdcl")
+    flags.add_argument("--engines", metavar="A,B", help=f"engines, variant:NAME, published:NAME, {', '.join(PEERS)}")
     flags.add_argument("--options", action="append", default=[], metavar="NAME=FLAGS", help="wpm2 with these flags")
     flags.add_argument(
         "--command", action="append", default=[], metavar="NAME=COMMAND", help="any solver; {} is the file"
@@ -46,6 +47,8 @@ def main(arguments: list[str]) -> int:
     if not 0 < flags.time_limit < 1e8 or flags.memory_limit < 1 or flags.jobs < 1:
         raise UsageError("the limits and --jobs must be positive numbers")
     contestants = _contestants(flags)
+    if flags.jobs > cores() and not flags.scheduler:
+        say(f"wpm2: warning: {flags.jobs} runs at a time share {cores()} cores, which inflates their times")
     planned = list(heats(instances(flags.paths), contestants, flags.time_limit, flags.memory_limit))
     flags.out.mkdir(parents=True, exist_ok=True)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -81,7 +84,8 @@ def _contestants(flags: argparse.Namespace) -> list[Contestant]:
         except UsageError as error:
             raise UsageError(f"contestant {quoted(contestants[-1].name)}: {error}") from None
     contestants += [defined(text, "command") for text in flags.command]
-    if len({VIRTUAL_BEST, *(contestant.name for contestant in contestants)}) <= len(contestants) or not contestants:
+    taken = [VIRTUAL_BEST, *(contestant.name for contestant in contestants)]
+    if not contestants or len(set(taken)) < len(taken):
         raise UsageError("a race needs contestants, each with a name of its own")
     return contestants
 

@@ -1,11 +1,13 @@
 """Standard output of a solve: Evaluation lines, or one JSON object."""
 
 import argparse
+import json
 import sys
 from collections.abc import Iterable
 from typing import Any
 
 from ..formats.evaluation import EXIT_CODES, STATUS_LINES
+from ..formats.literals import literal_pieces
 from ..formula.result import Result, Status
 from ..formula.weights import Weight, format_weight
 from .terminal import LiveLine, say
@@ -45,7 +47,7 @@ class Report:
         for name, value in sorted(result.stats.items()) if self.flags.verbose else ():
             print("c", name, f"{value:.2f}" if isinstance(value, float) else value)
         if result.rests_on_highs:
-            print("c the proof rests on HiGHS, which works in floating point; --no-mip avoids it")
+            print("c the proof rests on HiGHS, which works in floating point")
         if result.lower_bound is not None and result.status is not Status.OPTIMUM:
             print("c lower bound", format_weight(result.lower_bound))
         if result.cost is not None and result.cost != self.printed:
@@ -55,15 +57,18 @@ class Report:
             sys.stdout.writelines(model_lines)
 
     def _json(self, result: Result, extra: dict[str, Any]) -> None:
-        import json
-
         fields = {
             "status": result.status.value,
             "cost": result.cost,
             "lower_bound": result.lower_bound,
-            "model": None if self.flags.model_format == "none" else result.model,
             "rests_on_highs": result.rests_on_highs,
             "warnings": result.warnings,
             "stats": result.stats,
         }
-        print(json.dumps(fields | extra, default=format_weight))
+        if "model" in extra or result.cost is None or self.flags.model_format == "none":
+            print(json.dumps(fields | {"model": None} | extra, default=format_weight))
+            return
+        # The model comes last and in pieces: as a list it could fill the memory.
+        print(json.dumps(fields | extra, default=format_weight).removesuffix("}"), end=', "model": [')
+        sys.stdout.writelines(literal_pieces(result._values or b"", ", "))
+        print("]}")

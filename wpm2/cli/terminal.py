@@ -19,7 +19,10 @@ def say(message: str) -> None:
 
 
 def complain(error: InputError) -> None:
-    say(f"{error.source or 'wpm2'}{f':{error.line}' if error.line else ''}: error: {error.cause}")
+    place = error.source or "wpm2"
+    if error.line:
+        place += f":{error.line}"
+    say(f"{place}: error: {error.cause}")
 
 
 class LiveLine:
@@ -27,7 +30,9 @@ class LiveLine:
 
     def __init__(self, wanted: bool, log: bool = False) -> None:
         self.live = wanted and os.isatty(2) and os.environ.get("TERM") != "dumb"
-        self.interval = 0.1 if self.live else 1.0 if log else float("inf")
+        self.interval = 0.1  # seconds
+        if not self.live:
+            self.interval = 1.0 if log else float("inf")
         self.shown, self.last = False, monotonic()
 
     def due(self) -> bool:

@@ -11,10 +11,15 @@ from ..errors import InputError, quoted
 from ..formula import Formula, formula_of
 from ..formula.data import FormulaData
 from . import wcnf
-from .streams import COMPRESSED, text_chunks
+from .streams import COMPRESSED, Progress, text_chunks
 
 FORMATS = (".wcnf", ".cnf", ".opb", ".wbo")
-Progress = Callable[[int], object]
+
+_OPB_START = rb"""(?ix)
+      [*\[@"~] | (?:min|max|soft|preserved) \s* :
+    | (?: [-+\d \t.*~] | (?<=[\d.]) e (?=[-+]?\d) )*+    # numbers,
+      (?! [hpw]\s | c ) [a-z_"] [^\n]* [<>=;]            # then a word that WCNF does not have, and a relation
+"""
 
 
 def read(path: str | os.PathLike[str]) -> Formula:
@@ -53,34 +58,41 @@ def sniffed(stream: IO[bytes], name: str | None, progress: Progress) -> tuple[st
     """A stream's format (wcnf, opb or smt2) and its text."""
     chunks = text_chunks(stream, progress)
     head = [next(chunks)]
-    while not head[-1].strip() and len(head) < 4:
+    while not head[-1].strip() and len(head) < 16:
         head.append(next(chunks, b""))
-    start = b"".join(head).lstrip()[:200]
+    start = b"".join(head).lstrip()
     if start[:1] in (b"(", b";"):
         kind = "smt2"
-    elif re.match(rb"(?i)[*\[]|(min|max|soft)\s*:|[-+\d \t.*~]+[abd-z]\w*\d[^\n]*[;=]", start):
-        kind = "opb"
     elif re.match(rb"(?i)p\s+p?w?cnf", start):
         kind = "wcnf"
+    elif re.match(_OPB_START, start):
+        kind = "opb"
     else:
         kind = {".opb": "opb", ".wbo": "opb", ".smt2": "smt2"}.get(extension(name), "wcnf")
     return kind, chain(head, chunks)
 
 
 def read_stream(stream: IO[bytes], name: str | None, progress: Progress = lambda _: None) -> FormulaData:
+    """Every loop over the input calls `progress`, also after the last byte."""
+    position = 0
+
+    def advance(count: int) -> None:
+        nonlocal position
+        progress(position := count)
+
     try:
-        return read_text(*sniffed(stream, name, progress))
+        return read_text(*sniffed(stream, name, advance), lambda: progress(position))
     except InputError as error:
         raise InputError(error.cause, error.line, name) from None
     except OSError as error:
         raise InputError(error.strerror or str(error), source=name) from None
 
 
-def read_text(kind: str, chunks: Iterator[bytes]) -> FormulaData:
+def read_text(kind: str, chunks: Iterator[bytes], may_stop: Callable[[], object] = lambda: None) -> FormulaData:
     if kind == "smt2":
         raise InputError("this is SMT-LIB, which only `wpm2 FILE` and wpm2.smt.Optimize can read")
     if kind == "opb":
         from . import opb
 
         return opb.Reader().read(chunks)
-    return wcnf.Reader().read(chunks)
+    return wcnf.Reader(may_stop).read(chunks)

@@ -1,4 +1,4 @@
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from ..formula.clauses import Clauses
 from ..formula.weights import Weight
@@ -12,6 +12,11 @@ class Scanner:
     open_line: int
     ended: bool
     def __init__(
-        self, hard: Clauses, soft: Clauses, weights: list[Weight], on_header: Callable[[bytes], None]
+        self,
+        hard: Clauses,
+        soft: Clauses,
+        weights: list[Weight],
+        on_header: Callable[[bytes], None],
+        on_sum: Callable[[Sequence[int], list[Weight] | None, str, Weight], None],
     ) -> None: ...
     def feed(self, chunk: bytes) -> None: ...

@@ -1,4 +1,4 @@
-"""The hot loop of the WCNF reader: words to clauses. Headers and unusual weights go back to Python."""
+"""The hot loop of the WCNF reader: words to clauses. Headers, sums and unusual weights go back to Python."""
 import array
 
 from cpython cimport array
@@ -6,6 +6,7 @@ from cpython cimport array
 from ..formula.clauses cimport Clauses
 
 from ..errors import InputError, quoted
+from ..formula.clauses import as_literal
 from ..formula.sizes import MAX_TOKEN, MAX_VARIABLE
 from ..formula.weights import parse_weight
 
@@ -17,7 +18,7 @@ cdef inline bint blank(unsigned char c) noexcept:
 cdef class Scanner:
     cdef Clauses hard, soft
     cdef list weights
-    cdef object on_header
+    cdef object on_header, on_sum
     cdef public object top  # a weight from here up means hard; None if there is none
     cdef public bint plain  # clauses have no weights
     cdef public bint partitioned  # each clause starts with its partition's number, which is skipped
@@ -26,11 +27,14 @@ cdef class Scanner:
     cdef readonly bint ended
     cdef bint in_comment, line_start
     cdef object weight  # of the unfinished clause; None if it is hard
+    cdef list coefficients  # of the unfinished line of WCNF+, once its w is read
+    cdef bytes relation  # of that line, once it is read
     cdef array.array clause
     cdef Py_ssize_t size
 
-    def __init__(self, Clauses hard not None, Clauses soft not None, list weights not None, on_header):
-        self.hard, self.soft, self.weights, self.on_header = hard, soft, weights, on_header
+    def __init__(self, Clauses hard not None, Clauses soft not None, list weights not None, on_header, on_sum):
+        self.hard, self.soft, self.weights = hard, soft, weights
+        self.on_header, self.on_sum = on_header, on_sum
         self.line, self.line_start, self.clause = 1, True, array.array("i", [0] * 64)
 
     def feed(self, bytes chunk not None):
@@ -74,15 +78,43 @@ cdef class Scanner:
             if not self.open_line:
                 self.weight = 1
             self.open_line = self.line
-            if not integer or number > limit or (number == 0 and word[0] == b"-"):
+            if not integer or self.relation is not None or self.coefficients is not None:
+                self.part_of_sum(word[:p - word])
+            elif number > limit or (number == 0 and word[0] == b"-"):
                 self.refuse(word[:p - word])
-            if number:
-                if self.size == len(self.clause):
-                    array.resize(self.clause, 2 * self.size)
-                self.clause.data.as_ints[self.size] = -<int>number if word[0] == b"-" else <int>number
-                self.size += 1
+            elif number:
+                self.push(-<int>number if word[0] == b"-" else <int>number)
             else:
                 self.finish()
+
+    cdef inline int push(self, int literal) except -1:
+        if self.size == len(self.clause):
+            array.resize(self.clause, 2 * self.size)
+        self.clause.data.as_ints[self.size] = literal
+        self.size += 1
+        return 0
+
+    cdef part_of_sum(self, bytes word):
+        """PySAT's lines `h 1 -2 <= 1` and `h w 3*1 5*-2 >= 4`, which have no closing 0."""
+        if self.relation is not None:
+            if self.weight is not None and not self.plain:
+                raise InputError("a line with <= or >= is always hard; start it with h or the top weight")
+            bound = parse_weight(word[:MAX_TOKEN].decode(errors="replace"), "bound")
+            self.on_sum(self.clause[:self.size], self.coefficients, self.relation.decode(), bound)
+            self.relation = self.coefficients = None
+            self.size = self.open_line = 0
+        elif word in (b"<=", b">="):
+            self.relation = word
+        elif self.coefficients is not None:
+            factor, star, literal = word[:MAX_TOKEN].decode(errors="replace").partition("*")
+            if not star:
+                raise InputError(f"expected COEFFICIENT*LITERAL, <= or >=, but found {quoted(word)}")
+            self.coefficients.append(parse_weight(factor, "coefficient"))
+            self.push(as_literal(parse_weight(literal, "literal")))
+        elif word in (b"w", b"W") and not self.size:
+            self.coefficients = []
+        else:
+            self.refuse(word)
 
     cdef int keyword(self, const unsigned char** cursor, const unsigned char* end) except -1:
         """Handles a comment, a header, an h or the end of the formula; says whether it was one."""

@@ -6,9 +6,14 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ..errors import InputError, quoted
+from ..formula.clauses import model_of
 from ..formula.data import FormulaData
 from ..formula.result import Status
+from ..formula.variables import used_variables
 from ..formula.weights import Weight, format_weight, parse_weight
+from .literals import literal_pieces
+from .names import QUOTED, spelled
+from .streams import CHUNK, lines_of
 
 STATUS_LINES = {
     Status.OPTIMUM: "OPTIMUM FOUND",
@@ -22,59 +27,71 @@ _TO_DIGITS, _FROM_DIGITS = bytes.maketrans(b"\0\1", b"01"), bytes.maketrans(b"01
 
 def model_line(formula: FormulaData, values: bytes, style: str | None) -> Iterator[str]:
     """The v line, in pieces. By default it has bits, or names if the file had them."""
-    named = bool(formula.prefix or formula.names)
-    name = formula.name if named else str
-    bits = style == "bits" or (style is None and not named)
-    yield "v " if bits else "v"
-    for start in range(1, len(values), 1 << 16):
-        part = values[start : start + (1 << 16)]
-        if bits:
-            yield part.translate(_TO_DIGITS).decode()
-        else:
-            yield "".join([(" " if true else " -") + name(v) for v, true in enumerate(part, start)])
+    if style == "bits" or (style is None and not formula.prefix and not formula.names):
+        yield "v "
+        for start in range(1, len(values), CHUNK):
+            yield values[start : start + CHUNK].translate(_TO_DIGITS).decode()
+    elif formula.names:
+        yield "v"
+        for name, true in zip(formula.names, values[1:], strict=True):
+            yield f" {spelled(name)}" if true else f" -{spelled(name)}"
+    else:
+        yield "v " if len(values) > 1 else "v"
+        yield from literal_pieces(values, " ", formula.prefix)
     yield "\n"
 
 
 class Answer(NamedTuple):
     status: Status
     cost: Weight | None  # of the last o line
-    words: list[str] | None  # of the v lines
+    lines: list[list[str]]  # the words of the last run of v lines
+
+
+class IncompleteModel(InputError):
+    """What is there may be right. A solver that was stopped leaves such a model."""
 
 
 def read_answer(chunks: Iterable[bytes]) -> Answer:
     statuses = {line: status for status, line in STATUS_LINES.items()} | {"OPTIMUM": Status.OPTIMUM}
-    status, cost, words, continued = None, None, None, False
-    for number, line in enumerate(b"".join(chunks).decode(errors="replace").split("\n"), 1):
-        kind, *rest = line.split() or ["c"]
-        kind = kind.lower()
+    status, cost, lines, continued = None, None, list[list[str]](), False
+    for number, line in enumerate(lines_of(chunks), 1):
+        words = re.findall(rf"[-+~]*{QUOTED}|\S+", line) if '"' in line else line.split()
+        kind, rest = words[0].lower() if words else "c", words[1:]
         try:
             if kind == "s":
                 if (stated := statuses.get(" ".join(rest).upper())) is None or status not in (None, stated):
                     raise InputError(f"{quoted(line)} is no status, or contradicts an earlier one")
-                status = stated
+                status, continued = stated, False
             elif kind == "o":
-                above, _, below = "".join(rest[:1]).partition("/")
-                cost = Fraction(parse_weight(above, "cost")) / (parse_weight(below or "1", "cost") or 1)
-            elif kind == "v":  # a v line continues the one before, unless a new model was announced
-                words = (words or []) if continued else []
-                words += rest
+                cost, continued = _cost(rest[0] if rest else ""), False
+            elif kind == "v" and continued:
+                lines.append(rest)
+            elif kind == "v":
+                lines, continued = [rest], True
         except InputError as error:
             raise InputError(error.cause, number) from None
-        continued = kind == "v" or (continued and kind not in ("o", "s"))
     if status is None:
         raise InputError("there is no s line")
-    return Answer(status, cost, words)
+    return Answer(status, cost, lines)
+
+
+def _cost(word: str) -> Weight:
+    above, _, below = word.partition("/")
+    if not (denominator := parse_weight(below or "1", "cost")):
+        raise InputError(f"{quoted(word)} is not a cost")
+    return Fraction(parse_weight(above, "cost")) / denominator
 
 
 def check(formula: FormulaData, answer: Answer) -> Weight | None:
     """The cost of the answer's model, or None if it claims none. Raises InputError where it is wrong."""
-    if answer.status is Status.UNSATISFIABLE and (answer.words or answer.cost is not None):
+    if answer.status is Status.UNSATISFIABLE and (any(answer.lines) or answer.cost is not None):
         raise InputError("the answer claims UNSATISFIABLE, but gives a cost or a model")
-    if answer.words is None:
+    if not answer.lines or answer.status is Status.UNSATISFIABLE:
         if answer.status in (Status.OPTIMUM, Status.FEASIBLE):
-            raise InputError("the answer claims a model, but has no v line")
+            raise IncompleteModel("the answer claims a model, but has no v line")
         return None
-    values = _values(formula, answer.words)
+    read = _from_bits if _are_bits(answer.lines, formula.variables) else _from_literals
+    values = read(formula, answer.lines)
     if fault := formula.fault(values):
         raise InputError(fault)
     cost = formula.cost(values)
@@ -83,27 +100,48 @@ def check(formula: FormulaData, answer: Answer) -> Weight | None:
     return cost
 
 
-def _values(formula: FormulaData, words: list[str]) -> bytes:
-    count, bits = formula.variables, "".join(words)
-    values = bytearray(b"\0" + b"\2" * count)  # 2 for not given
-    if not bits.strip("01") and words not in (["1", "0"][: 2 * (count == 1)], []):
-        values[1 : 1 + len(bits)] = bits.encode().translate(_FROM_DIGITS)
-    else:
-        ids = {name: variable for variable, name in enumerate(formula.names, 1)}
-        for word in words:
-            name, true = word.lstrip("+-~"), word[0] not in "-~"
-            numbered = re.fullmatch(rf"(?:{formula.prefix or 'x'})?([0-9]{{1,12}})", name)
-            if name not in ids and not numbered:
+def _are_bits(lines: list[list[str]], variables: int) -> bool:
+    if any(word.strip("01") for words in lines for word in words):
+        return False
+    too_few = sum(len(word) for words in lines for word in words) < variables
+    return not (too_few and any(len(words) > 1 and max(map(len, words)) > 1 for words in lines))  # as in v 1 10 11
+
+
+def _from_bits(formula: FormulaData, lines: list[list[str]]) -> bytes:
+    """The lines are one model, unless each is a whole one. A solver may add variables of its own."""
+    count, rows = formula.variables, ["".join(words) for words in lines]
+    repeated = 1 < count <= len(rows[0]) and all(len(row) == len(rows[0]) for row in rows)
+    bits = (rows[-1] if repeated else "".join(rows))[:count]
+    if len(bits) < count:
+        _require_values(variable for variable in used_variables(formula) if variable > len(bits))
+    return (b"0" + bits.encode()).translate(_FROM_DIGITS).ljust(count + 1, b"\0")
+
+
+def _from_literals(formula: FormulaData, lines: list[list[str]]) -> bytes:
+    """The lines are one model, until one of them starts over with the first variable."""
+    count, ids = formula.variables, {name: variable for variable, name in enumerate(formula.names, 1)}
+    numbered = re.compile(rf"(?:{formula.prefix or 'x'})?([0-9]{{1,12}})")
+    given: dict[int, int] = {}  # per variable, its true literal
+    for words in lines:
+        for place, word in enumerate(words):
+            name = word.lstrip("+-~").strip('"')
+            if name in ids:
+                variable = ids[name]
+            elif match := numbered.fullmatch(name):
+                variable = int(match[1])
+            else:
                 raise InputError(f"{quoted(word)} on the v line is not a literal of this formula")
-            variable = ids.get(name) or int(numbered[1] if numbered else 0)
-            if 0 < variable <= count:  # solvers may add a closing 0, and variables of their own
-                if values[variable] == (not true):
-                    raise InputError(f"the v line gives {quoted(name)} both values")
-                values[variable] = true
-    if 2 in values:
-        used = {abs(literal) for clauses in (formula.hard, formula.soft) for literal in clauses.literals}
-        for constraint in (*formula.constraints, *(c for group in formula.groups.values() for c in group)):
-            used.update(abs(literal) for _, product in constraint.terms for literal in product)
-        if missing := [variable for variable in used if values[variable] == 2]:
-            raise InputError(f"the model gives no value to variable {min(missing)}")
-    return bytes(values.replace(b"\2", b"\0"))
+            if not place and variable == next(iter(given), None):
+                given = {}
+            literal = -variable if word[0] in "-~" else variable
+            # A solver may add a closing 0, and variables of its own.
+            if 0 < variable <= count and given.setdefault(variable, literal) != literal:
+                raise InputError(f"the v line gives {quoted(name)} both values")
+    if len(given) < count:
+        _require_values(variable for variable in used_variables(formula) if variable not in given)
+    return model_of(given.values(), count)
+
+
+def _require_values(missing: Iterable[int]) -> None:
+    if (first := min(missing, default=None)) is not None:
+        raise IncompleteModel(f"the model gives no value to variable {first}")

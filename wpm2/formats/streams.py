@@ -1,139 +1,134 @@
-"""Bytes in and out: compression, text encodings and atomic writes."""
+"""Bytes to text and back, within the limits on size. The standard library decompresses and decodes."""
 
-import codecs
 import contextlib
 import io
 import os
 import stat
 from collections.abc import Callable, Iterable, Iterator
-from itertools import chain
+from importlib import import_module
+from json import detect_encoding
 from typing import IO, Any
 
 from ..errors import InputError
 from ..formula import sizes
 
-CHUNK = 1 << 18
-_MAGIC = {b"\x1f\x8b": "gzip", b"\xfd7zXZ\x00": "lzma", b"\x5d\x00\x00": "lzma", b"BZh": "bz2"}
-_OTHER_ARCHIVES = {b"PK\x03\x04": "zip", b"\x28\xb5\x2f\xfd": "zstd", b"7z\xbc\xaf": "7z"}
+Progress = Callable[[int], object]  # is told how many bytes of the stream were read; it may raise to end the reading
+
+CHUNK = 1 << 16  # the slowest reader takes some 30 ms for it, and cannot be stopped meanwhile
 COMPRESSED = {".gz": "gzip", ".xz": "lzma", ".bz2": "bz2"}
+_SIGNATURES = {b"\x1f\x8b": "gzip", b"\xfd7zXZ\x00": "lzma", b"\x5d\x00\x00": "lzma", b"BZh": "bz2"}
+_OTHER_ARCHIVES = (b"PK\x03\x04", b"\x28\xb5\x2f\xfd", b"7z\xbc\xaf")
 
-# What word processors and web pages put in place of a space or a minus.
-_TYPOGRAPHY = {"\ufeff": "", "\u200b": "", "\u2212": "-", "\u2013": "-", "\u2265": ">=", "\u2264": "<="}
-_TYPOGRAPHY |= dict.fromkeys("\u00a0\u202f\u2009\u3000", " ")
+# What word processors and web pages put in place of a space, a minus or a relation.
+_TYPOGRAPHY = {"\ufeff": "", "\u200b": "", "\u2212": "-", "\u2013": "-", "\u2265": ">=", "\u2264": "<=", "\u2260": "!="}
+_TYPOGRAPHY |= dict.fromkeys(["\u00a0", "\u202f", "\u2009", "\u3000", r"\xa0"], " ")  # the last is from Latin-1
 
 
-class _Counted(io.RawIOBase):
-    """A stream with its first bytes put back, that counts what was read."""
+class _Metered(io.RawIOBase):
+    """Counts the bytes that pass."""
 
-    def __init__(self, stream: IO[bytes]) -> None:
-        self.stream, self.head, self.count = stream, stream.read(8), 0
+    def __init__(self, stream: IO[bytes], on_read: Progress) -> None:
+        self.stream, self.on_read, self.count = stream, on_read, 0
 
     def readable(self) -> bool:
         return True
 
-    def read(self, size: int = CHUNK) -> bytes:
-        data, self.head = self.head[:size], self.head[size:]
-        data += self.stream.read(size - len(data))
+    def readinto(self, buffer: Any) -> int:
+        data = self.stream.read(len(buffer))
+        buffer[: len(data)] = data
         self.count += len(data)
-        return data
+        self.on_read(self.count)
+        return len(data)
 
 
-def text_chunks(stream: IO[bytes], progress: Callable[[int], object]) -> Iterator[bytes]:
-    """A stream's text as UTF-8 with \\n line ends, in chunks that do not split a word.
-
-    `progress` is told how many of the stream's bytes were read.
-    """
-    rest = b""
-    for chunk in _as_utf8(_decompressed(stream, progress)):
-        chunk = rest + chunk
-        cut = chunk.rfind(b"\n") + 1 or max(map(chunk[:-1].rfind, (b"\r", b" ", b"\t"))) + 1
-        if not cut and len(chunk) > sizes.MAX_TOKEN:
-            cut = len(chunk)  # fine in a comment; anywhere else the reader refuses it
-        rest = chunk[cut:]
-        yield _plain(chunk[:cut])
+def text_chunks(stream: IO[bytes], progress: Progress) -> Iterator[bytes]:
+    """A stream's text as UTF-8 with \\n line ends, in chunks that do not split a word."""
+    rest = ""
+    for text in _texts(stream, progress):
+        text = rest + text
+        cut = text.rfind("\n") + 1 or max(text.rfind(" "), text.rfind("\t")) + 1
+        if not cut and len(text) > sizes.MAX_TOKEN:
+            cut = len(text)  # fine in a comment; anywhere else the reader refuses it
+        rest = text[cut:]
+        yield _plain(text[:cut])
     yield _plain(rest) + b"\n"
 
 
-def _plain(chunk: bytes) -> bytes:
-    if b"\r" in chunk:
-        chunk = chunk.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    if not chunk.isascii():
+def lines_of(chunks: Iterable[bytes]) -> Iterator[str]:
+    unfinished: list[str] = []
+    for chunk in chunks:
+        *whole, last = chunk.decode(errors="replace").split("\n")
+        for line in whole:
+            yield "".join([*unfinished, line]) if unfinished else line
+            unfinished.clear()
+        unfinished.append(last)
+    if line := "".join(unfinished):
+        yield line
+
+
+def _plain(text: str) -> bytes:
+    if not text.isascii() or "\\" in text:
         for fancy, plain in _TYPOGRAPHY.items():
-            chunk = chunk.replace(fancy.encode(), plain.encode())
-        chunk = chunk.replace(b"\xa0", b" ")  # Latin-1's no-break space
-    return chunk
+            text = text.replace(fancy, plain)
+    return text.encode()
 
 
-def _decompressed(stream: IO[bytes], progress: Callable[[int], object]) -> Iterator[bytes]:
-    raw = _Counted(stream)
-    for magic, name in _OTHER_ARCHIVES.items():
-        if raw.head.startswith(magic):
-            raise InputError(f"this is a {name} archive; unpack it, or use gzip, xz or bzip2")
-    codec = next((name for magic, name in _MAGIC.items() if raw.head.startswith(magic)), None)
-    source: Any = __import__(codec).open(raw) if codec else raw
-    total, held = 0, list[bytes]()
-    while True:
-        try:
-            chunk = source.read(CHUNK)
-        except EOFError:
-            raise InputError("the archive is cut short") from None
-        except Exception as error:  # each codec has errors of its own
-            if not codec or isinstance(error, MemoryError):
-                raise
-            raise InputError(f"the archive is damaged ({error})") from None
-        if not chunk:
-            yield from held
-            return
-        total += len(chunk)
-        if total > sizes.MAX_BYTES:
-            raise InputError(f"the text is longer than the limit of {sizes.MAX_BYTES >> 30} GB")
-        if total > max(sizes.FREE_BYTES, sizes.MAX_RATIO * raw.count):
-            raise InputError(
-                f"the archive grows more than the limit of {sizes.MAX_RATIO}-fold when decompressed; "
-                "unpack it first if that is intended"
-            )
-        progress(raw.count)
-        held.append(chunk)
-        if total <= sizes.MAX_RATIO * raw.count:  # parsing what may yet be refused would make the refusal slow
-            yield from held
-            held.clear()
+def _texts(stream: IO[bytes], progress: Progress) -> Iterator[str]:
+    def release(texts: list[str]) -> Iterator[str]:
+        while texts:
+            yield texts.pop(0)
+            progress(packed.count)
 
-
-def _as_utf8(chunks: Iterator[bytes]) -> Iterator[bytes]:
-    first = next(chunks, b"")
-    encoding = _wide_encoding(first)
-    if not encoding:
-        if b"\x00" in first:
+    packed = _Metered(stream, progress)
+    source: Any = io.BufferedReader(packed, CHUNK)
+    if source.peek().startswith(_OTHER_ARCHIVES):
+        raise InputError("this is a zip, zstd or 7z archive; unpack it, or use gzip, xz or bzip2")
+    codec = next((name for signature, name in _SIGNATURES.items() if source.peek().startswith(signature)), None)
+    unpacked = _Metered(import_module(codec).open(source) if codec else source, lambda size: _limit(size, packed.count))
+    with _damage_named() if codec else contextlib.nullcontext():
+        content = io.BufferedReader(unpacked, CHUNK)
+        # Bytes of another encoding become escapes, so that names which differ in them stay different.
+        reader = io.TextIOWrapper(content, detect_encoding(content.peek()), errors="backslashreplace")
+        held = [reader.read(CHUNK)]
+        if "\0" in held[0]:
             raise InputError("this is a binary file, not a formula")
-        yield first
-        yield from chunks
-        return
+        while text := reader.read(CHUNK):
+            if unpacked.count <= sizes.MAX_RATIO * packed.count:  # parsing what may yet be refused would delay that
+                yield from release(held)
+            held.append(text)
+            progress(packed.count)
+        yield from release(held)
+
+
+def _limit(size: int, packed_size: int) -> None:
+    if size > sizes.MAX_BYTES:
+        raise InputError(f"the text is longer than the limit of {sizes.MAX_BYTES >> 30} GB")
+    if size > max(sizes.FREE_BYTES, sizes.MAX_RATIO * packed_size):
+        raise InputError(
+            f"the archive grows more than the limit of {sizes.MAX_RATIO}-fold when decompressed; "
+            "unpack it first if that is intended"
+        )
+
+
+@contextlib.contextmanager
+def _damage_named() -> Iterator[None]:
+    import lzma
+    import zlib
+
     try:
-        for text in codecs.iterdecode(chain([first], chunks), encoding):
-            if "\x00" in text:
-                raise InputError("this is a binary file, not a formula")
-            yield text.encode()
-    except UnicodeError:
-        raise InputError(f"this is a binary file, or {encoding.upper()} text that is cut short") from None
-
-
-def _wide_encoding(head: bytes) -> str | None:
-    for encoding in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
-        if head.startswith("\ufeff".encode(encoding)):
-            return encoding
-    if len(head) >= 4:  # without a byte order mark, ASCII shows as every other byte being 0
-        zeros = tuple(byte == 0 for byte in head[:4])
-        return {(False, True, False, True): "utf-16-le", (True, False, True, False): "utf-16-be"}.get(zeros)  # type: ignore[arg-type]
-    return None
+        yield
+    except EOFError:
+        raise InputError("the archive is cut short") from None
+    except (OSError, lzma.LZMAError, zlib.error) as error:
+        raise InputError(f"the archive is damaged ({error})") from None
 
 
 def write_atomically(path: str, lines: Iterable[str]) -> None:
     """Writes all of `lines` or leaves `path` as it was. The name's ending chooses the compression."""
-    codec = COMPRESSED.get(os.path.splitext(path)[1].lower())
-    opener: Any = __import__(codec).open if codec else open
+    codec = import_module(COMPRESSED.get(os.path.splitext(path)[1].lower(), "io"))
 
     def write(target: str) -> None:
-        with opener(target, "wt", encoding="utf-8", errors="replace", newline="") as out:
+        with codec.open(target, "wt", encoding="utf-8", errors="replace", newline="") as out:
             out.writelines(lines)
 
     mode = os.stat(path).st_mode if os.path.exists(path) else None

@@ -173,12 +173,13 @@ cdef class Clauses:
 
 def model_of(literals, Py_ssize_t variables):
     """The model in which exactly the positive ones of `literals` are true."""
-    cdef bytearray model = bytearray(variables + 1)
+    cdef bytes model = bytes(variables + 1)  # filled in place: pages that are never written cost no memory
+    cdef char* values = model
     cdef long long literal
     for literal in literals:
         if 0 < literal <= variables:
-            model[literal] = 1
-    return bytes(model)
+            values[literal] = 1
+    return model
 
 
 def literals_of(bytes model not None):

@@ -9,7 +9,8 @@ from typing import NamedTuple
 from ..errors import UsageError, quoted
 from ..options import ENGINES, VARIANTS
 
-PEERS = ("rc2", "z3", "uwrmaxsat", "wmaxcdcl")
+FROM_HERMAX = ("uwrmaxsat", "cashwmaxsat", "wmaxcdcl", "coretrail")
+PEERS = ("rc2", "z3", *FROM_HERMAX)
 
 
 class Contestant(NamedTuple):
@@ -43,12 +44,17 @@ def _python(module: str) -> list[str]:
 def built_in(name: str) -> Contestant:
     if name in ENGINES:
         return Contestant(name, "flags", ("--engine", name))
-    if name.startswith("variant:") and name[8:] in VARIANTS:
-        return Contestant(name, "flags", ("--variant", name[8:]))
+    kind, _, variant = name.partition(":")
+    if kind == "variant" and variant in VARIANTS:
+        return Contestant(name, "flags", ("--variant", variant))
+    if kind == "published" and variant in VARIANTS:
+        return Contestant(name, "flags", ("--variant", variant, "--as-published"))
+    if name == "published:wpm1":
+        return Contestant(name, "flags", ("--engine", "wpm1", "--as-published"))
     if name.lower() not in PEERS:
-        known = ", ".join([*ENGINES, "variant:NAME", *PEERS])
+        known = ", ".join([*ENGINES, "variant:NAME", "published:NAME", *PEERS])
         raise UsageError(f"unknown contestant {quoted(name)}; choose from {known}, or use --options or --command")
-    if name.lower() in PEERS[2:] and not find_spec("hermax"):
+    if name.lower() in FROM_HERMAX and not find_spec("hermax"):
         raise UsageError(f"{name} needs the extra `peers`")
     return Contestant(name, "peer", (name.lower(),))
 

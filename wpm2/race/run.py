@@ -1,4 +1,8 @@
-"""One contestant on one instance, in its own process group and under limits. Its answer is checked."""
+"""One contestant on one instance, in its own process group and under limits. Its answer is checked.
+
+The runtime's supervisor does not fit here. Its children are Python functions that talk in pickles, and a
+contestant is any program, whose output is timed and whose whole process group must end.
+"""
 
 import contextlib
 import os
@@ -13,9 +17,10 @@ from time import monotonic
 
 from ..errors import InputError
 from ..formats import read
-from ..formats.evaluation import check, read_answer
+from ..formats.evaluation import EXIT_CODES, STATUS_LINES, IncompleteModel, check, read_answer
 from ..formula import data_of
 from ..formula.data import FormulaData
+from ..formula.result import Status
 from ..formula.weights import format_weight, parse_weight
 from .contestants import Contestant
 from .store import Record
@@ -59,7 +64,7 @@ def race_on_bytes(contestant: Contestant, content: bytes, record: Record) -> Rec
         return race(contestant, path, record)
 
 
-def race(contestant: Contestant, path: str, record: Record, cancelled: Callable[[], bool] = bool) -> Record:
+def race(contestant: Contestant, path: str, record: Record, cancelled: Callable[[], bool] = lambda: False) -> Record:
     """Fills in a record that names the run and its limits."""
     formula = data_of(read(path))
     command = contestant.command(os.path.abspath(path))
@@ -75,39 +80,46 @@ def race(contestant: Contestant, path: str, record: Record, cancelled: Callable[
 
 
 def _judge(record: Record, formula: FormulaData, run: Transcript) -> None:
+    """Some solvers say "no model" or "optimum" when they are stopped or fail. Then only a model that holds counts."""
+    mishap = run.ending or ("" if run.exit_code in EXIT_CODES.values() else "crashed")
     try:
         answer = read_answer([bytes(run.output)])
     except InputError as error:
-        complaint = run.errors.decode(errors="replace").strip().rpartition("\n")[2][:200]
-        record.verdict = run.ending or "crashed"
-        record.note = "" if run.ending else f"exit code {run.exit_code}: {complaint or error}"
+        record.verdict, record.note = mishap or "crashed", _account(run, str(error))
         return
     try:
         cost = check(formula, answer)
-    except InputError as error:  # a model that was cut off is no lie
-        cut = run.exit_code < 0 and not run.output.endswith(b"\n")
-        record.verdict, record.note = (run.ending or "crashed") if cut else "wrong", error.cause
+    except InputError as error:
+        cut_off = mishap and (isinstance(error, IncompleteModel) or not run.output.endswith(b"\n"))
+        no_claim = answer.status is Status.UNKNOWN or (mishap and answer.status is Status.UNSATISFIABLE)
+        record.verdict = (mishap or "unknown") if cut_off or no_claim else "wrong"
+        record.note = error.cause
         return
     record.verdict, record.cost = answer.status.value, None if cost is None else format_weight(cost)
-    if record.verdict == "unknown" or (run.ending == "hung" and cost is None):
-        record.verdict = run.ending or "unknown"
-    if run.ending == "hung":
-        record.note = "it ignored SIGTERM, and was killed"
+    if run.ending or (mishap and answer.status is Status.UNSATISFIABLE):
+        record.verdict = mishap if cost is None else Status.FEASIBLE.value
+        record.note = _account(run, f"after it printed {STATUS_LINES[answer.status]}")
+
+
+def _account(run: Transcript, otherwise: str) -> str:
+    if run.ending:
+        return "it ignored SIGTERM, and was killed" if run.ending == "hung" else ""
+    complaint = run.errors.decode(errors="replace").strip().rpartition("\n")[2][:200]
+    return f"exit code {run.exit_code}: {complaint or otherwise}"
 
 
 def _history(run: Transcript, prefix: bytes) -> list[tuple[float, str]]:
-    points, start = [], 0
-    for seconds, end in run.arrivals:
-        end = run.output.rfind(b"\n", start, end) + 1 or start
-        for line in reversed(run.output[start:end].splitlines()):
-            if line.startswith(prefix):
-                with contextlib.suppress(InputError, UnicodeError):
-                    points.append(
-                        (round(seconds, 3), format_weight(parse_weight(line[len(prefix) :].decode().strip())))
-                    )
-                break
-        start = end
-    return points[:: -(len(points) // MOST_POINTS + 1)][::-1]
+    """Of the lines that arrived together, the last one counts."""
+    points, start, searched = [], 0, 0
+    for seconds, arrived in run.arrivals:
+        end = run.output.rfind(b"\n", searched, arrived) + 1 or start
+        values = [line[len(prefix) :] for line in run.output[start:end].splitlines() if line.startswith(prefix)]
+        if values:
+            with contextlib.suppress(InputError, UnicodeError):
+                points.append((round(seconds, 3), format_weight(parse_weight(values[-1].decode().strip()))))
+        start, searched = end, arrived
+    stride = len(points) // MOST_POINTS + 1
+    return points[(len(points) - 1) % stride :: stride]  # ends with the last point
 
 
 def _watch(command: list[str], seconds: float, megabytes: int, most: int, cancelled: Callable[[], bool]) -> Transcript:

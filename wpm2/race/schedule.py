@@ -68,11 +68,9 @@ def run_on_cluster(pending: Sequence[Heat], address: str) -> Generator[Record | 
     with connected(address) as client:
         import distributed
 
-        waiting, flying, done = (
-            list(reversed(pending)),
-            dict[Any, Heat](),
-            distributed.as_completed(loop=client.loop),
-        )
+        waiting = list(reversed(pending))
+        flying: dict[Any, Heat] = {}
+        done = distributed.as_completed(loop=client.loop)
         while waiting or flying:
             room = 2 * max(1, sum(client.nthreads().values()))
             while waiting and len(flying) < room:

@@ -78,7 +78,9 @@ def _mark_contradicted(runs: dict[str, Record]) -> None:
         return
     least, witness = min(models, key=lambda model: model[0])
     for name, record in runs.items():
-        bound = record.cost if record.verdict == "optimum" else record.lower[-1][1] if record.lower else None
+        bound = record.lower[-1][1] if record.lower else None
+        if record.verdict == "optimum":
+            bound = record.cost
         if record.verdict == "unsatisfiable" or (bound is not None and Fraction(bound) > least):
             claim = "no model" if record.verdict == "unsatisfiable" else f"no model below {bound}"
             note = f"it claims {claim}, but {witness.contestant} has one of cost {witness.cost}"

@@ -1,0 +1,3 @@
+from collections.abc import Iterator
+
+def literal_pieces(model: bytes, separator: str, prefix: str = ...) -> Iterator[str]: ...
