@@ -1,0 +1,58 @@
+"""Rounds of cuts at the root."""
+
+from ...problem import Steps
+from .cliques import clique_cuts
+from .gomory import Gomory
+from .knapsack import knapsack_covers
+from .program import charge
+from .rows import Rows
+from .search import Search
+
+MOST_ROUNDS = 60
+PATIENCE = 3  # rounds in a row that gain little
+LITTLE = 0.02  # of what all rounds have gained
+TICKS = 5_000_000  # for one kind of cut in one round
+GOMORY_CUTS = 100  # that are tried in one round
+CUTS = 100  # that join the LP in one round, or one for every fifth row that it has
+
+
+def cut(search: Search, rounds: int = MOST_ROUNDS) -> Steps[bool]:
+    """Tightens the solved LP while that pays. False if no solution is left."""
+    lp = search.lp
+    first, stalled = lp.estimate, 0
+    entries = max(2_000, lp.table.size // 4)  # of one round's cuts: dense ones slow every later LP
+    for _ in range(rounds):
+        if not lp.solved or stalled >= PATIENCE or search.shrunk:
+            break
+        before = lp.estimate
+        cuts = yield from _separate(search)
+        chosen = lp.table.adopt(cuts, max(CUTS, lp.table.count // 5), entries)
+        lp.drop_idle_rows(age=3)
+        if not lp.add(chosen):
+            break
+        search.task.stats["lp_cuts"] += len(chosen)
+        if not (yield from search.solve_root()):
+            return False
+        search.round()
+        gains_little = lp.estimate - before <= LITTLE * (lp.estimate - first) + 1e-6
+        stalled = stalled + 1 if gains_little else 0
+    return search.update_root()
+
+
+def _separate(search: Search) -> Steps[Rows]:
+    lp, trail, rows, budget = search.lp, search.trail, search.program.rows, search.task.budget
+    table, cuts = lp.table, Rows(rows.columns)
+    clique_cuts(trail, table, cuts, TICKS)
+    knapsack_covers(trail, table, cuts, TICKS)
+    charge(rows, budget)
+    yield None
+    gomory = Gomory(trail, table, cuts, longest=100 + rows.columns // 10)
+    gomory.from_single_rows(tries=4)
+    undecided = sorted(table.fractional(trail), key=lambda column: abs(table.value(2 * column) - 0.5))
+    until = rows.ticks + 2 * TICKS
+    for place in lp.places_in_basis(undecided[:GOMORY_CUTS]):
+        if rows.ticks < until:
+            gomory.from_lines(lp.inverse_row(place))
+    charge(rows, budget)
+    yield None
+    return cuts

@@ -1,0 +1,62 @@
+"""The task's lessons as rows and fixed columns, and fixed columns as lessons."""
+
+from ...runtime.task import Lesson, Task
+from .program import Program
+from .rows import Sum
+
+LONGEST = 2_000  # literals of a lesson that becomes a row; a longer one bounds next to nothing
+
+
+class Lessons:
+    def __init__(self, task: Task, whole: Program) -> None:
+        self.task, self.blockers = task, whole.blockers
+        self.softs = list(whole.blockers)  # by column, after those of the variables
+        self.place = 0
+
+    def read(self, program: Program) -> list[int]:
+        """Adds the new lessons to the rows. Returns those of one literal, so that they are fixed."""
+        lessons, units = self.task.lessons, list[int]()
+        if self.place == len(lessons):
+            return units
+        scratch = Sum(len(program.costs))
+        for lesson in lessons[self.place :]:
+            self.task.budget.charge(1 + len(lesson))
+            if len(lesson) <= LONGEST and (clause := self._clause(lesson, program)) is not None:
+                if len(clause) == 1:
+                    units.append(2 * abs(clause[0]) - 2 + (clause[0] < 0))
+                else:
+                    program.rows.add(scratch, clause, [1] * len(clause), 1)
+        self.place = len(lessons)
+        return units
+
+    def _clause(self, lesson: Lesson, program: Program) -> list[int] | None:
+        """In the program's DIMACS literals. None if it holds already, or names a soft clause without a column."""
+        problem, clause = self.task.problem, []
+        for literal in lesson:
+            if (soft := abs(literal) - problem.variables - 1) >= 0:
+                if soft in self.blockers:
+                    true = -(self.blockers[soft] + 1)
+                elif len(problem.soft[soft]) == 1:
+                    true = problem.soft[soft][0]
+                else:
+                    return None
+                literal = true if literal > 0 else -true
+            if (column := program.columns_by_origin.get(abs(literal) - 1)) is not None:
+                clause.append(column + 1 if literal > 0 else -column - 1)
+            elif program.settled[abs(literal) - 1] == (literal > 0):
+                return None
+        return clause
+
+    def write(self, program: Program, literals: list[int]) -> None:
+        """Passes on literals that the root has fixed."""
+        lessons, variables = self.task.lessons, self.task.problem.variables
+        up_to_date = self.place == len(lessons)
+        for literal in literals:
+            origin, sign = program.origins[literal >> 1], -1 if literal & 1 else 1
+            if origin < variables:
+                lessons.append((sign * (origin + 1),))
+            else:
+                lessons.append((-sign * (variables + 1 + self.softs[origin - variables]),))
+        self.task.budget.charge(len(literals) / 3)
+        if up_to_date:
+            self.place = len(lessons)

@@ -1,0 +1,7 @@
+from collections.abc import Iterable
+
+from .rows import Rows
+from .trail import Trail
+
+def restrict(trail: Trail, wanted: Iterable[int]) -> tuple[Rows, list[int]]: ...
+def probe(trail: Trail, ticks: int) -> bool: ...

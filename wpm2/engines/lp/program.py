@@ -1,0 +1,135 @@
+"""A problem as a 0-1 program."""
+
+from array import array
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from math import gcd
+
+from ...problem import Linear, Problem, Steps
+from ...runtime.budget import Budget
+from ..branch_and_bound import cliques
+from .presolve import restrict
+from .rows import Rows, Sum
+from .trail import Trail
+
+ROW_BITS = 50  # of a row's total weight, and
+COST_BITS = 55  # of the total cost: the kernels' sums of products then fit in 128 bits
+MOST_PAIRS = 120_000  # binary clauses that are merged into cliques, which is one step
+SLICE = 100_000  # literals in one step
+TICKS_PER_UNIT = 500
+
+
+@dataclass
+class Program:
+    """Minimize `offset` plus the `costs` of the true columns, subject to the rows.
+
+    In the program of a whole problem, column v - 1 is variable v. One more column for each longer soft clause is true
+    if that clause is false. Weights stay out of the rows, where they would make HiGHS unreliable.
+    """
+
+    rows: Rows
+    costs: list[int]
+    offset: int
+    origins: Sequence[int]  # for each column, that of the whole program
+    settled: bytes  # the values of the whole program's other columns
+    blockers: dict[int, int]  # soft clause -> its column in the whole program
+
+    @cached_property
+    def least(self) -> int:
+        return self.offset + sum(cost for cost in self.costs if cost < 0)
+
+    @cached_property
+    def unit(self) -> int:
+        """A solution costs at least `least` plus this times the `prices` of its literals."""
+        total, divisor = sum(map(abs, self.costs)), gcd(*self.costs) or 1
+        return divisor if total // divisor < 1 << COST_BITS else 1 << (total.bit_length() - COST_BITS)
+
+    @cached_property
+    def prices(self) -> list[int]:
+        prices, unit = [0] * (2 * len(self.costs)), self.unit
+        prices[0::2] = [cost // unit if cost > 0 else 0 for cost in self.costs]
+        prices[1::2] = [-cost // unit if cost < 0 else 0 for cost in self.costs]
+        return prices
+
+    @cached_property
+    def columns_by_origin(self) -> dict[int, int]:
+        return {origin: column for column, origin in enumerate(self.origins)}
+
+    def whole(self, values: Iterable[int]) -> bytearray:
+        """The values of the whole program's columns, given those of this one's."""
+        whole = bytearray(self.settled)
+        for origin, value in zip(self.origins, values, strict=True):
+            whole[origin] = value
+        return whole
+
+    def under(self, trail: Trail, wanted: Iterable[int]) -> tuple["Program", list[int]]:
+        """What a trail leaves of the program, and the new numbers of the wanted rows."""
+        settled, offset = bytearray(self.settled), self.offset
+        for literal in trail.since(0):
+            if not literal & 1:
+                settled[self.origins[literal >> 1]] = 1
+                offset += self.costs[literal >> 1]
+        rows, kept = restrict(trail, wanted)
+        free = trail.free_columns()
+        costs, origins = [self.costs[column] for column in free], [self.origins[column] for column in free]
+        rows.ticks += 100 * len(self.costs)
+        return Program(rows, costs, offset, origins, bytes(settled), self.blockers), kept
+
+
+def charge(rows: Rows, budget: Budget) -> None:
+    work, rows.ticks = divmod(rows.ticks, TICKS_PER_UNIT)
+    budget.charge(work)
+
+
+def program_of(problem: Problem, budget: Budget) -> Steps[Program]:
+    costs, offset, blockers, relaxed = [0] * problem.variables, 0, {}, array("i")
+    for index, (weight, clause) in enumerate(zip(problem.weights, problem.soft, strict=True)):
+        if not clause:
+            offset += weight
+        elif len(clause) == 1 and clause[0] > 0:
+            offset += weight
+            costs[clause[0] - 1] -= weight
+        elif len(clause) == 1:
+            costs[-clause[0] - 1] += weight
+        elif weight:
+            blockers[index] = len(costs)
+            costs.append(weight)
+            relaxed.extend([*clause, len(costs), 0])
+        budget.charge(1)
+        if index % 10_000 == 9_999:
+            yield None
+    for literal in problem.assumptions:
+        relaxed.extend([literal, 0])
+    rows, scratch, pairs = Rows(len(costs)), Sum(len(costs)), list[tuple[int, int]]()
+    for clauses in (problem.hard.literals, relaxed):
+        position = 0
+        while position < len(clauses):
+            position = rows.add_clauses(scratch, clauses, position, SLICE, pairs if len(pairs) < MOST_PAIRS else None)
+            charge(rows, budget)
+            yield None
+    for constraint in (*problem.linear, *_at_most_ones(len(costs), pairs, budget)):
+        rows.add(scratch, *_inequality(constraint))
+        rows.ticks += 1000 + 40 * len(constraint.literals)
+        if rows.ticks > 50 * SLICE:
+            charge(rows, budget)
+            yield None
+    return Program(rows, costs, offset, range(len(costs)), bytes(len(costs)), blockers)
+
+
+def _at_most_ones(columns: int, pairs: list[tuple[int, int]], budget: Budget) -> list[Linear]:
+    groups = cliques(2 * columns, pairs) if pairs else []
+    budget.charge(len(pairs) + sum(map(len, groups)))
+    negated = ([(literal >> 1) + 1 if literal & 1 else -(literal >> 1) - 1 for literal in group] for group in groups)
+    return [Linear(literals, [1] * len(literals), len(literals) - 1) for literals in negated]
+
+
+def _inequality(constraint: Linear) -> tuple[list[int], list[int], int]:
+    """Weights that are too large are divided and rounded up. That loses no model, and each is checked anyway."""
+    literals, weights, bound, guard = constraint
+    bound = max(0, min(bound, sum(weights) + 1))
+    if guard:
+        literals, weights = [*literals, -guard], [*weights, bound]
+    if (shift := sum(weights).bit_length() - ROW_BITS) > 0:
+        weights, bound = [-(-weight >> shift) for weight in weights], -(-bound >> shift)
+    return literals, weights, bound

@@ -1,0 +1,155 @@
+"""The LP of a program under a trail. HiGHS solves it, and only what checks in integers is passed on."""
+
+from array import array
+from collections.abc import Sequence
+from math import inf, isfinite
+from typing import Any
+
+from ...problem import Steps
+from ...runtime.task import Task
+from .duality import Duality
+from .program import Program, charge
+from .table import Table
+from .trail import Trail
+
+NO_SOLUTION = 1 << 62  # a bound above every cutoff
+IMPORT_WORK = 100_000
+STEP_WORK = 40_000  # of one call of HiGHS
+MOST_ENTRIES = 1_500_000  # beyond this the LP takes no more rows, since even a call's set-up would be a long step
+LARGEST_COST = 2.0**16  # that HiGHS sees; its tolerances are absolute
+SETTINGS = {
+    "output_flag": False,
+    "threads": 1,
+    "presolve": "off",  # it would lose the basis, and the ray
+    "solver": "simplex",
+    "simplex_strategy": 1,  # dual, whose every iterate gives a bound
+    "simplex_scale_strategy": 0,  # the table scales the rows once, where HiGHS would in every call
+}
+
+
+def new_highs() -> Any:
+    import highspy
+
+    return highspy.Highs()
+
+
+class Relaxation:
+    """Bounds and cutoffs are in the program's prices."""
+
+    def __init__(self, task: Task, program: Program, trail: Trail, rows: Sequence[int]) -> None:
+        self.budget, self.stats, self.program, self.trail = task.budget, task.stats, program, trail
+        self.table = Table(program.rows, scaled=True)
+        self.duality = Duality(trail, self.table, program.prices)
+        self.solved = False  # HiGHS calls the table's point optimal
+        self.estimate = 0.0  # its word on the bound
+        self.iterations = 0
+        if not task.stats["lp_relaxations"]:  # the same work whether or not this process has imported it before
+            self.budget.charge(IMPORT_WORK)
+        task.stats["lp_relaxations"] += 1
+        self.highs = new_highs()
+        self.options: dict[str, object] = {}
+        for name, value in SETTINGS.items():
+            self._set(name, value)
+        prices, count = program.prices, len(program.costs)
+        self.scale = max(1.0, max(prices) / LARGEST_COST)
+        self.constant = sum(prices[1::2])
+        costs = array("d", [(true - false) / self.scale for true, false in zip(prices[::2], prices[1::2], strict=True)])
+        self.highs.addVars(count, array("d", [0]) * count, array("d", [1]) * count)
+        self.highs.changeColsCost(count, array("i", range(count)), costs)
+        self.budget.charge(300 + count)
+        self.add([*self.table.two_sided(), *rows] if program.rows.size < MOST_ENTRIES else [])
+
+    def _set(self, name: str, value: object) -> None:
+        if self.options.get(name) != value:
+            self.options[name] = value
+            self.highs.setOptionValue(name, value)
+
+    def add(self, rows: Sequence[int]) -> bool:
+        if not rows or self.table.size > MOST_ENTRIES:
+            return False
+        self.highs.addRows(*self.table.hold(rows))
+        self.budget.charge(self.call_work)
+        return True
+
+    def drop_idle_rows(self, age: int) -> None:
+        if self.solved and (lines := self.table.release(age)):
+            self.highs.deleteRows(len(lines), lines)
+            self.budget.charge(self.call_work)
+
+    @property
+    def call_work(self) -> float:
+        return 70 + 0.25 * self.table.count + 0.06 * len(self.program.costs) + 0.006 * self.table.size
+
+    @property
+    def iteration_work(self) -> float:
+        return 4 + 0.03 * self.table.count + 0.004 * len(self.program.costs) + 0.001 * self.table.size
+
+    def _run(self, cutoff: float, iterations: int) -> str:
+        """One call of HiGHS. Returns its verdict."""
+        highs = self.highs
+        changes = self.table.changes(self.trail)
+        if changes[0]:
+            highs.changeColsBounds(*changes)
+        self._set("objective_bound", (cutoff - 0.99 + 1e-9 * cutoff - self.constant) / self.scale)
+        self._set("simplex_iteration_limit", iterations)
+        if highs.run().name == "kError":
+            self._set("threads", 0)  # it refuses any other number once the host program has started its threads
+        done = max(0, min(iterations, highs.getInfoValue("simplex_iteration_count")[1]))
+        self.iterations += done
+        self.stats["lp_iterations"] += done
+        self.stats["lp_calls"] += 1
+        self.budget.charge(self.call_work + done * self.iteration_work)
+        charge(self.program.rows, self.budget)
+        verdict: str = highs.getModelStatus().name
+        estimate = highs.getObjectiveValue() * self.scale + self.constant
+        self.estimate = estimate if isfinite(estimate) else 0.0
+        self.solved = False
+        return verdict
+
+    def _check(self, verdict: str) -> int:
+        """The bound that HiGHS's answer proves."""
+        has_ray = verdict == "kInfeasible" and self.highs.getDualRayExist()[1]  # else asking would start a solve
+        if has_ray and self.duality.refutes(self.highs.getDualRay()[2].tolist()):
+            return NO_SOLUTION
+        solution = self.highs.getSolution()
+        self.table.load(solution.col_value)
+        self.solved = verdict == "kOptimal"
+        return self.duality.bound(solution.row_dual, self.scale)
+
+    def solve(self, cutoff: int, work: float = inf) -> Steps[int]:
+        """A bound under the trail, from about that much work at most. Rows join the LP as its point breaks them."""
+        spent, stop_at = 0.0, float(cutoff)
+        patience = 1000 + 20 * (self.program.rows.count + len(self.program.costs))  # iterations; it might cycle
+        while True:
+            before = self.budget.work
+            iterations = 10 + int(min(STEP_WORK, work - spent) / self.iteration_work)
+            verdict = self._run(stop_at, iterations)
+            bound = self._check(verdict)
+            spent += self.budget.work - before
+            if bound >= cutoff or spent >= work:
+                return bound
+            if verdict == "kObjectiveBound" and stop_at < inf:
+                stop_at = inf
+            elif verdict == "kIterationLimit" and patience > 0:
+                patience -= iterations
+            elif not self.solved or not self.add(self.table.violated(max(200, self.table.count // 2))):
+                return bound
+            yield None
+
+    def glance(self, cutoff: int, iterations: int) -> bool:
+        """Sets `estimate` after a few iterations. True if they prove that nothing below the cutoff is left."""
+        verdict = self._run(cutoff, min(iterations, 10 + int(STEP_WORK / self.iteration_work)))
+        if verdict == "kInfeasible" or self.estimate > cutoff - 1:
+            self.estimate = cutoff
+            return self._check(verdict) >= cutoff
+        return False
+
+    def places_in_basis(self, columns: Sequence[int]) -> list[int]:
+        """The places in the basis of those of the columns that are in it."""
+        places = {column: place for place, column in enumerate(self.highs.getBasicVariables()[1].tolist())}
+        return [places[column] for column in columns if column in places]
+
+    def inverse_row(self, place: int) -> list[float]:
+        self.budget.charge(10 + self.iteration_work / 2)
+        row: list[float] = self.highs.getBasisInverseRow(place)[1].tolist()
+        return row

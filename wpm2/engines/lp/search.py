@@ -1,0 +1,112 @@
+"""What the root, the tree and the heuristics share: a presolved program, its trail and its LP."""
+
+from collections.abc import Sequence
+from math import inf
+
+from ...problem import Steps
+from ...runtime.task import Task
+from .lessons import Lessons
+from .presolve import probe
+from .program import Program, charge
+from .relaxation import NO_SOLUTION, Relaxation
+from .rounding import Rounding
+from .trail import Trail
+
+PROVER = "lp"
+PROBING = 20_000_000  # ticks at most, and
+PROBING_PER_ENTRY = 200  # for each entry of the rows
+SHRUNK = 0.25  # with this share of the columns fixed, a smaller LP repays a fresh start
+FEW_ROWS = 1_000  # up to here the first LP has them all
+
+
+class Search:
+    """With `lessons`, the program holds every model that is cheaper than the upper bound. Without, it is a part."""
+
+    def __init__(self, task: Task, program: Program, rows: Sequence[int], lessons: Lessons | None) -> None:
+        self.task, self.program, self.lessons = task, program, lessons
+        self.trail = Trail(program.rows)
+        self.lp = Relaxation(task, program, self.trail, rows)
+        self.rounding = Rounding(self.trail, self.lp.table, program.prices)
+        self.root_bound = 0
+        self._fixed_for = inf  # the cutoff for which the root's reduced costs were last read
+
+    @property
+    def cutoff(self) -> int:
+        """The least sum of prices that is of no interest."""
+        program = self.program
+        return min(NO_SOLUTION, -((program.least - self.task.bounds.upper) // program.unit))
+
+    @property
+    def shrunk(self) -> bool:
+        """To be asked at the root."""
+        return self.trail.size >= SHRUNK * len(self.program.costs)
+
+    def report(self, bound: int) -> None:
+        if self.lessons:
+            self.task.bounds.raise_lower(self.program.least + bound * self.program.unit, PROVER)
+
+    def round(self, ones_first: bool = False) -> None:
+        """Tries to complete the trail near the LP's point."""
+        if (values := self.rounding.solution(self.cutoff, ones_first)) is not None:
+            self.task.budget.charge(len(values) / 20)
+            self.task.stats["lp_models"] += offer(self.task, self.program.whole(values))
+        charge(self.program.rows, self.task.budget)
+
+    def offer_leaf(self) -> None:
+        """The trail is complete. Only the problem can say if it is a model, since rows may have been rounded."""
+        self.task.budget.charge(len(self.program.costs) / 2)
+        offer(self.task, self.program.whole(1 - (literal & 1) for literal in sorted(self.trail.since(0))))
+
+    def update_root(self) -> bool:
+        """Fixes what a better model or a new lesson decides. False if no solution is left."""
+        forced = self.lessons.read(self.program) if self.lessons else []
+        if (cutoff := self.cutoff) < self._fixed_for:
+            self._fixed_for = cutoff
+            forced += self.lp.duality.forced_at_root(cutoff)
+        return self.root_bound < cutoff and self.fix_at_root(forced)
+
+    def fix_at_root(self, literals: list[int]) -> bool:
+        size = self.trail.size
+        if not self.trail.assume_all(literals):
+            return False
+        if self.lessons and literals:
+            self.lessons.write(self.program, self.trail.since(size))
+        return True
+
+    def solve_root(self, work: float = inf) -> Steps[bool]:
+        """False if no solution is left."""
+        bound = yield from self.lp.solve(self.cutoff, work)
+        self.root_bound = max(self.root_bound, bound)
+        self.report(self.root_bound)
+        if bound >= self.cutoff:
+            return False
+        self.lp.duality.remember()
+        self._fixed_for = inf
+        return self.update_root()
+
+
+def offer(task: Task, whole: bytes | bytearray) -> bool:
+    return task.bounds.offer(b"\0" + whole[: task.problem.variables])
+
+
+def presolved(task: Task, program: Program, rows: Sequence[int], lessons: Lessons | None) -> Steps[Search | None]:
+    """None if nothing is left to search. The first LP has the given rows, or all if they are few."""
+    trail = Trail(program.rows)
+    alive = not trail.refuted and trail.assume_all(lessons.read(program) if lessons else [])
+    charge(program.rows, task.budget)
+    yield None
+    alive = alive and probe(trail, min(PROBING, PROBING_PER_ENTRY * program.rows.size))
+    charge(program.rows, task.budget)
+    if not alive:
+        return None
+    yield None
+    if trail.size:
+        program, rows = program.under(trail, rows)
+    if not program.costs:
+        offer(task, program.settled)
+        return None
+    yield None
+    if not rows and program.rows.count <= max(FEW_ROWS, len(program.costs) // 2):
+        rows = range(program.rows.count)
+    search = Search(task, program, rows, lessons)
+    return None if search.trail.refuted else search

@@ -1,0 +1,33 @@
+from libc.stdint cimport int64_t
+
+from .rows cimport Rows, Sum
+
+
+cdef struct Line:
+    int row
+    int opposite  # the row that bounds the same sum from above, or -1
+    bint is_equation  # the two leave no room
+    double scale  # HiGHS sees the row times this
+    int64_t used  # the `clock` when it last took part in a proof
+
+
+cdef class Table:
+    # The rows that HiGHS holds, in its order, and the point that it last proposed.
+    cdef list memory
+    cdef Rows rows
+    cdef Sum scratch
+    cdef bint scaled
+    cdef readonly int count, size  # of lines, and of their entries
+    cdef int64_t clock  # counts proofs
+    cdef Line* lines
+    cdef int room
+    cdef dict opposites
+    cdef set held
+    cdef double* point  # the value of each literal, from 0 to 1
+    cdef signed char* sent  # the value of each column as HiGHS knows it
+
+    cdef double surplus(self, Rows rows, int row) noexcept
+    cdef double depth(self, Rows rows, int row) noexcept
+    cdef tuple matrix(self, Line* lines, int count, int size)
+    cdef int pair_up(self) except -1
+    cdef bint cancel(self, int row, int other) noexcept

@@ -1,0 +1,236 @@
+"""What goes to HiGHS, and what comes back. Nothing here needs to be exact, except which rows are equations."""
+from cpython cimport array
+from libc.math cimport INFINITY, sqrt
+from libc.stdint cimport uint64_t
+from libc.string cimport memcpy
+
+from .rows cimport zeros
+from .trail cimport Trail
+
+cdef array.array INTS = array.array("i"), DOUBLES = array.array("d")
+cdef double TOLERANCE = 1e-6  # above HiGHS's own
+cdef double PARALLEL = 0.8  # the cosine from which a second cut adds little
+
+
+cdef inline uint64_t mix(int literal, int64_t weight) noexcept:
+    cdef uint64_t bits = (<uint64_t>weight * 0x9E3779B97F4A7C15ULL + literal) * 0xBF58476D1CE4E5B9ULL
+    return (bits ^ (bits >> 29)) * 0x94D049BB133111EBULL
+
+
+cdef double scale_of(Rows rows, int row) noexcept:
+    return 1.0 / rows.weight[rows.start[row]] if rows.start[row] < rows.start[row + 1] else 1
+
+
+cdef class Table:
+    def __init__(self, Rows rows, bint scaled):
+        """If `scaled`, HiGHS sees each row divided by its largest weight, as Duality expects."""
+        self.scaled = scaled
+        self.memory, self.rows, self.scratch, self.held = [], rows, Sum(rows.columns), set()
+        self.point = <double*>zeros(self.memory, 2 * rows.columns, sizeof(double))
+        self.sent = <signed char*>zeros(self.memory, rows.columns, 1)
+        self.load([0.0] * rows.columns)
+        self.pair_up()
+
+    cdef int pair_up(self) except -1:
+        """Finds the rows that bound one sum from both sides. As one line, they halve the LP of a partition."""
+        cdef Rows rows = self.rows
+        cdef uint64_t own, negated
+        cdef int row, i
+        cdef dict waiting = {}
+        self.opposites = {}
+        for row in range(rows.count):
+            own = negated = 0
+            for i in range(rows.start[row], rows.start[row + 1]):
+                own += mix(rows.literal[i], rows.weight[i])
+                negated += mix(rows.literal[i] ^ 1, rows.weight[i])
+            other = waiting.pop(negated, None)
+            if other is not None and self.cancel(row, other) and self.scratch.bound <= 0:
+                self.opposites[row], self.opposites[other] = other, row
+            else:
+                waiting[own] = row
+        rows.ticks += 3 * rows.start[rows.count] + 60 * rows.count
+        return 0
+
+    cdef bint cancel(self, int row, int other) noexcept:
+        """Whether the sum of two rows, which is left in `scratch`, has no terms."""
+        cdef int i
+        self.scratch.clear()
+        self.scratch.add_row(self.rows, row, 1)
+        self.scratch.add_row(self.rows, other, 1)
+        for i in range(self.scratch.size):
+            if self.scratch.coefficient[self.scratch.touched[i]]:
+                return False
+        return True
+
+    def two_sided(self):
+        return list(self.opposites)
+
+    def held_rows(self):
+        return sorted(self.held)
+
+    def hold(self, chosen):
+        """Appends lines, and returns the arguments of HiGHS's addRows."""
+        cdef Line* line
+        cdef int row, size = 0, first = self.count
+        if self.count + len(chosen) > self.room:
+            self.room = 2 * (self.count + len(chosen))
+            line = <Line*>zeros(self.memory, self.room, sizeof(Line))
+            if self.count:
+                memcpy(line, self.lines, self.count * sizeof(Line))
+            self.lines = line
+        for row in chosen:
+            if row not in self.held:
+                line = &self.lines[self.count]
+                line[0] = Line(row, self.opposites.get(row, -1), False, 1, self.clock)
+                if self.scaled:
+                    line.scale = scale_of(self.rows, row)
+                self.held.add(row)
+                if line.opposite >= 0:
+                    self.held.add(line.opposite)
+                self.count += 1
+                size += self.rows.start[row + 1] - self.rows.start[row]
+        self.size += size
+        return self.matrix(&self.lines[first], self.count - first, size)
+
+    cdef tuple matrix(self, Line* lines, int count, int size):
+        cdef array.array lower = array.clone(DOUBLES, count, False), upper = array.clone(DOUBLES, count, False)
+        cdef array.array starts = array.clone(INTS, count, False), columns = array.clone(INTS, size, False)
+        cdef array.array values = array.clone(DOUBLES, size, False)
+        cdef Rows rows = self.rows
+        cdef Line* line
+        cdef int i, k, place = 0
+        cdef int64_t bound, weight
+        for k in range(count):
+            line = &lines[k]
+            starts.data.as_ints[k], bound = place, rows.bound[line.row]
+            for i in range(rows.start[line.row], rows.start[line.row + 1]):
+                weight = -rows.weight[i] if rows.literal[i] & 1 else rows.weight[i]
+                bound += min(0, weight)
+                columns.data.as_ints[place], values.data.as_doubles[place] = rows.literal[i] >> 1, weight * line.scale
+                place += 1
+            lower.data.as_doubles[k], upper.data.as_doubles[k] = bound * line.scale, INFINITY
+            if line.opposite >= 0 and self.cancel(line.row, line.opposite):
+                line.is_equation = self.scratch.bound == 0
+                upper.data.as_doubles[k] = (bound - <int64_t>self.scratch.bound) * line.scale
+        rows.ticks += 3 * size + 50 * count
+        return count, lower, upper, size, starts, columns, values
+
+    def release(self, int64_t age):
+        """Drops the lines that have room at the point and were in none of the last `age` proofs. Returns which."""
+        cdef int i, kept = 0
+        cdef Line line
+        dropped = array.array("i")
+        for i in range(self.count):
+            line = self.lines[i]
+            if line.opposite < 0 and self.clock - line.used >= age and self.depth(self.rows, line.row) < -TOLERANCE:
+                dropped.append(i)
+                self.held.remove(line.row)
+                self.size -= self.rows.start[line.row + 1] - self.rows.start[line.row]
+            else:
+                self.lines[kept] = line
+                kept += 1
+        self.count = kept
+        return dropped
+
+    def changes(self, Trail trail):
+        """The arguments of HiGHS's changeColsBounds that bring it up to date."""
+        cdef int column, count = 0
+        for column in range(self.rows.columns):
+            count += self.sent[column] != trail.value[2 * column]
+        cdef array.array columns = array.clone(INTS, count, False)
+        cdef array.array lower = array.clone(DOUBLES, count, False), upper = array.clone(DOUBLES, count, False)
+        count = 0
+        for column in range(self.rows.columns):
+            if self.sent[column] != trail.value[2 * column]:
+                self.sent[column] = trail.value[2 * column]
+                columns.data.as_ints[count] = column
+                lower.data.as_doubles[count] = self.sent[column] > 0
+                upper.data.as_doubles[count] = self.sent[column] >= 0
+                count += 1
+        self.rows.ticks += self.rows.columns
+        return count, columns, lower, upper
+
+    def load(self, list values):
+        cdef int column
+        cdef double value
+        for column in range(min(len(values), self.rows.columns)):
+            value = values[column]
+            value = min(value, 1) if value > 0 else 0  # also if it is not a number
+            self.point[2 * column], self.point[2 * column + 1] = value, 1 - value
+        self.rows.ticks += 10 * self.rows.columns
+
+    def value(self, int literal):
+        return self.point[literal]
+
+    def fractional(self, Trail trail):
+        """The free columns that the point leaves undecided."""
+        cdef int column
+        self.rows.ticks += self.rows.columns
+        return [
+            column for column in range(self.rows.columns)
+            if TOLERANCE < self.point[2 * column] < 1 - TOLERANCE and not trail.value[2 * column]
+        ]
+
+    cdef double surplus(self, Rows rows, int row) noexcept:
+        cdef double activity = 0
+        cdef int i
+        for i in range(rows.start[row], rows.start[row + 1]):
+            activity += rows.weight[i] * self.point[rows.literal[i]]
+        self.rows.ticks += 2 + rows.start[row + 1] - rows.start[row]
+        return activity - rows.bound[row]
+
+    cdef double depth(self, Rows rows, int row) noexcept:
+        """The distance by which the point breaks a row; negative if the row has room."""
+        return -self.surplus(rows, row) / norm(rows, row)
+
+    def violated(self, int most):
+        """The rows outside the LP that the point breaks most."""
+        cdef Rows rows = self.rows
+        cdef int row
+        found = [
+            (-self.depth(rows, row), row) for row in range(rows.count)
+            if self.surplus(rows, row) * scale_of(rows, row) < -10 * TOLERANCE and row not in self.held
+        ]
+        rows.ticks += 150 * len(found)
+        return [pair[1] for pair in sorted(found)[:most]]
+
+    def adopt(self, Rows cuts, int most, int entries):
+        """Copies the deepest cuts to the rows, but no two that are nearly parallel. Returns their numbers."""
+        cdef list memory = [], chosen = []
+        cdef double* direction = <double*>zeros(memory, 2 * cuts.columns, sizeof(double))
+        cdef double* norms = <double*>zeros(memory, cuts.count, sizeof(double))
+        cdef double product
+        cdef int cut, other, i, first = self.rows.count
+        for cut in range(cuts.count):
+            norms[cut] = norm(cuts, cut)
+        for _, cut in sorted([(self.surplus(cuts, cut) / norms[cut], cut) for cut in range(cuts.count)]):
+            if len(chosen) >= most or entries <= 0 or self.depth(cuts, cut) < 100 * TOLERANCE:
+                break
+            for i in range(cuts.start[cut], cuts.start[cut + 1]):
+                direction[cuts.literal[i]] = cuts.weight[i] / norms[cut]
+                direction[cuts.literal[i] ^ 1] = -direction[cuts.literal[i]]
+            for other in chosen:
+                product = 0
+                for i in range(cuts.start[other], cuts.start[other + 1]):
+                    product += cuts.weight[i] * direction[cuts.literal[i]]
+                self.rows.ticks += 5 + cuts.start[other + 1] - cuts.start[other]
+                if product > PARALLEL * norms[other]:
+                    break
+            else:
+                chosen.append(cut)
+                entries -= cuts.start[cut + 1] - cuts.start[cut]
+                self.scratch.clear()
+                self.scratch.add_row(cuts, cut, 1)
+                self.rows.put(self.scratch, True)
+            for i in range(cuts.start[cut], cuts.start[cut + 1]):
+                direction[cuts.literal[i]] = direction[cuts.literal[i] ^ 1] = 0
+        self.rows.ticks += cuts.ticks
+        return list(range(first, self.rows.count))
+
+
+cdef double norm(Rows rows, int row) noexcept:
+    cdef double squares = 0
+    cdef int i
+    for i in range(rows.start[row], rows.start[row + 1]):
+        squares += <double>rows.weight[i] * rows.weight[i]
+    return sqrt(max(squares, 1))

@@ -1,0 +1,137 @@
+"""Branch and bound: plunges from the open node with the lowest bound."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from heapq import heappop, heappush
+
+from ...problem import Progress, Steps
+from .branching import Branch, Brancher, Pseudocosts
+from .search import Search
+
+NODE_WORK = 40
+MOST_OPEN = 200_000  # nodes; beyond this, subtrees are finished depth first, which takes no more memory
+PLUNGE = 0.5  # a plunge goes on while its bound is within this share of the gap
+TIDY_EVERY = 50  # nodes
+RESTART_BEFORE = 0.3  # of the tree is done
+
+
+@dataclass(slots=True)
+class Node:
+    parent: "Node | None"
+    literals: list[int]  # its decision, and then what its LP has forced
+    bound: int
+    estimate: float  # HiGHS's word on its parent's bound
+    value: float  # of its decision in its parent's LP
+    share: float  # of the tree, if both children of each node were alike
+
+
+class Tree:
+    def __init__(self, search: Search, pseudocosts: Pseudocosts, improve: Callable[[int], Steps[bool]]) -> None:
+        """`improve` may look for models from a solved node, given the work so far, and says whether it did."""
+        self.search, self.improve = search, improve
+        self.brancher = Brancher(search, pseudocosts)
+        self.open: list[tuple[int, float, int, Node]] = []
+        self.stack: list[Node] = []
+        self.nodes, self.done = 0, 0.0
+        self.work = 0  # its own; other engines may run between its steps
+        self.root_size = search.trail.size
+
+    def explore(self) -> Steps[bool]:
+        """True once no solution is left; False to ask for a restart from the root."""
+        search, budget = self.search, self.search.task.budget
+        started = budget.work
+        self.stack.append(Node(None, [], search.root_bound, search.lp.estimate, 1.0, 1.0))
+        while self.open or self.stack:
+            search.report(min([entry[0] for entry in self.open[:1]] + [node.bound for node in self.stack]))
+            search.trail.undo(self.root_size)
+            if not search.update_root():
+                return True
+            self.root_size = search.trail.size
+            if search.shrunk and self.done < RESTART_BEFORE and self.nodes:
+                return False
+            node = self.stack.pop() if self.stack else heappop(self.open)[-1]
+            for _ in self._plunge(node):
+                self.work += budget.work - started
+                yield Progress(self.work / self.done) if self.done else None
+                started = budget.work
+        return True
+
+    def _plunge(self, node: Node) -> Steps[None]:
+        search, trail = self.search, self.search.trail
+        search.task.budget.charge(3)
+        alive = node.bound < search.cutoff and self._enter(node)
+        while alive and (branch := (yield from self._visit(node))):
+            bound, estimate, literal = node.bound, node.estimate, branch.literal
+            self._postpone(Node(node, [literal ^ 1], bound, estimate, 1 - branch.value, node.share / 2))
+            node = Node(node, [literal], bound, estimate, branch.value, node.share / 2)
+            if self._has_strayed(node):
+                self._postpone(node)
+                return
+            alive = trail.assume(literal)
+            yield None
+        self.done += node.share
+        yield None
+
+    def _enter(self, last: Node) -> bool:
+        node: Node | None = last
+        while node:
+            self.search.task.budget.charge(1)
+            if not self.search.trail.assume_all(node.literals):
+                return False
+            node = node.parent
+        return True
+
+    def _postpone(self, node: Node) -> None:
+        if len(self.open) >= MOST_OPEN:
+            self.stack.append(node)
+        else:
+            heappush(self.open, (node.bound, node.estimate, -2 * self.nodes - (node.literals[0] & 1), node))
+
+    def _has_strayed(self, node: Node) -> bool:
+        if not self.open or self.stack or not self.search.task.bounds.model:
+            return False
+        lowest = self.open[0][0]
+        return node.bound - lowest > PLUNGE * (self.search.cutoff - lowest)
+
+    def _visit(self, node: Node) -> Steps[Branch | None]:
+        """None if the node has no solution below the cutoff."""
+        search, lp, trail = self.search, self.search.lp, self.search.trail
+        self.nodes += 1
+        search.task.stats["lp_nodes"] += 1
+        first = True
+        while trail.size < len(search.program.costs):
+            search.task.budget.charge(NODE_WORK)
+            node.bound = max(node.bound, (yield from lp.solve(search.cutoff)))
+            if first and node.parent:
+                self.brancher.observe(node.literals[0], node.value, min(lp.estimate, search.cutoff) - node.estimate)
+            node.estimate = lp.estimate
+            if node.bound >= search.cutoff:
+                return None
+            forced = lp.duality.forced(search.cutoff)
+            node.literals += forced
+            if not trail.assume_all(forced):
+                return None
+            undecided = lp.table.fractional(trail)
+            if first and self.nodes % TIDY_EVERY == 0:
+                lp.drop_idle_rows(age=TIDY_EVERY)
+            if not undecided or first and self.nodes % 8 == 0:
+                search.round(ones_first=self.nodes % 16 == 0)
+            first = False
+            if node.bound >= search.cutoff:
+                return None
+            if not undecided:
+                if forced:
+                    continue
+                if free := trail.free_columns():  # the LP was wrong, or too coarse to tell near ties apart
+                    return Branch(2 * free[0] + (lp.table.value(2 * free[0]) < 0.5), 1.0)
+                break
+            if (yield from self.improve(self.work)):
+                continue
+            branch = yield from self.brancher.choose(undecided, self.work)
+            if not branch.decided:
+                return branch
+            node.literals.append(branch.literal)
+            if not trail.assume(branch.literal):
+                return None
+        search.offer_leaf()
+        return None
