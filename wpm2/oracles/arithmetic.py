@@ -2,26 +2,53 @@
 
 import ctypes
 from collections.abc import Sequence
+from threading import Lock
 from typing import Any
 
 import z3
 
-from ..errors import Undecided
+from ..errors import EngineError
 from ..formula.clauses import Clauses
-from ..formula.weights import format_weight
 from ..problem import Linear, Problem, Steps
+from ..runtime.budget import Budget
 from .base import Oracle, Sum
 from .z3_bulk import Bulk
+from .z3_checks import TICKS, UNLIMITED, Checks
+from .z3_integers import Ast, IntegerSums
+
+__all__ = ["TICKS", "UNLIMITED", "Z3Oracle", "z3_oracle"]
 
 NATIVE_RANGE = 1 << 30  # Z3's pseudo-Boolean theory holds 32-bit coefficients
-UNLIMITED = (1 << 32) - 1
-FIRST_SLICE = 500_000  # work
-TICKS = 4  # of Z3's resource count in a unit of work
+TERMS_PER_STEP = 500
+LARGE_LOAD = 20_000  # literals
+
+# For sums of 0/1 variables and nothing else. The older simplex is the faster, and no theory needs equalities.
+OWN_ARITHMETIC = {
+    "auto_config": False,
+    "relevancy": 0,
+    "arith.solver": 2,
+    "arith.propagate_eqs": False,
+    "arith.eager_eq_axioms": False,
+}
+
+# Units of work, fitted on industrial and pseudo-Boolean instances.
+START_WORK = 40_000
+PER_LOADED_LITERAL, PER_MODEL_VALUE, PER_ASSUMPTION, PER_SUMMAND, PER_NEW_INTEGER = 1.2, 0.5, 1, 3, 100
+PER_UNREAD_LITERAL = 10  # at most
+
+_compaction = Lock()
 
 
 def _address_of(name: str) -> int:
-    """Each of Z3's Python wrappers keeps its C function as a default argument."""
-    return ctypes.cast(getattr(z3.z3core, name).__defaults__[0].f, ctypes.c_void_p).value or 0
+    """Each of Z3's Python wrappers keeps its C function as a default argument, which Z3 does not promise."""
+    try:
+        function = getattr(z3.z3core, name).__defaults__[0].f
+        address = ctypes.cast(function, ctypes.c_void_p).value if function.__name__ == name else None
+    except (AttributeError, TypeError, IndexError, ctypes.ArgumentError):
+        address = None
+    if not address:
+        raise EngineError(f"Z3 {z3.get_version_string()} hides its function {name}; install z3-solver 5.5")
+    return address
 
 
 def fits_natively(problem: Problem) -> bool:
@@ -29,27 +56,49 @@ def fits_natively(problem: Problem) -> bool:
 
 
 class Z3Oracle(Oracle):
-    """With `finite`, Z3's finite-domain solver takes the sums; otherwise its integer arithmetic does."""
+    """Sums go to Z3's pseudo-Boolean theory where they fit, and otherwise to its integer arithmetic.
+
+    With `linear_arithmetic` they all go there, as in the WPM2 paper.
+    `finite` chooses the finite-domain solver, which has no arithmetic. A `context` is the user's.
+    """
 
     native_sums = True
 
-    def __init__(self, incremental: bool = False, finite: bool = False, context: Any = None) -> None:
+    def __init__(
+        self, incremental: bool = False, finite: bool = False, context: Any = None, linear_arithmetic: bool = False
+    ) -> None:
         super().__init__(incremental)
+        self.linear_arithmetic = linear_arithmetic
         self.context = context or z3.Context()
         self.solver = z3.SolverFor("QF_FD", ctx=self.context) if finite else z3.SimpleSolver(ctx=self.context)
-        self.solver.set("ctrl_c", False)
+        self.solver.set(ctrl_c=False)
         if not finite and context is None:
-            self.solver.set("relevancy", 0)
+            self.solver.set(**OWN_ARITHMETIC)
         self._sort = z3.BoolSort(self.context)
         handles = self.context.ref(), self.solver.solver, self._sort.ast
         self._bulk = Bulk(_address_of, *(handle.value for handle in handles))
-        self._ticks = 0
+        self._integers = IntegerSums(self.solver, self._ast, declare=context is None)
+        self._checks = Checks(self.solver, disposable=context is None and not incremental)
+        self._unread = 0  # literals that Z3 takes in at the next check
 
     def term(self, literal: int) -> Any:
-        return z3.BoolRef((z3.Ast * 1)(self._bulk.address(literal))[0], self.context)
+        return z3.BoolRef(self._ast(literal), self.context)
+
+    def load(self, problem: Problem, budget: Budget) -> Steps[None]:
+        if not self.calls:
+            budget.charge(START_WORK)
+        return super().load(problem, budget)
 
     def model(self) -> bytes:
-        model = self.solver.model()
+        # Compacting a model takes several times as long as finding it, and only a global parameter prevents it.
+        with _compaction:
+            chosen = z3.get_param("model.compact")
+            z3.set_param("model.compact", False)
+            try:
+                model = self.solver.model()
+            finally:
+                z3.set_param("model.compact", chosen)
+        self.budget.charge(PER_MODEL_VALUE * self.variables)
         return self._bulk.values(model.model.value, self.variables)
 
     def prefer(self, literals: Sequence[int]) -> None:
@@ -57,20 +106,26 @@ class Z3Oracle(Oracle):
 
     def require(self, constraint: Linear) -> Steps[None]:
         literals, weights, bound, guard = constraint
-        self._at_most([-literal for literal in literals], weights, sum(weights) - bound, guard)
-        yield None
+        if self.linear_arithmetic:
+            products = yield from self._products(literals, weights)
+            self._assert(self._integers.at_least(products, bound), guard)
+        else:
+            yield from self._at_most([-literal for literal in literals], weights, sum(weights) - bound, guard)
 
     def sum(self, literals: list[int], weights: list[int]) -> Sum:
         def at_most(k: int) -> Steps[int]:
-            yield None
             guard = self.new_variable()
-            self._at_most(literals, weights, k, guard)
+            if self.linear_arithmetic:
+                yield from self._integers_at_most(literals, weights, k, guard)
+            else:
+                yield from self._at_most(literals, weights, k, guard)
             return guard
 
         return at_most
 
-    def _at_most(self, literals: list[int], weights: list[int], k: int, guard: int) -> None:
+    def _at_most(self, literals: list[int], weights: list[int], k: int, guard: int) -> Steps[None]:
         """What is a clause goes to Z3 as one, which costs it much less."""
+        yield None
         unless = [-guard] if guard else []
         if k < 0:
             self.add_clause(unless)
@@ -79,71 +134,71 @@ class Z3Oracle(Oracle):
             if weight > k:
                 self.add_clause([*unless, -literal])
         literals = [literal for literal, weight in zip(literals, weights, strict=True) if weight <= k]
-        weights, context = [weight for weight in weights if weight <= k], self.context
+        weights = [weight for weight in weights if weight <= k]
         if sum(weights) <= k:
             return
         if sum(weights) - min(weights) <= k:
             self.add_clause([*unless, *(-literal for literal in literals)])
-            return
-        size = len(literals)
-        if sum(weights) < NATIVE_RANGE:
-            terms = (z3.Ast * size)(*map(self._bulk.address, literals))
-            atom = z3.BoolRef(z3.Z3_mk_pble(context.ref(), size, terms, (ctypes.c_int * size)(*weights), k), context)
+        elif sum(weights) < NATIVE_RANGE:
+            size = len(literals)
+            self._count_loaded(PER_SUMMAND * size)
+            terms, coefficients = (z3.Ast * size)(*map(self._bulk.address, literals)), (ctypes.c_int * size)(*weights)
+            self._assert(z3.Z3_mk_pble(self.context.ref(), size, terms, coefficients, k), guard)
         else:
-            zero, *numbers, most = (z3.IntVal(format_weight(n), context) for n in (0, *weights, k))
-            costs = [z3.If(self.term(lit), number, zero) for lit, number in zip(literals, numbers, strict=True)]
-            atom = z3.Sum(costs) <= most
-        implied = z3.Or(self.term(-guard), atom) if guard else atom
-        z3.Z3_solver_assert(context.ref(), self.solver.solver, implied.ast)
+            yield from self._integers_at_most(literals, weights, k, guard)
+
+    def _integers_at_most(self, literals: list[int], weights: list[int], k: int, guard: int) -> Steps[None]:
+        products = yield from self._products(literals, weights)
+        self._assert(self._integers.at_most(products, k), guard)
+
+    def _products(self, literals: list[int], weights: list[int]) -> Steps[list[Ast]]:
+        products: list[Ast] = []
+        for literal, weight in zip(literals, weights, strict=True):
+            if len(products) % TERMS_PER_STEP == 0:
+                yield None
+            known = len(self._integers)
+            products.append(self._integers.product(literal, weight))
+            self.budget.charge(PER_SUMMAND + PER_NEW_INTEGER * (len(self._integers) - known))
+        return products
+
+    def _assert(self, atom: Ast, guard: int) -> None:
+        context, held = self.context.ref(), z3.BoolRef(atom, self.context)
+        if guard:
+            held = z3.BoolRef(z3.Z3_mk_or(context, 2, (z3.Ast * 2)(self._ast(-guard), held.ast)), self.context)
+        z3.Z3_solver_assert(context, self.solver.solver, held.ast)
+
+    def _ast(self, literal: int) -> Ast:
+        return (z3.Ast * 1)(self._bulk.address(literal))[0]
 
     def _add(self, clause: list[int]) -> None:
         self._bulk.add(clause)
+        self._count_loaded(len(clause) + 1)
 
     def _feed(self, clauses: Clauses, position: int, most: int) -> int:
-        return self._bulk.feed(clauses, position, most)
+        end = self._bulk.feed(clauses, position, most)
+        self._count_loaded(end - position)
+        return end
+
+    def _count_loaded(self, literals: int) -> None:
+        self.budget.charge(PER_LOADED_LITERAL * literals)
+        self._unread += literals
 
     def _solve(self, assumptions: list[int], conflicts: int | None) -> Steps[bool | None]:
-        # A resumed check starts over with what it learnt, so slices grow to let long ones finish.
-        work = FIRST_SLICE
-        while True:
-            yield None
-            budget = self.budget
-            milliseconds = int(max(1, min(UNLIMITED, 1000 * budget.seconds_left() + 1)))
-            self.solver.set("timeout", milliseconds, "rlimit", work * TICKS, "max_conflicts", conflicts or UNLIMITED)
-            budget.wakers.append(self.solver.interrupt)
-            try:
-                answer = self._bulk.check(assumptions) if work == FIRST_SLICE else self._long_check(assumptions)
-            finally:
-                budget.wakers.remove(self.solver.interrupt)
-            ticks = self.solver.statistics().get_key_value("rlimit count")
-            budget.charge(100 + (ticks - self._ticks) % (UNLIMITED + 1) / TICKS)
-            self._ticks = ticks
-            if answer:
-                return answer > 0
-            reason = self.solver.reason_unknown()
-            if conflicts is not None:
-                return None
-            if "memory" in reason:
-                raise MemoryError
-            if not budget.exhausted and not any(word in reason for word in ("timeout", "cancel", "interrupt", "limit")):
-                raise Undecided(f"Z3 cannot decide this problem: {reason}")
-            work = min(work + work // 4, UNLIMITED // TICKS)
-
-    def _long_check(self, assumptions: list[int]) -> int:
-        """In a thread, so that this one can take Ctrl-C meanwhile."""
-        from concurrent.futures import ThreadPoolExecutor
-
-        with ThreadPoolExecutor(1) as pool:
-            try:
-                return pool.submit(self._bulk.check, assumptions).result()
-            except BaseException:
-                self.solver.interrupt()
-                raise
+        self.budget.charge(PER_ASSUMPTION * len(assumptions))
+        # Z3 starts its preprocessing anew in each slice. A small load is left out, so that the limit seldom changes.
+        setup = PER_UNREAD_LITERAL * self._unread if self._unread > LARGE_LOAD else 0
+        self._unread = 0
+        answer = yield from self._checks.run(lambda: self._bulk.check(assumptions), self.budget, conflicts, setup)
+        self.conflicts = self._checks.conflicts
+        return answer
 
     def _core(self) -> list[int]:
         core, context = self.solver.unsat_core(), self.context.ref()
+        self.budget.charge(PER_SUMMAND * len(core))
         return [self._bulk.literal(z3.Z3_ast_vector_get(context, core.vector, i).value) for i in range(len(core))]
 
 
 def z3_oracle(problem: Problem | None, linear_arithmetic: bool) -> Oracle:
+    if linear_arithmetic:
+        return Z3Oracle(problem is None, linear_arithmetic=True)
     return Z3Oracle(problem is None, finite=problem is not None and fits_natively(problem))
