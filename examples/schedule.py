@@ -16,6 +16,7 @@ optimize.add([moment >= 0 for moment in start.values()], start["pack"] >= end["p
 optimize.add([z3.Or(end[a] <= start[b], end[b] <= start[a]) for a, b in combinations(jobs, 2)])
 for name, (_, due, penalty) in jobs.items():
     lateness = optimize.add_soft(end[name] <= due, penalty)
+optimize.minimize(end["weld"])  # among the schedules with the least penalty
 
 if optimize.check() == z3.sat:
     model = optimize.model()

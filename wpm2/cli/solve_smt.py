@@ -1,65 +1,93 @@
 """wpm2 FILE.smt2: the search runs in a worker, which sends each better result with its model as text."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
-from ..errors import InputError, UsageError
+import z3
+
+from ..api.theories import Theories, theory_options
+from ..errors import EngineError, InputError, UsageError
 from ..formula.result import Result, Status
 from ..options import Options
 from ..runtime.budget import Budget
-from ..runtime.processes import Channel, Child, megabytes, wait_for
+from ..runtime.processes import Channel, megabytes
+from ..runtime.supervisor import Supervisor
+from ..smt.goals import SoftGoal
+from ..smt.priorities import Lex
+from ..smt.script import definitions, statements_of
+from ..smt.search import Search
 from .report import Report
 from .source import label
 
+LAST_WORDS = 0.05  # of the time left, and of a second at most: the worker stops this early, to send its last bound
 
-def solve_smt(text: bytes, path: str, options: Options, limit: Budget, report: Report) -> int:
-    theory_blind = options.engine not in ("auto", "wpm2") or options.cover_optimizer in ("bnb", "mip")
-    if theory_blind or options.oracle == "sat" or options.scheduler:
-        raise UsageError("SMT-LIB needs WPM2 on Z3, with a cover optimizer that sees the theories, on this machine")
-    result, model, finished = Result(status=Status.UNKNOWN), dict[str, str](), False
-    optimizer = "cores" if options.cover_optimizer == "auto" and not options.variant else options.cover_optimizer
-    worker = Child(_work, text, replace(options, engine="wpm2", oracle="z3", cover_optimizer=optimizer, bnb=None))
-    try:
-        while not worker.ended and limit.seconds_left() > 0:
-            wait_for([worker], min(0.05, limit.seconds_left()))
+
+class News(NamedTuple):
+    result: Result
+    model: dict[str, str]  # the command that defines each name
+    objectives: list[dict[str, str]]
+    last: bool
+
+
+def solve_smt(text: bytes, path: str, options: Options, budget: Budget, report: Report) -> int:
+    news, warnings = News(Result(status=Status.UNKNOWN), {}, [], last=False), []
+    with Supervisor(budget) as supervisor:
+        worker = supervisor.start(_work, text, theory_options(options), budget)
+        while not news.last and not budget.exhausted:
+            supervisor.wait()
             for message in worker.receive():
-                if isinstance(message, InputError):
-                    raise InputError(message.cause, message.line, label(path))
-                result, model, finished = message
-                if not finished:
-                    report.improved(result)
+                news = _unless_error(message, path)
+                if not news.last:
+                    report.improved(news.result)
             if report.line.due():
-                report.progress(result, limit.elapsed())
-            if options.memory_limit and megabytes(worker.pid) > options.memory_limit:
-                result.warnings.append(f"stopped at the memory limit of {options.memory_limit} MB")
+                report.progress(news.result, budget.elapsed())
+            if worker.ended and not news.last:
+                warnings.append("the worker died")
                 break
-        if worker.ended and not finished and limit.seconds_left() > 0:
-            result.warnings.append("the worker died")
-    finally:
-        worker.end()
-    values = model if result.cost is not None else None
-    lines = [f"v {definition}\n" for definition in model.values()] or ["v\n"]
-    return report.finish(result, lines, model=None if report.flags.model_format == "none" else values)
+            if options.memory_limit and megabytes(worker.pid) > options.memory_limit:
+                warnings.append(f"stopped at the memory limit of {options.memory_limit} MB")
+                break
+    news.result.warnings.extend(warnings)
+    report.line.clear()
+    if not report.flags.json:
+        for objective in news.objectives:
+            print("c objective", objective["id"], objective["value"])
+    lines = [f"v {definition}\n" for definition in news.model.values()] or ["v\n"]
+    shown = news.result.cost is not None and report.flags.model_format != "none"
+    extra = {"objectives": news.objectives} if news.objectives else {}
+    return report.finish(news.result, lines, 0, model=news.model if shown else None, **extra)
 
 
-def _work(parent: Channel, text: bytes, options: Options) -> None:
-    from ..smt import Optimize
-    from ..smt.script import definitions
+def _unless_error(message: News | Exception, path: str) -> News:
+    if isinstance(message, InputError) and not isinstance(message, UsageError):
+        raise InputError(message.cause, message.line, message.source or label(path))
+    if isinstance(message, Exception):
+        raise message
+    return message
 
-    optimize = Optimize()
-    optimize._options = options
 
-    def send(finished: bool) -> None:
-        result, model = optimize.result, optimize._model
-        commands = definitions("" if model is None else model.sexpr())
-        if result and optimize.reason_unknown():
-            result.warnings.append(optimize.reason_unknown())
-        parent.send((result, commands, finished))
-
+def _work(parent: Channel, text: bytes, options: Options, budget: Budget) -> None:
     try:
-        optimize.from_string(text.decode(errors="replace"))
-    except InputError as error:
+        context = z3.Context()
+        check = Lex(statements_of(text.decode(errors="replace"), context), [], context)
+        one_soft_goal = len(check.goals) == 1 and isinstance(check.goals[0], SoftGoal)
+        if not one_soft_goal and (options.gap is not None or options.trace):
+            raise UsageError("in SMT-LIB, gap and trace need soft constraints under one id, and no other objective")
+        if options.time_limit is not None:
+            seconds = max(0, budget.seconds_left())
+            options = replace(options, time_limit=seconds - LAST_WORDS * min(1, seconds))
+        check.check(Theories(context, options), lambda search: parent.send(_news(search, last=False)))
+        assert check.shown
+        parent.send(_news(check.shown, last=True))
+    except (InputError, EngineError) as error:
         parent.send(error)
-        return
-    optimize.set_on_model(lambda _: send(False))
-    optimize.check()
-    send(True)
+
+
+def _news(search: Search, last: bool) -> News:
+    if search.best is None:
+        return News(search.result(), {}, [], last)
+    objectives = []
+    if len(search.goals) > 1 or not all(isinstance(goal, SoftGoal) for goal in search.goals):
+        for place, goal in enumerate(search.goals):
+            objectives.append({"id": goal.name or f"#{place + 1}", "value": str(search.value(place))})
+    return News(search.result(), definitions(search.best.model.sexpr()), objectives, last)

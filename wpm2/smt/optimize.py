@@ -1,171 +1,180 @@
-"""A stand-in for z3.Optimize, for soft constraints."""
+"""A stand-in for z3.Optimize."""
 
 import os
 from collections.abc import Callable, Iterable, Iterator
-from functools import partial
-from typing import Any, NoReturn
+from typing import Any, Self
 
 import z3
 
-from ..api.levels import Levels
-from ..api.run import Run
-from ..covers.memory import Memory
-from ..engines.wpm2 import wpm2
-from ..errors import EngineError, InputError, Undecided, quoted
-from ..formats import opened
-from ..formats.streams import text_chunks
-from ..formula.data import FormulaData
-from ..formula.result import Result, Status
-from ..formula.weights import Weight, as_weight
-from ..options import Options
-from ..problem.normalize import Normalizer
-from ..runtime.budget import Budget
-from .script import Assertion, assertions, weight_of
-from .theory import TheoryOracle
-
-
-class Unsupported(InputError, NotImplementedError):
-    pass
+from ..api.theories import Bound, Theories, script_at
+from ..errors import InputError, quoted
+from ..formula.result import Result
+from ..formula.weights import as_weight, format_weight
+from .goals import Hard, Soft, Statement, TermGoal, translated
+from .priorities import PRIORITIES, Lex
+from .script import statements_of, weight_of
+from .search import Search
+from .settings import Refusal, Settings
 
 
 class Objective:
-    """The soft constraints that share an id."""
+    """A term, or the soft constraints that share an id. Its values are those of the last check()."""
 
-    def __init__(self, owner: "Optimize", group: str) -> None:
-        self._owner, self._group = owner, group
+    def __init__(self, owner: "Optimize", group: object) -> None:
+        self.owner, self.group = owner, group
 
     def value(self) -> Any:
-        """Their cost in the best model, as a Z3 number."""
-        self._owner.model()
-        cost = self._owner._costs.get(self._group, 0)
-        return (z3.IntVal if cost.denominator == 1 else z3.RealVal)(str(cost), self._owner.ctx)
-
-    upper = value
+        """The optimum, or if that is not proved, the value in the best model."""
+        search, place = self._search()
+        return search.value(place)
 
     def lower(self) -> Any:
-        if not self._owner.result or self._owner.result.status is not Status.OPTIMUM:
-            raise Unsupported("lower() needs a check() that proved the optimum; see result.lower_bound")
-        return self.value()
+        return self._bounds()[0].expression
+
+    def upper(self) -> Any:
+        return self._bounds()[1].expression
+
+    def lower_values(self) -> Any:
+        return _vector(self._bounds()[0][1:], self.owner.ctx)
+
+    def upper_values(self) -> Any:
+        return _vector(self._bounds()[1][1:], self.owner.ctx)
+
+    def _bounds(self) -> tuple[Bound, Bound]:
+        search, place = self._search()
+        return search.bounds[place]
+
+    def _search(self) -> tuple[Search, int]:
+        check = self.owner.last_check
+        if check is None or self.group not in check.search_of:
+            raise z3.Z3Exception("the objective has no value before check()")
+        return check.search_of[self.group]
 
 
 class Optimize:
-    """Ids are minimized one after another, in the order in which they first appear, as in Z3."""
-
     def __init__(self, ctx: Any = None) -> None:
         self.ctx = ctx or z3.main_ctx()
-        self.result: Result | None = None  # the bounds and the violated soft constraints of the last check
-        self._assertions: list[Assertion] = []
+        self.last_check: Lex | None = None
+        self._statements: list[Statement] = []
         self._scopes: list[int] = []
-        self._seconds: float | None = None
-        self._options = Options(oracle="z3", cover_optimizer="cores")
-        self._limit = Budget()
-        self._model: Any = None
-        self._costs: dict[str, Weight] = {}
-        self._reason = ""
+        self._settings = Settings()
+        self._changed = True  # since the last check
+        self._theories: Theories | None = None
         self._on_model: Callable[[Any], object] | None = None
 
+    # Statements
+
     def add(self, *formulas: Any) -> None:
-        self._assertions += [Assertion(term, None, "") for term in self._terms(formulas)]
+        self._state([Hard(formula) for formula in self._formulas(formulas)])
 
     assert_exprs = add
 
-    def __iadd__(self, formula: Any) -> "Optimize":
+    def __iadd__(self, formula: Any) -> Self:
         self.add(formula)
         return self
 
-    def add_soft(self, arg: Any, weight: Any = "1", id: Any = None) -> Any:
-        exact, group = weight_of(weight) if isinstance(weight, str) else as_weight(weight), str(id or "")
-        terms = list(self._terms([arg]))
-        self._assertions += [Assertion(term, exact, group) for term in terms]
-        return (
-            Objective(self, group)
-            if z3.is_expr(arg) or isinstance(arg, bool)
-            else [Objective(self, group)] * len(terms)
-        )
+    def assert_and_track(self, a: Any, p: Any) -> None:
+        """If `a` takes part in a conflict, unsat_core() has `p`: a Boolean constant, or the name of one."""
+        formulas = list(self._formulas([a, z3.Bool(p, self.ctx) if isinstance(p, str) else p]))
+        if len(formulas) != 2 or not z3.is_const(formulas[1]):
+            raise Refusal("assert_and_track takes one formula, and a Boolean constant or a name")
+        self._state([Hard(z3.Implies(formulas[1], formulas[0]), formulas[1])])
 
-    def from_string(self, text: str) -> None:
-        self._assertions += assertions(text, self.ctx)
+    def add_soft(self, arg: Any, weight: Any = "1", id: Any = None) -> Any:
+        exact = weight_of(weight) if isinstance(weight, str) else as_weight(weight)
+        group = id if isinstance(id, int) else "" if id is None else str(id)
+        formulas = list(self._formulas([arg]))
+        self._state([Soft(formula, exact, group) for formula in formulas])
+        if z3.is_expr(arg) or isinstance(arg, bool):
+            return Objective(self, group)
+        return [Objective(self, group) for _ in formulas]
+
+    def minimize(self, arg: Any) -> Objective:
+        return self._aim(arg, maximized=False)
+
+    def maximize(self, arg: Any) -> Objective:
+        return self._aim(arg, maximized=True)
+
+    def from_string(self, text: str | bytes) -> None:
+        self._state(statements_of(text.decode(errors="replace") if isinstance(text, bytes) else text, self.ctx))
 
     def from_file(self, path: str | os.PathLike[str]) -> None:
-        with opened(os.fspath(path)) as stream:
-            try:
-                self.from_string(b"".join(text_chunks(stream, lambda _: None)).decode(errors="replace"))
-            except InputError as error:
-                raise InputError(error.cause, error.line, os.fspath(path)) from None
-
-    def assertions(self) -> list[Any]:
-        return [assertion.term for assertion in self._assertions if assertion.weight is None]
+        try:
+            self.from_string(script_at(os.fspath(path)))
+        except InputError as error:
+            raise Refusal(error.cause, error.line, os.fspath(path)) from None
 
     def push(self) -> None:
-        self._scopes.append(len(self._assertions))
+        self._scopes.append(len(self._statements))
 
     def pop(self) -> None:
-        if not self._scopes:
-            raise InputError("pop() without push()")
-        del self._assertions[self._scopes.pop() :]
+        if self._scopes:
+            del self._statements[self._scopes.pop() :]
+            self._changed = True
+
+    def __enter__(self) -> Self:
+        self.push()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.pop()
+
+    # Settings
 
     def set(self, *pairs: Any, **settings: Any) -> None:
-        """Takes `timeout`, in milliseconds."""
+        if len(pairs) % 2:
+            raise Refusal("set() takes names and values in pairs")
         for name, value in [*zip(pairs[::2], pairs[1::2], strict=True), *settings.items()]:
-            if name == "timeout":
-                self._seconds = Options(time_limit=float(as_weight(value, "timeout")) / 1000).time_limit or None
-            elif (name, value) != ("priority", "lex"):
-                raise Unsupported(f"the setting {name}={quoted(value)} is not supported")
+            self._settings.set(name, value, self.ctx)
+
+    def set_initial_value(self, var: Any, value: Any) -> None:
+        """Only a hint in Z3, and here not even that."""
 
     def set_on_model(self, on_model: Callable[[Any], object]) -> None:
         self._on_model = on_model
 
-    def interrupt(self) -> None:
-        """May be called from any thread."""
-        self._limit.stop()
+    def help(self) -> None:
+        z3.Optimize(ctx=self.ctx).help()
+
+    def param_descrs(self) -> Any:
+        return z3.Optimize(ctx=self.ctx).param_descrs()
+
+    # Solving
 
     def check(self, *assumptions: Any) -> Any:
         """z3.sat for a proven optimum. After z3.unknown, model() is the best one found, if there is one."""
-        hard = [*self.assertions(), *self._terms(assumptions)]
-        soft = [assertion for assertion in self._assertions if assertion.weight is not None]
-        weights, groups = [a.weight or 0 for a in soft], list(dict.fromkeys(a.group for a in soft))
-        rank = {group: -place for place, group in enumerate(groups)}
-        levels = Levels(weights or [0], [rank[a.group] for a in soft] or [0])
-        self.result, self._model, self._reason, self._limit = None, None, "", Budget(self._seconds)
-        sums = self._options.cover_optimizer != "cores"
-        oracle = TheoryOracle(self.ctx, hard, [a.term for a in soft], [weight < 0 for weight in weights], sums)
-        best = None
+        self._theories = Theories(self.ctx, self._settings.options())
+        assumed, kind, check = list(self._formulas(assumptions)), PRIORITIES[self._settings.priority], self.last_check
+        if self._changed or type(check) is not kind or not check.goes_on_under(assumed):
+            check = kind(self._statements, assumed, self.ctx)
+            if len(check.goals) < 2 and kind is not Lex:  # as in Z3, there is then one answer, given every time
+                check = Lex(self._statements, assumed, self.ctx)
+        self.last_check, self._changed = check, False
+        return check.check(self._theories, self._announce)
 
-        def publish(result: Result) -> None:
-            self.result = levels.unscaled(result)
-            self._costs = {groups[-level]: cost for level, cost in self.result.level_costs.items() if groups}
-            if best is not None:
-                if any(z3.is_false(best.eval(term, model_completion=True)) for term in hard):
-                    raise EngineError("Z3 produced a model that does not check")
-                self._model = oracle.without_own_variables(best)
+    def interrupt(self) -> None:
+        """May be called from any thread."""
+        if self._theories:
+            self._theories.interrupt()
 
-        def improved(result: Result) -> None:
-            nonlocal best
-            best = oracle.latest
-            if self._on_model:
-                publish(result)
-                self._on_model(self._model)
-
-        formula = FormulaData(soft=[(weight, [variable]) for variable, weight in enumerate(weights, 1)])
-        run = Run(Normalizer(formula), self._options, self._limit, improved)
-        try:
-            run.search(partial(wpm2, memory=Memory(oracle)), weights=levels.scaled[: len(soft)])
-        except Undecided as error:
-            self._reason = str(error)
-        finally:
-            publish(result := run.result())
-        if result.status in (Status.OPTIMUM, Status.UNSATISFIABLE):
-            return z3.sat if result.status is Status.OPTIMUM else z3.unsat
-        self._reason = self._reason or "timeout"
-        return z3.unknown
+    @property
+    def result(self) -> Result | None:
+        """The bounds and the violated soft constraints of the last check."""
+        return self._shown.result() if self._shown else None
 
     def model(self) -> Any:
-        if self._model is None:
+        if not self._shown or not self._shown.best:
             raise z3.Z3Exception("model is not available")
-        return self._model
+        return self._shown.best.model
+
+    def unsat_core(self) -> Any:
+        return _vector(self._shown.core if self._shown else [], self.ctx)
 
     def reason_unknown(self) -> str:
-        return self._reason
+        return self._shown.reason if self._shown else ""
+
+    def statistics(self) -> Any:
+        return self._theories.z3_statistics() if self._theories else z3.Optimize(ctx=self.ctx).statistics()
 
     def lower(self, objective: Objective) -> Any:
         return objective.lower()
@@ -173,27 +182,82 @@ class Optimize:
     def upper(self, objective: Objective) -> Any:
         return objective.upper()
 
-    def __getattr__(self, name: str) -> Callable[..., NoReturn]:
-        if name.startswith("_") or not hasattr(z3.Optimize, name):
-            raise AttributeError(name)
+    def lower_values(self, objective: Objective) -> Any:
+        return objective.lower_values()
 
-        def refuse(*arguments: Any, **keywords: Any) -> NoReturn:
-            raise Unsupported(f"{name}() is not supported; wpm2.smt.Optimize minimizes soft constraints only")
+    def upper_values(self, objective: Objective) -> Any:
+        return objective.upper_values()
 
-        return refuse
+    # Showing and copying
 
-    def _terms(self, formulas: Iterable[Any]) -> Iterator[Any]:
-        for formula in formulas:
-            if isinstance(formula, bool):
-                yield z3.BoolVal(formula, self.ctx)
-            elif z3.is_bool(formula) and formula.ctx is self.ctx:
-                yield formula
-            elif (
-                z3.is_expr(formula)
-                or isinstance(formula, str)
-                or not hasattr(formula, "__getitem__")
-                and not isinstance(formula, Iterable)
-            ):
-                raise InputError(f"expected a Boolean Z3 formula of this optimizer's context, not {quoted(formula)}")
+    def assertions(self) -> Any:
+        return _vector([s.formula for s in self._statements if isinstance(s, Hard)], self.ctx)
+
+    def objectives(self) -> Any:
+        return self._in_z3().objectives()
+
+    def sexpr(self) -> str:
+        return str(self._in_z3().sexpr())
+
+    __repr__ = sexpr
+
+    def translate(self, target: Any) -> "Optimize":
+        twin = Optimize(target)
+        twin._statements = [translated(statement, target) for statement in self._statements]
+        twin._scopes, twin._settings.given = list(self._scopes), dict(self._settings.given)
+        return twin
+
+    def __copy__(self) -> "Optimize":
+        return self.translate(self.ctx)
+
+    def __deepcopy__(self, memo: object = None) -> "Optimize":
+        return self.translate(self.ctx)
+
+    @property
+    def _shown(self) -> Search | None:
+        return self.last_check.shown if self.last_check else None
+
+    def _announce(self, search: Search) -> None:
+        if self._on_model and search.best:
+            self._on_model(search.best.model)
+
+    def _state(self, statements: Iterable[Statement]) -> None:
+        self._statements += statements
+        self._changed = True
+
+    def _aim(self, term: Any, maximized: bool) -> Objective:
+        if not (z3.is_arith(term) or z3.is_bv(term)) or term.ctx is not self.ctx:
+            raise Refusal(f"expected an integer, real or bit-vector term of this context, not {quoted(term)}")
+        self._state([goal := TermGoal(term, maximized)])
+        return Objective(self, goal.key)
+
+    def _in_z3(self) -> Any:
+        optimize = z3.Optimize(ctx=self.ctx)
+        for statement in self._statements:
+            if isinstance(statement, Hard):
+                optimize.add(statement.formula)
+            elif isinstance(statement, Soft):
+                optimize.add_soft(statement.formula, format_weight(statement.weight), statement.group)
+            elif statement.maximized:
+                optimize.maximize(statement.term)
             else:
-                yield from self._terms(formula)
+                optimize.minimize(statement.term)
+        return optimize
+
+    def _formulas(self, nested: Iterable[Any]) -> Iterator[Any]:
+        for item in nested:
+            if isinstance(item, bool):
+                yield z3.BoolVal(item, self.ctx)
+            elif z3.is_bool(item) and item.ctx is self.ctx:
+                yield item
+            elif isinstance(item, Iterable | z3.AstVector | z3.Goal) and not isinstance(item, str):
+                yield from self._formulas(item)
+            else:
+                raise Refusal(f"expected a Boolean Z3 formula of this optimizer's context, not {quoted(item)}")
+
+
+def _vector(terms: Iterable[Any], context: Any) -> Any:
+    vector = z3.AstVector(ctx=context)
+    for term in terms:
+        vector.push(term)
+    return vector

@@ -1,24 +1,22 @@
-"""SMT-LIB with assert-soft. Z3 parses the terms; this only sorts the commands."""
+"""SMT-LIB with assert-soft, minimize and maximize. Z3 parses the terms; this only sorts the commands."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 import z3
 
 from ..errors import InputError, quoted
 from ..formula.weights import Weight, parse_weight, simplest
+from .goals import Hard, Soft, Statement, TermGoal
+from .settings import Refusal, message_of
 
 _TOKEN = re.compile(r';[^\n]*|"(?:[^"]|"")*"|\|[^|]*\||[()]|[^\s();"|]+|\S')
-_DECLARATIONS = ("declare-", "define-", "set-logic")
-_IGNORED = {"set-info", "set-option", "echo", "eval", "exit", "check-sat"}
+_IGNORED = {"set-info", "set-option", "echo", "eval", "check-sat", "set-logic"}
 
-
-class Assertion(NamedTuple):
-    term: Any
-    weight: Weight | None  # None if it is hard
-    group: str
+Reading = Callable[[Any], Statement]  # makes a statement of the formula that Z3 has parsed
 
 
 class _Command(NamedTuple):
@@ -28,40 +26,111 @@ class _Command(NamedTuple):
     parts: list[tuple[int, int]]  # where its name and each argument begin and end
 
 
-def assertions(text: str, context: Any) -> list[Assertion]:
-    pieces, kinds, copied, checked = [], list[tuple[Weight | None, str]](), 0, False
-    for line, start, end, parts in _commands(text):
-        name, *arguments = [text[a:b] for a, b in parts] or [""]
-        name, kept = name.lower(), ""
-        try:
-            if name in ("assert", "assert-soft"):
-                if checked or not arguments:
-                    raise InputError(
-                        f"{name} after check-sat is not supported" if checked else f"{name} lacks its term"
-                    )
-                kinds.append((None, "") if name == "assert" else _attributes(arguments[1:]))
-                kept = f"(assert{text[parts[0][1] : end - 1 if name == 'assert' else parts[1][1]]})"
-            elif name.startswith(_DECLARATIONS):
-                kept = "" if name == "set-logic" else f"({name}{text[parts[0][1] : end]}"
-            elif name not in _IGNORED and not name.startswith("get-"):
-                raise InputError(f"the command {quoted(name)} is not supported")
-            elif name == "check-sat" and arguments:
-                raise InputError("check-sat with assumptions is not supported")
-        except InputError as error:
-            raise InputError(error.cause, line) from None
-        checked |= name == "check-sat"
-        pieces.append("\n" * text.count("\n", copied, start) + kept)  # so that Z3 names the right line
-        pieces.append("\n" * (text.count("\n", start, end) - kept.count("\n")))
-        copied = end
+def statements_of(text: str, context: Any) -> list[Statement]:
     try:
-        terms = z3.parse_smt2_string("".join(pieces), ctx=context)
-    except z3.Z3Exception as error:
-        message = error.value.decode(errors="replace") if isinstance(error.value, bytes) else str(error.value)
-        found = re.search(r'line (\d+) column \d+: ([^\n]*?)(?:"\))?$', message, re.MULTILINE)
-        raise InputError(found[2] if found else " ".join(message.split()), int(found[1]) if found else None) from None
-    if len(terms) != len(kinds):
-        raise InputError("Z3 found assertions in a declaration, which is not supported")
-    return [Assertion(terms[i], *kind) for i, kind in enumerate(kinds)]
+        script = _Script(text)
+        formulas = script.parse(context)
+    except InputError as error:
+        raise Refusal(error.cause, error.line) from None
+    if len(formulas) != len(script.readings):
+        raise Refusal("Z3 found assertions in a declaration, which is not supported")
+    return [reading(formulas[place]) for place, reading in enumerate(script.readings)]
+
+
+class _Script:
+    """The script as declarations and plain assertions, each on its own line still, so that Z3 names the right one."""
+
+    def __init__(self, text: str) -> None:
+        self.text, self.logic, self.checked = text, "", False
+        self.readings: list[Reading] = []  # one for each assertion
+        pieces, copied = [], 0
+        for command in _commands(text):
+            name, *arguments = [text[start:end] for start, end in command.parts] or [""]
+            if name.lower() == "exit":
+                break
+            try:
+                kept = self._rewritten(command, name.lower(), arguments)
+            except InputError as error:
+                raise InputError(error.cause, command.line) from None
+            pieces.append("\n" * text.count("\n", copied, command.start) + kept)
+            pieces.append("\n" * (text.count("\n", command.start, command.end) - kept.count("\n")))
+            copied = command.end
+        self.plain = "".join(pieces)
+
+    def parse(self, context: Any) -> Any:
+        """The logic says what numerals and names mean. A script that goes beyond its logic is read without it."""
+        errors = []
+        for heading in [f"(set-logic {self.logic})", ""] if _is_logic(self.logic, context) else [""]:
+            reader = z3.Optimize(ctx=context)  # parse_smt2_string would reserve the names of all theories
+            try:
+                reader.from_string(heading + self.plain)
+                return reader.assertions()
+            except z3.Z3Exception as error:
+                errors.append(_located(message_of(error)))
+        raise max(errors, key=lambda error: error.line or 0)  # of the reading that got furthest
+
+    def _rewritten(self, command: _Command, name: str, arguments: list[str]) -> str:
+        if name in ("assert", "assert-soft", "minimize", "maximize"):
+            return self._statement(command, name, arguments)
+        if name.startswith(("declare-", "define-")):
+            return f"({name}{self.text[command.parts[0][1] : command.end]}"
+        if name not in _IGNORED and not name.startswith("get-"):
+            raise InputError(f"the command {quoted(name)} is not supported")
+        if name == "set-logic" and arguments:
+            self.logic = self.logic or arguments[0].strip("|").upper()
+        elif name == "set-option":
+            _check_priority(" ".join(arguments))
+        elif name == "check-sat":
+            if arguments:
+                raise InputError("check-sat with assumptions is not supported")
+            self.checked = True
+        return ""
+
+    def _statement(self, command: _Command, name: str, arguments: list[str]) -> str:
+        if self.checked:
+            raise InputError(f"{name} after check-sat is not supported")
+        if not arguments:
+            raise InputError(f"{name} lacks its term")
+        term = self.text[command.parts[0][1] : command.parts[1][1]]
+        if name == "assert":
+            if len(arguments) > 1:
+                raise InputError(f"assert takes one term, but {quoted(arguments[1])} follows it")
+            self.readings.append(Hard)
+        elif name == "assert-soft":
+            given = _attributes(name, arguments[1:], (":weight", ":dweight", ":id"))
+            weight = weight_of(given.get(":weight", "1"))
+            self.readings.append(lambda formula: Soft(formula, weight, given.get(":id", "")))
+        else:
+            label = _attributes(name, arguments[1:], (":id",)).get(":id", "")
+            self.readings.append(lambda equation: _goal(equation.arg(0), name, label, command.line))
+            term = f"(let ((term {term})) (= term term))"
+        return f"(assert {term})"
+
+
+def _goal(term: Any, command: str, label: str, line: int) -> TermGoal:
+    if not z3.is_arith(term) and not z3.is_bv(term):
+        raise Refusal(f"{command} takes an integer, real or bit-vector term, not one of the sort {term.sort()}", line)
+    return TermGoal(term, command == "maximize", label)
+
+
+def _check_priority(option: str) -> None:
+    """As Z3 writes it, or OptiMathSAT."""
+    found = re.match(r':(?:config\s+"?)?(?:opt\.)?priority[\s=|"]+([\w-]+)', option.lower())
+    if found and found[1] != "lex":
+        raise InputError(f"the priority {found[1]} is not supported in a script, which has one answer; use lex")
+
+
+def _is_logic(name: str, context: Any) -> bool:
+    """Z3 would print a warning about any other name."""
+    try:
+        return bool(name) and z3.SolverFor(name, ctx=context) is not None
+    except z3.Z3Exception:
+        return False
+
+
+def _located(message: str) -> InputError:
+    found = re.search(r'line (\d+) column \d+: ([^\n]*?)(?:"\))?$', message, re.MULTILINE)
+    return InputError(found[2], int(found[1])) if found else InputError(" ".join(message.split()))
 
 
 def definitions(text: str) -> dict[str, str]:
@@ -69,7 +138,7 @@ def definitions(text: str) -> dict[str, str]:
     return {
         text[slice(*parts[1])]: re.sub(r"\n\s*", " ", text[start:end])
         for _, start, end, parts in _commands(text)
-        if len(parts) > 1
+        if text.startswith(("(define-", "(declare-"), start)
     }
 
 
@@ -96,12 +165,18 @@ def _commands(text: str) -> Iterator[_Command]:
         raise InputError("this command is never closed, so the file may be cut short", line)
 
 
-def _attributes(words: list[str]) -> tuple[Weight, str]:
-    given = dict(zip(map(str.lower, words[::2]), words[1::2], strict=False))
-    for key in words[::2]:
-        if key.lower() not in (":weight", ":dweight", ":id") or len(words) % 2:
-            raise InputError(f"assert-soft takes ':weight NUMBER' and ':id NAME', not {quoted(key)}")
-    return weight_of(given.get(":weight") or given.get(":dweight") or "1"), given.get(":id", "").strip("|")
+def _attributes(command: str, words: list[str], known: tuple[str, ...]) -> dict[str, str]:
+    given: dict[str, str] = {}
+    for key, value in zip_longest(map(str.lower, words[::2]), words[1::2]):
+        if key not in known:
+            raise InputError(f"{command} takes one term, and then {' or '.join(known)}, not {quoted(key)}")
+        if value is None or value.startswith(":"):
+            raise InputError(f"{key} lacks its value")
+        key = key.replace(":dweight", ":weight")
+        if key in given:
+            raise InputError(f"{key} is given twice")
+        given[key] = value.strip("|")
+    return given
 
 
 def weight_of(text: str) -> Weight:

@@ -1,0 +1,108 @@
+"""SMT-LIB files, in the library and on the command line."""
+
+import json
+from pathlib import Path
+
+import pytest
+import z3
+
+from tests.oracle import command
+from tests.smt.test_optimize import crowded
+from wpm2 import InputError
+from wpm2.api.theories import theory_options
+from wpm2.options import Options
+from wpm2.smt import Optimize
+
+CASES = Path(__file__).parent / "cases"
+SCRIPT = """; a (comment
+(set-logic QF_LIA) (declare-const x Int) (declare-fun |a b| () Bool)
+(assert (=> |a b| (> x 5)))
+(assert-soft |a b| :weight 2.5)
+(assert-soft (< x
+   3) :weight (/ 7 2))
+(check-sat) (get-model)
+"""
+
+
+@pytest.mark.parametrize(("name", "expected"), json.loads((CASES / "expected.json").read_text()).items())
+def test_case(name, expected):
+    run = command(CASES / name, "--json")
+    if expected["status"] == "error":
+        assert run.returncode == 1 and f"{name}:{expected['line']}:" in run.stderr
+    else:
+        answer = json.loads(run.stdout)
+        assert (answer["status"], str(answer["cost"])) == (expected["status"], expected["cost"])
+
+
+@pytest.mark.parametrize(
+    ("script", "cost"),
+    [
+        ("(assert-soft false) (EXIT) (assert false) )) what follows is no SMT-LIB (", 1),
+        ("(set-logic QF_UF) (declare-sort List 0) (declare-const pi List) (assert-soft (distinct pi pi))", 1),
+        ("(set-logic QF_BV) (declare-const n Int) (assert (> n 2)) (minimize n)", 3),
+        ("(set-logic QF_NEW) (set-option :opt.priority lex) (declare-const b (_ BitVec 3)) (maximize b)", 7),
+        ("(declare-const term Int) (assert (< 0 term 4)) (maximize term) (assert-soft (= term 1) :weight 10)", 13),
+    ],
+)
+def test_scripts(script, cost, capfd):
+    optimize = Optimize()
+    optimize.from_string(script)
+    assert (optimize.check(), optimize.result.cost, *capfd.readouterr()) == (z3.sat, cost, "", "")
+
+
+@pytest.mark.parametrize(
+    ("script", "cause"),
+    [
+        (SCRIPT.replace("(< x", "(< y"), "line [56]: unknown constant y"),
+        ("\n\n(assert true", "line 3: .*cut short"),
+        ("\n(maximize true)", "line 2: maximize takes an integer"),
+        ("\n(minimize 1 :signed)", "line 2: .*':signed'"),
+        ("(assert-soft true :weight 2 :dweight 3)", "twice"),
+        ("(assert-soft true :id :weight 3)", "lacks its value"),
+        ("(set-option :opt.priority Pareto)", "line 1: the priority pareto"),
+        ("(set-option :config opt.priority=box)", "line 1: the priority box"),
+        ("(check-sat)\n(minimize 1)", "line 2: minimize after check-sat"),
+        ("(set-logic QF_LRA)\n(define-fun c () Real 4)\n(assert d)", "line 3: unknown constant d"),
+    ],
+)
+def test_refusals(script, cause):
+    with pytest.raises(InputError, match=cause):
+        Optimize().from_string(script)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_the_command_reads_assert_soft(encoding, tmp_path):
+    (path := tmp_path / "a.smt2").write_text(SCRIPT, encoding, newline="\r\n")
+    run = command(path)
+    assert run.returncode == 30 and "o 2.5\ns OPTIMUM FOUND\n" in run.stdout and "v (define-fun x () Int" in run.stdout
+    assert json.loads(command(path, "--json").stdout)["cost"] == "2.5"
+    assert command(path, "--engine", "bnb").returncode == 2
+
+
+def test_the_command_names_each_objective_and_no_false_optimum():
+    run = command("-", input="(declare-const x Real) (assert (> x 2)) (assert-soft false) (minimize x :id size)")
+    assert run.returncode == 10 and "c objective #1 1\nc objective size 2 + epsilon\nc lower bound 3\n" in run.stdout
+    assert "no model is optimal" in run.stderr
+
+
+@pytest.mark.parametrize("limit", [("--time-limit", 1), ("--work-limit", 300_000), ("--gap", 1)])
+def test_the_command_stops_at_a_limit(limit):
+    run = command("-", "--json", *limit, input=crowded()[0].sexpr())
+    answer = json.loads(run.stdout)
+    assert answer["status"] == "feasible" or (answer["status"], limit[0]) == ("unknown", "--time-limit")
+    assert answer["cost"] is None or answer["lower_bound"] <= 1 <= answer["cost"]
+
+
+def test_the_command_traces_soft_constraints(tmp_path):
+    run = command("-", "--trace", tmp_path / "trace", "--oracle", "z3-lia", "--variant", "shua", input=SCRIPT)
+    events = [json.loads(line) for line in (tmp_path / "trace").read_text().splitlines()]
+    assert run.returncode == 30 and {"model", "core"} <= {event["event"] for event in events}
+    assert command("-", "--gap", 0.1, input="(minimize 1)").returncode == 2
+
+
+@pytest.mark.parametrize(
+    "option", [{"engine": "lp"}, {"oracle": "cdcl"}, {"cover_optimizer": "lp"}, {"certificate": "proof"}]
+)
+def test_options_for_clauses_are_refused(option):
+    with pytest.raises(InputError, match=f"{next(iter(option)).replace('_', ' ')}.* does not apply to SMT-LIB"):
+        theory_options(Options(**option))

@@ -1,0 +1,221 @@
+"""Deciding and optimizing Z3 formulas, within one budget.
+
+The search runs in a Z3 context of its own. Each call into Z3 clears its context's interrupt, so only an idle
+context holds on to the user's. Whatever goes in or comes out is in the user's context.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import z3
+
+from ..covers.memory import Memory
+from ..engines.wpm2 import wpm2
+from ..errors import Undecided, UsageError
+from ..formats import opened
+from ..formats.streams import text_chunks
+from ..formula.data import FormulaData
+from ..formula.result import Result
+from ..formula.weights import Weight
+from ..options import Options
+from ..oracles.arithmetic import TICKS, UNLIMITED
+from ..oracles.terms import TermOptimizer
+from ..oracles.theory import EVALUATION_WORK, TheoryOracle, truth
+from ..problem.normalize import Normalizer
+from ..runtime.budget import Budget, LimitReached
+from .run import Run
+
+__all__ = ["TICKS", "UNLIMITED", "Bound", "LimitReached", "Theories", "conjunction", "script_at", "theory_options"]
+
+LOOK_SECONDS = 0.01  # between two looks at the user's context, each of which is a call into Z3
+
+
+def theory_options(options: Options) -> Options:
+    """The options as they apply to theories. Raises UsageError for one that does not."""
+    refused = {
+        f"the engine {options.engine}": options.engine not in ("auto", "wpm2"),
+        f"the oracle {options.oracle}": options.oracle not in ("auto", "z3", "z3-lia"),
+        f"the cover optimizer {options.cover_optimizer}": options.cover_optimizer in ("bnb", "mip", "lp"),
+        "a scheduler": options.scheduler is not None,
+        "a certificate": options.certificate is not None,
+    }
+    for what, given in refused.items():
+        if given:
+            raise UsageError(f"{what} works on clauses only, so it does not apply to SMT-LIB")
+    optimizer = "cores" if options.cover_optimizer == "auto" and not options.variant else options.cover_optimizer
+    oracle = options.oracle
+    if oracle == "auto":
+        oracle = "z3-lia" if options.as_published else "z3"
+    return replace(options, engine="wpm2", oracle=oracle, cover_optimizer=optimizer, bnb=None)
+
+
+def script_at(path: str) -> bytes:
+    """A file's text in UTF-8."""
+    with opened(path) as stream:
+        return b"".join(text_chunks(stream, lambda _: None))
+
+
+def conjunction(formulas: Sequence[Any], context: Any) -> Any:
+    """z3.And, without its checks of each argument."""
+    arguments = (z3.Ast * len(formulas))(*[formula.ast for formula in formulas])
+    return z3.BoolRef(z3.Z3_mk_and(context.ref(), len(formulas), arguments), context)
+
+
+class Decision(NamedTuple):
+    model: Any  # None if there is none
+    core: list[Any]
+
+
+class Bound(NamedTuple):
+    """A value as Z3 gives it: `expression` is infinity * oo + number + epsilon * epsilon."""
+
+    expression: Any
+    infinity: Any
+    number: Any
+    epsilon: Any
+
+    @property
+    def finite(self) -> bool:
+        return bool(self.infinity.as_string() == "0")
+
+    @property
+    def attained(self) -> bool:
+        return self.finite and self.epsilon.as_string() == "0"
+
+
+class ContextBudget(Budget):
+    """Also ends when the context is interrupted."""
+
+    def __init__(self, options: Options, context: Any) -> None:
+        super().__init__(options.time_limit, options.work_limit)
+        self.context, self.nothing, self.true = context, z3.Model(context), z3.BoolVal(True, context)
+        self.next_look = 0.0
+        self.take_interrupt()  # an earlier one was not meant for this search
+
+    @property
+    def exhausted(self) -> bool:
+        if self.elapsed() > self.next_look:
+            self.next_look = self.elapsed() + LOOK_SECONDS
+            if self.take_interrupt():
+                self.stop()
+        return super().exhausted
+
+    def take_interrupt(self) -> bool:
+        """An interrupted context refuses to evaluate anything until its next check."""
+        try:
+            truth(self.nothing, self.true)
+        except z3.Z3Exception:
+            z3.SimpleSolver(ctx=self.context).check()
+            return True
+        return False
+
+
+class Theories:
+    """A call raises LimitReached once the budget is spent, and Undecided if Z3 gives up."""
+
+    def __init__(self, context: Any, options: Options) -> None:
+        self.context, self.options = context, theory_options(options)
+        self._budget = ContextBudget(options, context)
+        self._own = z3.Context(timeout=UNLIMITED, rlimit=0)  # the budget alone sets limits
+        self._latest = z3.SimpleSolver(ctx=self._own)  # the solver or optimizer that ran last
+        self._counts: Counter[str] = Counter()
+
+    @property
+    def interrupted(self) -> bool:
+        return self._budget.stopped
+
+    def interrupt(self) -> None:
+        self._budget.stop()
+
+    def check_limits(self) -> None:
+        self._budget.check()
+
+    def stats(self) -> dict[str, Any]:
+        return {"decisions": 0, **self._counts, "work": self._budget.work, "seconds": self._budget.elapsed()}
+
+    def z3_statistics(self) -> Any:
+        return self._latest.statistics()
+
+    def evaluate(self, model: Any, term: Any) -> Any:
+        self._budget.charge(EVALUATION_WORK)
+        try:
+            return model.eval(term, model_completion=True)
+        except z3.Z3Exception:
+            if not self._budget.take_interrupt():
+                raise
+            self._budget.stop()
+            return model.eval(term, model_completion=True)
+
+    def decide(self, hard: Sequence[Any], assumed: Sequence[Any] = (), conflicts: int | None = None) -> Decision | None:
+        """None if that many conflicts were not enough."""
+        oracle = self._oracle(hard, assumed, [False] * len(assumed), sums=False)
+        satisfiable = self._budget.finish(oracle.solve(list(range(1, len(assumed) + 1)), conflicts))
+        if satisfiable is None:
+            self._budget.check()
+            return None
+        if satisfiable:
+            return Decision(oracle.solver.model().translate(self.context), [])
+        return Decision(None, [assumed[variable - 1] for variable in sorted(oracle.core())])
+
+    def minimize_soft(
+        self,
+        hard: Sequence[Any],
+        soft: Sequence[Any],
+        weights: Sequence[Weight],
+        on_model: Callable[[Any, Result], object],
+    ) -> tuple[Result, Undecided | None]:
+        """WPM2. The result stands even if a limit ends it, or Z3 gives up for the reason that comes with it."""
+        sums = self.options.cover_optimizer != "cores"
+        oracle = self._oracle(hard, soft, [weight < 0 for weight in weights], sums)
+        formula = FormulaData(soft=[(weight, [variable]) for variable, weight in enumerate(weights, 1)])
+
+        def improved(result: Result) -> None:
+            on_model(oracle.latest.translate(self.context), result)
+
+        run, reason = Run(Normalizer(formula), self.options, self._budget, improved), None
+        try:
+            run.search(partial(wpm2, memory=Memory(oracle)))
+        except Undecided as error:
+            reason = error
+        if run.task:
+            self._counts.update(run.task.stats)
+        return run.result(), reason
+
+    def optimize_terms(
+        self, hard: Sequence[Any], terms: Sequence[tuple[Any, bool]], on_model: Callable[[Any], object]
+    ) -> tuple[bool, list[tuple[Bound, Bound]]]:
+        """Z3's own search, even if a limit ends it: whether it finished, and the bounds of each term if it has any.
+
+        Each term comes with whether it is maximized.
+        """
+        self._budget.check()
+        own_terms = [(term.translate(self._own), upward) for term, upward in terms]
+        optimizer = TermOptimizer(self._inside(hard), own_terms, self._budget)
+        self._latest = optimizer.optimize
+        finished = optimizer.run(lambda model: on_model(model.translate(self.context)))
+        try:
+            return finished, [
+                (self._bound(handle.lower(), handle.lower_values()), self._bound(handle.upper(), handle.upper_values()))
+                for handle in optimizer.handles
+            ]
+        except z3.Z3Exception:  # it ended before it had read its objectives
+            return False, []
+
+    def _bound(self, expression: Any, values: Any) -> Bound:
+        return Bound(*(part.translate(self.context) for part in (expression, *values)))
+
+    def _inside(self, formulas: Sequence[Any]) -> Any:
+        return conjunction(formulas, self.context).translate(self._own)
+
+    def _oracle(self, hard: Sequence[Any], soft: Sequence[Any], rewarded: list[bool], sums: bool) -> TheoryOracle:
+        self._budget.check()
+        oracle = TheoryOracle(self._own, self._budget, self.options.oracle == "z3-lia")
+        self._latest = oracle.solver
+        own_hard, own_soft = self._inside(hard), self._inside(soft)
+        if not sums:
+            self._budget.finish(oracle.suit_logic(own_hard, own_soft))
+        self._budget.finish(oracle.take(own_hard, own_soft, rewarded))
+        return oracle

@@ -1,0 +1,79 @@
+"""Z3's own optimizer, for arithmetic and bit-vector terms, within a budget."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from queue import Empty, Queue
+from typing import Any
+
+import z3
+
+from ..runtime.budget import Budget
+from .arithmetic import TICKS, UNLIMITED
+
+POLL_SECONDS = 0.02
+
+
+class TermOptimizer:
+    """Z3 runs in a thread, so that this one can take signals and watch the budget."""
+
+    def __init__(self, hard: Any, terms: Sequence[tuple[Any, bool]], budget: Budget) -> None:
+        """Each term comes with whether it is maximized. They are optimized one after another."""
+        self.context, self.budget = hard.ctx, budget
+        self.optimize = optimize = z3.Optimize(ctx=hard.ctx)
+        optimize.set(priority="lex", ctrl_c=False, timeout=UNLIMITED, rlimit=0)
+        if (ticks := TICKS * (budget.most_work - budget.work)) < UNLIMITED:
+            optimize.set(rlimit=max(1, int(ticks)))
+        optimize.add(hard)
+        self.handles = [optimize.maximize(term) if upward else optimize.minimize(term) for term, upward in terms]
+
+    def run(self, on_model: Callable[[Any], object]) -> bool:
+        """Says whether Z3 finished. `on_model` is called in this thread, while Z3 waits."""
+        optimize, ticks, model = self.optimize, self._ticks(), z3.Model(self.context)
+        news: Queue[Any] = Queue()  # a model, or None once Z3 has ended
+
+        def hand_over(_: object) -> None:
+            news.put(model)
+            news.join()
+
+        # Optimize.set_on_model keeps its callbacks in a global table, whose keys collide between threads.
+        handler = z3.on_model_eh_type(hand_over)
+        z3.Z3_optimize_register_model_eh(self.context.ref(), optimize.optimize, model.model, None, handler)
+        with ThreadPoolExecutor(1) as pool:
+            check = pool.submit(optimize.check)
+            check.add_done_callback(lambda _: news.put(None))
+            try:
+                while not check.done() and not self.budget.exhausted:
+                    _receive(news, on_model)
+                stopped = not check.done()
+            finally:
+                self._end(check, news)
+                self.budget.charge((self._ticks() - ticks) % (UNLIMITED + 1) / TICKS)
+        if stopped:
+            return False
+        try:
+            finished: bool = check.result() == z3.sat
+        except z3.Z3Exception:  # it refuses some theories, and may raise at its resource limit
+            return False
+        if finished:
+            on_model(optimize.model())
+        return finished
+
+    def _end(self, check: Future[Any], news: Queue[Any]) -> None:
+        while not check.done():  # an interrupt that comes before Z3 has started is lost
+            self.context.interrupt()
+            _receive(news, lambda _: None)
+
+    def _ticks(self) -> int:
+        return int(z3.SimpleSolver(ctx=self.context).statistics().get_key_value("rlimit count"))
+
+
+def _receive(news: Queue[Any], on_model: Callable[[Any], object]) -> None:
+    model = None
+    with suppress(Empty):
+        model = news.get(timeout=POLL_SECONDS)
+    if model is not None:
+        try:
+            on_model(model)
+        finally:
+            news.task_done()
