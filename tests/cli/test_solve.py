@@ -32,6 +32,8 @@ def hard(tmp_path):
         ([OLD, "--time-limit", 0], 0, "s UNKNOWN\n"),
         ([CASES / "hard-unsat.wcnf"], 20, "s UNSATISFIABLE\n"),
         ([CASES / "opb-old-syntax.opb"], 30, "o 6\ns OPTIMUM FOUND\nv -v1 v2 v3\n"),
+        ([CASES / "opb-max-a.opb"], 30, "o 9\ns OPTIMUM FOUND\nv -x1 x2 x3 -x4\n"),
+        ([CASES / "opb-max-a.opb", "--time-limit", 0], 0, "c upper bound 16\ns UNKNOWN\n"),
     ],
 )
 def test_evaluation_output(arguments, code, ending):
@@ -48,6 +50,11 @@ def test_json_from_standard_input():
         [-1, 2],
     ]
     assert answer["stats"]["decisions"] == 0
+
+
+def test_json_of_a_maximum():
+    answer = json.loads(command(CASES / "opb-max-a.opb", "--json").stdout)
+    assert (answer["cost"], answer["lower_bound"], answer["stats"]["upper_bound"]) == (9, 9, 9)
 
 
 @pytest.mark.parametrize(
@@ -161,7 +168,9 @@ def test_verify(output, code, message):
     assert run.returncode == code and message in run.stdout + run.stderr
 
 
-@pytest.mark.parametrize("name", ["opb-negative.opb", "wbo-basic.wbo", "decimal-tenths.wcnf", "empty-file.wcnf"])
+@pytest.mark.parametrize(
+    "name", ["opb-negative.opb", "opb-max-a.opb", "wbo-basic.wbo", "decimal-tenths.wcnf", "empty-file.wcnf"]
+)
 def test_verify_accepts_our_own_answers(name):
     assert command("verify", CASES / name, "-", input=command(CASES / name).stdout).returncode == 0
 

@@ -1,22 +1,28 @@
 import bz2
 import gzip
+import io
 import json
 import lzma
 import random
+import sys
 from fractions import Fraction
+from itertools import count, pairwise
+from operator import eq, ge, gt, le, lt, ne
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from pysat.formula import WCNFPlus
 
 import wpm2
 from tests.oracle import CASES, assignments, formulas
 from wpm2.encodings.lowering import in_clauses
-from wpm2.formats import opb, streams, wcnf
+from wpm2.formats import opb, read_stream, read_text, sniffed, streams, wcnf
 from wpm2.formula import data_of, sizes
 from wpm2.formula.clauses import model_of
-from wpm2.formula.data import FormulaData
+from wpm2.formula.data import FormulaData, from_pysat
 from wpm2.formula.weights import format_weight, parse_weight
+from wpm2.runtime.budget import LimitReached
 
 EXPECTED = json.loads((CASES / "expected.json").read_text())
 SAMPLES = [
@@ -26,7 +32,11 @@ SAMPLES = [
     "opb-products.opb",
     "opb-old-syntax.opb",
     "wbo-basic.wbo",
+    "wcnf-plus-a.wcnf",
+    "opb-no-semicolons-a.opb",
+    "opb-max-a.opb",
 ]
+RELATIONS = {">=": ge, "<=": le, "=": eq, "<": lt, ">": gt, "!=": ne}
 MANY = settings(max_examples=10 * settings().max_examples)
 
 
@@ -63,6 +73,9 @@ SAVED_AS = {
     "DOS end of file": lambda text: text.encode() + b"\x1a",
     **{e: lambda text, e=e: text.encode(e) for e in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32")},
     **{c.__name__: lambda text, c=c: c.compress(text.encode()) for c in (gzip, lzma, bz2)},
+    "old lzma": lambda text: lzma.compress(text.encode(), lzma.FORMAT_ALONE),
+    "Latin-1 no-break spaces": lambda text: text.replace(" ", "\u00a0").encode("latin-1"),
+    "UTF-16 in gzip": lambda text: gzip.compress(text.encode("utf-16-le")),
 }
 
 
@@ -94,8 +107,11 @@ def test_a_partition_number_is_no_weight():
         ("h 1 0\np wcnf 1 1\n", 2, "before the clauses"),
         ("min: +1 x1 ;\n+1 x999999999999 >= 1 ;\n", 2, "limit of 100000000"),
         ("min: +1e99999 x1 ;\n", 1, "exponent"),
-        ("* c\nmax: +1 x1 ;\n", 2, "max:"),
-        ("* c\n+1 x1 > 0 ;\n", 2, ">="),
+        ("p wcnf+ 2 1 9\n3 1 2 <= 1\n", 2, "always hard"),
+        ("h 1 0\nh 1 2 <=\n", 2, "cut short"),
+        ("h w 2*1 2 <= 1\n", 1, "COEFFICIENT"),
+        ("h w 2*0 <= 1\n", 1, "0 is not a literal"),
+        ("h 1 2 <= two\n", 1, "not a bound"),
         (b"\x7fELF\x02\x01\x01\x00\x00", None, "binary"),
         (b"PK\x03\x04rest", None, "zip"),
         (gzip.compress(b"h 1 0\n" * 99)[:-12], None, "cut short"),
@@ -114,6 +130,74 @@ def test_an_archive_that_grows_without_measure(monkeypatch):
     monkeypatch.setattr(sizes, "FREE_BYTES", 1 << 20)
     with pytest.raises(wpm2.InputError, match="300-fold"):
         parse(bz2.compress(b"c\n" * (1 << 20)))
+
+
+class Trickle(io.RawIOBase):
+    """A pipe that gives one byte at a time."""
+
+    def __init__(self, content):
+        self.rest = io.BytesIO(content)
+
+    def readable(self):
+        return True
+
+    def readinto(self, buffer):
+        return self.rest.readinto(memoryview(buffer)[:1])
+
+
+def test_an_archive_from_a_slow_pipe():
+    packed = lzma.compress("h 1 0\n3 -1 0\n".encode("utf-16"))
+    assert read_stream(io.BufferedReader(Trickle(packed)), None).weights == [3]
+
+
+LONG = {
+    "clauses": b"h 1 2 0\n" * 40_000,
+    "one clause": b"h " + b"1 " * 150_000 + b"0",
+    "comments": b"c\n" * 150_000,
+    "an archive that is held back": bz2.compress(b"c\n" * 150_000),
+    "empty archives": gzip.compress(b"") * 15_000,
+    "constraints": b"+1 x1 >= 1;\n" * 10_000,
+    "no semicolons": b"+1 x1 >= 1\n" * 10_000,
+    "one objective": b"min: " + b"+1 x1 " * 30_000 + b";",
+    "one constraint": b"+2 x1 " * 30_000 + b">= 1;",
+}
+
+
+@pytest.mark.parametrize("kind", LONG)
+def test_reading_can_be_stopped_at_any_stage(kind, monkeypatch):
+    """Python's calls stand in for time: no stretch between two reports has more than a fifth of them."""
+    monkeypatch.setattr(streams, "CHUNK", 1 << 12)
+    parse("min: ;")  # imports the reader
+    calls, reports = count(), [0]
+    sys.setprofile(lambda *_: next(calls))
+    try:
+        read_stream(io.BytesIO(LONG[kind]), None, lambda _: reports.append(next(calls)))
+    finally:
+        sys.setprofile(None)
+    reports.append(total := next(calls))
+    assert max(after - before for before, after in pairwise(reports)) < total / 5
+
+    def stop(position):
+        if next(seen) > len(reports) - 4:
+            raise LimitReached
+
+    seen = count()
+    with pytest.raises(LimitReached):
+        read_text(*sniffed(io.BytesIO(LONG[kind]), None, stop), stop)
+
+
+@pytest.mark.parametrize("style", ["legacy", "mse22"])
+@given(st.integers(0, 10**9))
+def test_what_pysat_writes_with_native_constraints(style, seed):
+    rng, written, out = random.Random(seed), WCNFPlus(), io.StringIO()
+    for variable in range(1, 6):
+        written.append([rng.choice((variable, -variable))], weight=rng.randint(1, 9))
+    for coefficients in ([], [[rng.randint(1, 5) for _ in range(3)]]):
+        literals = [rng.choice((v, -v)) for v in rng.sample(range(1, 6), 3)]
+        written.append([literals, rng.randint(0, 4), *coefficients], is_atmost=True)
+    written.to_fp(out, format=style)
+    formula = parse(out.getvalue())
+    assert prices(formula, 5) == prices(from_pysat(written), 5) and not formula.warnings
 
 
 WORDS = [
@@ -144,6 +228,18 @@ WORDS = [
     "x1",
     "~x2",
     "y",
+    "w",
+    "2*1",
+    "max:",
+    "preserved:",
+    "@label",
+    '"',
+    '"a b"',
+    "a[1]",
+    "-b",
+    "x\u00b2",
+    "!=",
+    "<",
     ">=",
     "=",
     "<=",
@@ -213,30 +309,28 @@ def test_pseudo_boolean_files_against_brute_force(seed):
         return [(rng.randint(-5, 5) * big + rng.randint(0, 1), product) for product in products]
 
     def text(sum_):
-        return " ".join(f"{c:+} " + " ".join(f"{'~' * (x < 0)}x{abs(x)}" for x in product) for c, product in sum_)
+        return " ".join(f"{c:+} " + " ".join(f"x{x}" if x > 0 else f"~x{-x}" for x in product) for c, product in sum_)
 
     def value(sum_, true):
         return sum(c for c, product in sum_ if true.issuperset(product))
 
     def holds(row, true):
-        return {
-            ">=": value(row[1], true) >= row[3],
-            "<=": value(row[1], true) <= row[3],
-            "=": value(row[1], true) == row[3],
-        }[row[2]]
+        _, sum_, relation, bound = row
+        return RELATIONS[relation](value(sum_, true), bound)
 
     rows = [
         (
-            rng.randint(1, 9) * (wbo and i > 0),
+            rng.randint(1, 9) if wbo and i > 0 else 0,
             terms(),
-            rng.choice((">=", "<=", ">=", "=")),
+            rng.choice((">=", "<=", ">=", "=", "<", ">", "!=")),
             rng.randint(-2, 1) * big,
         )
-        for i in range(2 + 2 * wbo)
+        for i in range(4 if wbo else 2)
     ]
     objective, top = [] if wbo else terms(), rng.randint(1, 20) if wbo else None
     lines = [f"* #variable= {n}", f"soft: {top} ;" if wbo else f"min: {text(objective)} ;"]
-    lines += [f"{f'[{w}] ' * bool(w)}{text(sum_)} {relation} {bound} ;" for w, sum_, relation, bound in rows]
+    for weight, sum_, relation, bound in rows:
+        lines.append((f"[{weight}] " if weight else "") + f"{text(sum_)} {relation} {bound} ;")
     models = [true for true in assignments(n) if all(row[0] or holds(row, true) for row in rows)]
     costs = [value(objective, true) + sum(row[0] for row in rows if not holds(row, true)) for true in models]
     expected = min((cost for cost in costs if top is None or cost < top), default=None)

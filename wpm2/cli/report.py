@@ -8,7 +8,7 @@ from typing import Any
 
 from ..formats.evaluation import EXIT_CODES, STATUS_LINES
 from ..formats.literals import literal_pieces
-from ..formula.result import Result, Status
+from ..formula.result import Result, Status, maximized, values_of
 from ..formula.weights import Weight, format_weight
 from .terminal import LiveLine, say
 
@@ -17,31 +17,39 @@ class Report:
     def __init__(self, flags: argparse.Namespace) -> None:
         self.flags, self.line = flags, LiveLine(not flags.quiet, flags.verbose)
         self.printed: Weight | None = None
+        self.maximizes = False  # the results are then of the negated objective
 
     def progress(self, result: Result, seconds: float) -> None:
-        lower, cost = ("-" if n is None else format_weight(n) for n in (result.lower_bound, result.cost))
-        self.line.show(f"{seconds:6.1f} s   lower bound {lower}   best cost {cost}")
+        self.line.show(f"{seconds:6.1f} s   {self._bound(result)}   best cost {self._stated(result.cost)}")
 
     def improved(self, result: Result) -> None:
         if not self.flags.json and not self.flags.quiet and result.cost is not None:
             self.line.clear()
-            print("o", format_weight(result.cost), flush=True)
+            print("o", self._stated(result.cost), flush=True)
             self.printed = result.cost
 
     def raised(self, result: Result) -> None:
         if not self.flags.json and result.lower_bound is not None:
             self.line.clear()
-            print("c lower bound", format_weight(result.lower_bound), flush=True)
+            print("c", self._bound(result), flush=True)
 
     def finish(self, result: Result, model_lines: Iterable[str], known_warnings: int = 0, **extra: Any) -> int:
         self.line.clear()
         for warning in result.warnings[known_warnings:]:
             say(f"wpm2: warning: {warning}")
         if self.flags.json:
-            self._json(result, extra)
+            self._json(maximized(result) if self.maximizes else result, extra)
         else:
             self._evaluation(result, model_lines)
         return EXIT_CODES[result.status]
+
+    def _stated(self, cost: Weight | None) -> str:
+        if cost is None:
+            return "-"
+        return format_weight(-cost if self.maximizes else cost)
+
+    def _bound(self, result: Result) -> str:
+        return f"{'upper' if self.maximizes else 'lower'} bound {self._stated(result.lower_bound)}"
 
     def _evaluation(self, result: Result, model_lines: Iterable[str]) -> None:
         for name, value in sorted(result.stats.items()) if self.flags.verbose else ():
@@ -49,9 +57,9 @@ class Report:
         if result.rests_on_highs:
             print("c the proof rests on HiGHS, which works in floating point")
         if result.lower_bound is not None and result.status is not Status.OPTIMUM:
-            print("c lower bound", format_weight(result.lower_bound))
+            print("c", self._bound(result))
         if result.cost is not None and result.cost != self.printed:
-            print("o", format_weight(result.cost))
+            print("o", self._stated(result.cost))
         print("s", STATUS_LINES[result.status])
         if result.cost is not None and self.flags.model_format != "none":
             sys.stdout.writelines(model_lines)
@@ -70,5 +78,5 @@ class Report:
             return
         # The model comes last and in pieces: as a list it could fill the memory.
         print(json.dumps(fields | extra, default=format_weight).removesuffix("}"), end=', "model": [')
-        sys.stdout.writelines(literal_pieces(result._values or b"", ", "))
+        sys.stdout.writelines(literal_pieces(values_of(result), ", "))
         print("]}")

@@ -8,7 +8,7 @@ from ..api.run import Run, driver_for
 from ..formats import read_text, sniffed
 from ..formats.evaluation import model_line
 from ..formula.data import FormulaData
-from ..formula.result import Result, Status
+from ..formula.result import Result, Status, values_of
 from ..portfolio.plan import check
 from ..problem import Steps
 from ..problem.normalize import Normalizer
@@ -62,10 +62,11 @@ def main(arguments: list[str]) -> int:
             watchdog.stand_down()
             return solve_smt(content, flags.file, options, budget, report)
         warn(flags.file, content.warnings)
+        report.maximizes = content.maximizes
         result = _search(Run(Normalizer(content), options, budget, report.improved), report, watchdog)
     result.warnings.extend(watchdog.warnings)
     names = {"names": content.names} if content.names else {}
-    lines = model_line(content, result._values or b"", flags.model_format)
+    lines = model_line(content, values_of(result), flags.model_format)
     return report.finish(result, lines, len(content.warnings), **names)
 
 

@@ -18,9 +18,11 @@ def file_lines(formula: FormulaData, ending: str, warn: Callable[[str], object])
         yield from opb.lines(formula, soft_constraints=ending == ".wbo")
         return
     clauses, offset = in_clauses(formula)
-    if offset:
+    if offset or formula.maximizes:
         recipe = f"add {format_weight(offset)} to a cost to get the original one"
-        warn(f"WCNF has no negative costs; {recipe}")
+        if formula.maximizes:
+            recipe = f"subtract a cost from {format_weight(-offset)} to get the original objective"
+        warn(f"WCNF can only minimize, and has no negative costs; {recipe}")
         yield f"c {recipe}\n"
     for variable, name in enumerate(formula.names, 1):
         yield f"c variable {variable} is {name}\n"

@@ -3,13 +3,14 @@
 import io
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import chain
 from typing import IO
 
 from ..errors import InputError, quoted
 from ..formula import Formula, formula_of
 from ..formula.data import FormulaData
+from ..formula.pace import Spend, unlimited
 from . import wcnf
 from .streams import COMPRESSED, Progress, text_chunks
 
@@ -17,8 +18,9 @@ FORMATS = (".wcnf", ".cnf", ".opb", ".wbo")
 
 _OPB_START = rb"""(?ix)
       [*\[@"~] | (?:min|max|soft|preserved) \s* :
-    | (?: [-+\d \t.*~] | (?<=[\d.]) e (?=[-+]?\d) )*+    # numbers,
-      (?! [hpw]\s | c ) [a-z_"] [^\n]* [<>=;]            # then a word that WCNF does not have, and a relation
+    | (?: (?: [-+\d \t.*~] | (?<=[\d.]) e (?=[-+]?\d) )*+  (?! [hpw]\s | c ) [a-z_"]    # a word that WCNF lacks,
+        | [-+]? [1-9]\d* [ \t*]* c                          # or a c where no comment can be,
+      ) [^\n]* (?: [<>=;] | \Z )                            # and a relation, unless the line is too long to see it
 """
 
 
@@ -81,18 +83,19 @@ def read_stream(stream: IO[bytes], name: str | None, progress: Progress = lambda
         progress(position := count)
 
     try:
-        return read_text(*sniffed(stream, name, advance), lambda: progress(position))
+        return read_text(*sniffed(stream, name, advance), lambda _: progress(position))
     except InputError as error:
         raise InputError(error.cause, error.line, name) from None
     except OSError as error:
         raise InputError(error.strerror or str(error), source=name) from None
 
 
-def read_text(kind: str, chunks: Iterator[bytes], may_stop: Callable[[], object] = lambda: None) -> FormulaData:
+def read_text(kind: str, chunks: Iterator[bytes], spend: Spend = unlimited) -> FormulaData:
+    """Reading counts as no work: `spend` is called with 0, as a chance to stop."""
     if kind == "smt2":
         raise InputError("this is SMT-LIB, which only `wpm2 FILE` and wpm2.smt.Optimize can read")
     if kind == "opb":
         from . import opb
 
-        return opb.Reader().read(chunks)
-    return wcnf.Reader(may_stop).read(chunks)
+        return opb.Reader(spend).read(chunks)
+    return wcnf.Reader(spend).read(chunks)

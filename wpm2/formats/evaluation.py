@@ -83,7 +83,10 @@ def _cost(word: str) -> Weight:
 
 
 def check(formula: FormulaData, answer: Answer) -> Weight | None:
-    """The cost of the answer's model, or None if it claims none. Raises InputError where it is wrong."""
+    """The cost of the answer's model, or None if it claims none. Raises InputError where it is wrong.
+
+    Less is better: for a file with max:, this is the negated objective.
+    """
     if answer.status is Status.UNSATISFIABLE and (any(answer.lines) or answer.cost is not None):
         raise InputError("the answer claims UNSATISFIABLE, but gives a cost or a model")
     if not answer.lines or answer.status is Status.UNSATISFIABLE:
@@ -95,8 +98,8 @@ def check(formula: FormulaData, answer: Answer) -> Weight | None:
     if fault := formula.fault(values):
         raise InputError(fault)
     cost = formula.cost(values)
-    if answer.cost is not None and answer.cost != cost:
-        raise InputError(f"the o line says {format_weight(answer.cost)}, but the model costs {format_weight(cost)}")
+    if answer.cost is not None and answer.cost != (stated := formula.stated(cost)):
+        raise InputError(f"the o line says {format_weight(answer.cost)}, but the model costs {format_weight(stated)}")
     return cost
 
 

@@ -5,6 +5,7 @@ import re
 # A name that needs no quotes. The part in brackets is matched loosely; `flaw` judges it.
 BARE = r"[^\W\d](?:[\w^]|\.(?=\w)|[\[{][-\w^.,\[\]{}]*[\]}])*"
 QUOTED = r'"[^"]*"'
+REMEDY = "put a name in double quotes, and spaces between terms"
 
 _CLOSING = {"[": "]", "{": "}"}
 

@@ -1,20 +1,20 @@
 """WCNF, with a `p` line or in the 2022 format, UpMax's partitioned WCNF, PySAT's WCNF+, and plain CNF."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from ..errors import InputError, quoted
 from ..formula.data import Constraint, FormulaData
+from ..formula.pace import Spend, paced
 from ..formula.sizes import MAX_VARIABLE
-from ..formula.weights import Weight, format_weight, parse_weight
+from ..formula.weights import Weight, decimal_text, parse_weight
 from .dimacs import Scanner
 
 _HEADER_LENGTHS = {b"cnf": (4,), b"cnf+": (4,), b"wcnf": (4, 5), b"wcnf+": (4, 5), b"pwcnf": (6,)}
-_BATCH = 10_000  # weights that are summed between two chances to stop
 
 
 class Reader:
-    def __init__(self, may_stop: Callable[[], object]) -> None:
-        self.may_stop = may_stop
+    def __init__(self, spend: Spend) -> None:
+        self.spend = spend
         self.formula = formula = FormulaData()
         self.scanner = Scanner(formula.hard, formula.soft, formula.weights, self._header, self._sum)
         self.header_line = self.variables = self.clauses = 0
@@ -67,14 +67,6 @@ class Reader:
     def _count(self) -> int:
         return len(self.formula.hard) + len(self.formula.soft) + len(self.formula.constraints)
 
-    def _total_weight(self) -> Weight:
-        weights = self.formula.weights
-        total: Weight = 0
-        for start in range(0, len(weights), _BATCH):
-            total += sum(weights[start : start + _BATCH])
-            self.may_stop()
-        return total
-
     def _doubts(self) -> Iterator[str]:
         formula, top = self.formula, self.scanner.top
         header = f"line {self.header_line}"
@@ -84,7 +76,7 @@ class Reader:
             yield f"{header} declares {self.variables} variables, but variable {formula.variables} occurs"
         if self.scanner.above_top_line:
             yield f"line {self.scanner.above_top_line} has a weight above top; such clauses are read as hard"
-        if top is not None and len(formula.hard) and top < self._total_weight():
+        if top is not None and len(formula.hard) and top < sum(paced(formula.weights, self.spend, 0)):
             yield f"{header} gives a top below the sum of the soft weights; clauses at top are still hard"
 
 
@@ -93,7 +85,7 @@ def lines(formula: FormulaData) -> Iterator[str]:
     for clause in formula.hard:
         yield " ".join(["h", *map(str, clause), "0\n"])
     for weight, clause in zip(formula.weights, formula.soft, strict=True):
-        yield " ".join([format_weight(weight), *map(str, clause), "0\n"])
+        yield " ".join([decimal_text(weight), *map(str, clause), "0\n"])
     if (last := formula.variables) > max(formula.hard.variables, formula.soft.variables):
         yield f"h {last} -{last} 0\n"  # the format has no other way to declare a variable
 

@@ -54,3 +54,10 @@ def format_weight(value: Weight) -> str:
         return f"{Decimal(value.numerator)}/{Decimal(value.denominator)}"
     digits = str(Decimal(scaled.numerator)).rjust(places + 1, "0")
     return f"{'-' if value < 0 else ''}{digits[:-places]}.{digits[-places:].rstrip('0')}"
+
+
+def decimal_text(value: Weight) -> str:
+    """For a file, where a quotient cannot stand."""
+    if "/" in (text := format_weight(value)):
+        raise InputError(f"the weight {text} has no decimal form; multiply all weights by a common denominator")
+    return text

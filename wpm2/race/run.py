@@ -74,7 +74,8 @@ def race(contestant: Contestant, path: str, record: Record, cancelled: Callable[
     if run.ending == "flooded":
         record.verdict, record.note = "flooded", "it printed far more than an answer needs"
         return record
-    record.upper, record.lower = _history(run, b"o "), _history(run, b"c lower bound ")
+    record.upper = _history(run, b"o ", formula)
+    record.lower = _history(run, b"c upper bound " if formula.maximizes else b"c lower bound ", formula)
     _judge(record, formula, run)
     return record
 
@@ -108,7 +109,7 @@ def _account(run: Transcript, otherwise: str) -> str:
     return f"exit code {run.exit_code}: {complaint or otherwise}"
 
 
-def _history(run: Transcript, prefix: bytes) -> list[tuple[float, str]]:
+def _history(run: Transcript, prefix: bytes, formula: FormulaData) -> list[tuple[float, str]]:
     """Of the lines that arrived together, the last one counts."""
     points, start, searched = [], 0, 0
     for seconds, arrived in run.arrivals:
@@ -116,7 +117,8 @@ def _history(run: Transcript, prefix: bytes) -> list[tuple[float, str]]:
         values = [line[len(prefix) :] for line in run.output[start:end].splitlines() if line.startswith(prefix)]
         if values:
             with contextlib.suppress(InputError, UnicodeError):
-                points.append((round(seconds, 3), format_weight(parse_weight(values[-1].decode().strip()))))
+                cost = formula.stated(parse_weight(values[-1].decode().strip()))
+                points.append((round(seconds, 3), format_weight(cost)))
         start, searched = end, arrived
     stride = len(points) // MOST_POINTS + 1
     return points[(len(points) - 1) % stride :: stride]  # ends with the last point
