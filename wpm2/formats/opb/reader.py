@@ -90,7 +90,10 @@ class Reader:
         tokens = self.tokens
         terms: list[Term] = [(1, self._product(bare=True))] if tokens.kind == "literal" else []
         while True:
-            if tokens.kind == "number":
+            if tokens.kind == "terms":
+                line, words, literal = tokens.line, tokens.advance().split(), self.variables.literal
+                terms += [(int(c), (literal(name, line),)) for c, name in zip(words[::2], words[1::2], strict=True)]
+            elif tokens.kind == "number":
                 terms.append((self._number("coefficient"), self._product()))
             elif tokens.text in ("+", "-"):
                 terms.append((1 if tokens.advance() == "+" else -1, self._product()))

@@ -5,12 +5,15 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 
 from ...errors import InputError, quoted
-from ...formula.pace import BATCH, Spend
+from ...formula.pace import Spend
+from .. import streams
 from ..names import BARE, QUOTED, REMEDY
-from ..streams import lines_of
 
+# Most of a large file is terms like `+3 x12`. Taking a run of them as one token makes reading twice as fast.
+_PLAIN_TERM = r"[+-]?[0-9]{1,18} [ ] ~?[a-zA-Z][0-9]{1,7} (?: [ ](?=[-+0-9<>=!;]) | (?=;) )"
 _TOKEN = re.compile(
-    rf"""(?P<number>   (?:[+-][ \t]*)? [0-9.][0-9.,]* (?:[eE][+-]?[0-9]+)? )
+    rf"""(?P<terms>    (?:{_PLAIN_TERM}){{1,256}} )
+       | (?P<number>   (?:[+-][ \t]*)? [0-9.][0-9.,]* (?:[eE][+-]?[0-9]+)? )
        | (?P<keyword>  (?i:min|max|soft|preserved) [ \t]* : )
        | (?P<literal>  (?:~[ \t]*)? (?:{BARE}|{QUOTED}) )
        | (?P<relation> [<>!=]= | [<>=] )
@@ -30,7 +33,7 @@ class Tokens:
     def __init__(self, chunks: Iterable[bytes], on_comment: Callable[[str], object], spend: Spend) -> None:
         self.on_comment, self.spend = on_comment, spend
         self.kind = self.text = ""
-        self.line = self._count = 0
+        self.line = self._unreported = 0
         self.by_lines = False
         self._following = self._scan(self._without_comments(chunks))
         self.advance()
@@ -39,8 +42,9 @@ class Tokens:
         """Moves on, and returns the text of the token that it leaves."""
         text = self.text
         self.kind, self.text = next(self._following, ("end", ""))
-        self._count += 1
-        if not self._count % BATCH:  # one line can hold millions
+        self._unreported += len(text)
+        if self._unreported > streams.CHUNK:  # one line can hold millions of tokens
+            self._unreported = 0
             self.spend(0)
         return text
 
@@ -56,7 +60,7 @@ class Tokens:
         raise InputError(f"expected {what}, but {instead}", self.line)
 
     def _without_comments(self, chunks: Iterable[bytes]) -> Iterator[tuple[int, str]]:
-        for number, line in enumerate(lines_of(chunks), 1):
+        for number, line in enumerate(streams.lines_of(chunks), 1):
             text = line.partition(_END_OF_FILE)[0].strip()
             if text.startswith("*"):
                 self.on_comment(text)

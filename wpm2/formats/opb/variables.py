@@ -17,6 +17,8 @@ class Variables:
         self.doubted: dict[str, int] = {}  # the first line of each name that was only seen where a remark may stand
 
     def literal(self, text: str, line: int, could_be_remark: bool = False) -> int:
+        if text in self.ids and not self.doubted and text[0] != "~":
+            return self.ids[text]
         spelling = text.lstrip("~ \t")
         name = spelling.strip('"')
         if name not in self.ids:
