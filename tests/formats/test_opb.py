@@ -102,6 +102,7 @@ def test_without_semicolons_nothing_may_be_missing(text, cause):
     [
         ("min: +1 x1\n+1 x1 >= 1\n", "nothing shows that the file is whole"),
         ("*   Obj. offset      : -3.5\n" + CLEAN, "offset -3.5"),
+        ("* a failed export\n", "no objective and no constraint"),
         ("min: +1 x1 +1 x1^2 ;", "no power"),
     ],
 )

@@ -91,7 +91,8 @@ class Reader:
         terms: list[Term] = [(1, self._product(bare=True))] if tokens.kind == "literal" else []
         while True:
             if tokens.kind == "terms":
-                line, words, literal = tokens.line, tokens.advance().split(), self.variables.literal
+                line, literal = tokens.line, self.variables.literal
+                words = tokens.advance().replace("*", " ").split()
                 terms += [(int(c), (literal(name, line),)) for c, name in zip(words[::2], words[1::2], strict=True)]
             elif tokens.kind == "number":
                 terms.append((self._number("coefficient"), self._product()))
@@ -123,7 +124,9 @@ class Reader:
             if self.tokens.by_lines:
                 raise InputError(f"{mismatch} and no semicolons, so the file may be cut short", self.tokens.line)
             self.formula.warnings.append(mismatch)
-        if declared is None and self.tokens.by_lines:
+        if not found and not self.goal:
+            self.formula.warnings.append("the file has no objective and no constraint")
+        elif declared is None and self.tokens.by_lines:
             self.formula.warnings.append("with no semicolons and no #constraint=, nothing shows that the file is whole")
 
     def _fill_formula(self) -> None:

@@ -10,7 +10,7 @@ from .. import streams
 from ..names import BARE, QUOTED, REMEDY
 
 # Most of a large file is terms like `+3 x12`. Taking a run of them as one token makes reading twice as fast.
-_PLAIN_TERM = r"[+-]?[0-9]{1,18} [ ] ~?[a-zA-Z][0-9]{1,7} (?: [ ](?=[-+0-9<>=!;]) | (?=;) )"
+_PLAIN_TERM = r"[+-]?[0-9]{1,18} (?:[ ]++|\*) ~?[a-zA-Z_]\w*+ (?: [ ]++(?=[-+0-9<>=!;]) | (?=;) )"
 _TOKEN = re.compile(
     rf"""(?P<terms>    (?:{_PLAIN_TERM}){{1,256}} )
        | (?P<number>   (?:[+-][ \t]*)? [0-9.][0-9.,]* (?:[eE][+-]?[0-9]+)? )
