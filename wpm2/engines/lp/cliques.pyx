@@ -1,4 +1,8 @@
-"""Clique cuts: at most one is true of some literals, each of which makes the others false by propagation."""
+"""Clique cuts: at most one is true of some literals, each of which makes the others false by propagation.
+
+A clause of three literals, such as a soft binary clause, is an edge too, with its third literal as an escape. If k
+members are true, so are the escapes of all edges among them, and those are at least k - 1.
+"""
 from cpython cimport array
 from libc.stdint cimport int64_t
 
@@ -7,6 +11,7 @@ from .table cimport Table
 from .trail cimport Trail
 
 cdef array.array INTS = array.array("i")
+cdef double MARGIN = 0.02  # that the point must gain from an escape's edge, and lose to a cut
 
 
 def clique_cuts(Trail trail, Table table, Rows cuts, int64_t ticks):
@@ -20,8 +25,12 @@ def clique_cuts(Trail trail, Table table, Rows cuts, int64_t ticks):
     for _, literal in sorted(seeds):
         if trail.rows.ticks > cliques.until:
             break
-        if not cliques.is_used[literal] and cliques.grow(literal):
+        if cliques.grow(literal, {}):
             cuts.put(cliques.cut, True)
+        escapes = cliques.escapes_from(literal)
+        for other in escapes:
+            if other > literal and trail.rows.ticks < cliques.until and cliques.grow(literal, escapes, other):
+                cuts.put(cliques.cut, True)
 
 
 cdef class Cliques:
@@ -30,62 +39,117 @@ cdef class Cliques:
     cdef Table table
     cdef Sum cut
     cdef int64_t until
-    cdef dict known  # the results of `excluded_by`
-    cdef char* is_used  # in a cut
+    cdef dict exclusions, escapes  # by literal, as they are needed
     cdef char* mark
+    cdef int* candidate  # the first `count` have an edge to every member
+    cdef int count
+    cdef double* gain  # of each candidate literal: its value, less those of its escapes
+    cdef dict owed  # its escapes
 
     def __init__(self, Trail trail, Table table, int64_t until):
-        self.memory, self.trail, self.table, self.until, self.known = [], trail, table, until, {}
-        self.cut = Sum(trail.rows.columns)
-        self.is_used = <char*>zeros(self.memory, 2 * trail.rows.columns, 1)
-        self.mark = <char*>zeros(self.memory, 2 * trail.rows.columns, 1)
+        cdef int literals = 2 * trail.rows.columns
+        self.memory, self.trail, self.table, self.until = [], trail, table, until
+        self.cut, self.exclusions, self.escapes = Sum(trail.rows.columns), {}, {}
+        self.mark = <char*>zeros(self.memory, literals, 1)
+        self.candidate = <int*>zeros(self.memory, literals, sizeof(int))
+        self.gain = <double*>zeros(self.memory, literals, sizeof(double))
 
     cdef array.array excluded_by(self, int literal):
         """After a conflict these are only some of them."""
         cdef Trail trail = self.trail
         cdef int i, root = trail.size
-        cdef array.array excluded = self.known.get(literal)
+        cdef array.array excluded = self.exclusions.get(literal)
         if excluded is None:
             trail.assume(literal)
-            excluded = self.known[literal] = array.clone(INTS, trail.size - root - 1, False)
+            excluded = self.exclusions[literal] = array.clone(INTS, trail.size - root - 1, False)
             for i in range(root + 1, trail.size):
                 excluded.data.as_ints[i - root - 1] = trail.literals[i] ^ 1
             trail.undo(root)
         return excluded
 
-    cdef bint grow(self, int seed) except -1:
+    cdef dict escapes_from(self, int literal):
+        """For free literals that it excludes unless a third is true, which is nearly false at the point, that one."""
+        cdef Trail trail = self.trail
         cdef const double* point = self.table.point
-        cdef array.array excluded, candidates = array.copy(self.excluded_by(seed))
-        cdef int* candidate = candidates.data.as_ints
-        cdef int i, best, kept, count = len(candidates)
-        cdef double reachable, value = point[seed]
-        members = [seed]
-        while count and (self.trail.rows.ticks < self.until or value <= 1):
-            best, reachable = candidate[0], value
-            for i in range(count):
-                reachable += point[candidate[i]]
-                if point[candidate[i]] > point[best]:
-                    best = candidate[i]
-            if reachable < 1.02:
-                return False
-            members.append(best)
-            value += point[best]
-            excluded, kept = self.excluded_by(best), 0
-            for i in range(len(excluded)):
-                self.mark[excluded.data.as_ints[i]] = True
-            for i in range(count):
-                if self.mark[candidate[i]]:
-                    candidate[kept] = candidate[i]
-                    kept += 1
-            for i in range(len(excluded)):
-                self.mark[excluded.data.as_ints[i]] = False
-            self.trail.rows.ticks += 50 + 2 * count + len(excluded)
-            count = kept
-        if value < 1.02:
-            return False
+        cdef const int* clause
+        cdef int i, row, first, second
+        if literal in self.escapes:
+            return self.escapes[literal]
+        cdef dict escapes = {}
+        self.escapes[literal] = escapes
+        for i in range(trail.first[literal ^ 1], trail.first[(literal ^ 1) + 1]):
+            row = trail.occurrences[i].row
+            if trail.rows.start[row + 1] - trail.rows.start[row] == 3 and trail.rows.bound[row] == 1:
+                clause = &trail.rows.literal[trail.rows.start[row]]
+                first, second = clause[clause[0] == literal ^ 1], clause[2 - (clause[2] == literal ^ 1)]
+                if point[first] < point[second]:
+                    first, second = second, first
+                if point[second] + MARGIN < min(point[literal], point[first ^ 1]) and not trail.value[first]:
+                    escapes[first ^ 1] = second
+        trail.rows.ticks += 8 * (trail.first[(literal ^ 1) + 1] - trail.first[literal ^ 1])
+        return escapes
+
+    cdef bint grow(self, int seed, dict escapes, int second=-1) except -1:
+        """Leaves the cut in `cut`, if the point breaks it. It uses escapes only if the seed's are given."""
+        cdef array.array excluded = self.excluded_by(seed)
+        cdef int i, best = second
+        cdef double reachable, value = self.table.point[seed]
+        self.count, self.owed = 0, {}
+        for i in range(len(excluded)):
+            self.enlist(excluded.data.as_ints[i])
+        for i in escapes:
+            if not self.mark[i]:
+                self.enlist(i)
+                self.owe(i, escapes[i])
+        for i in range(self.count):
+            self.mark[self.candidate[i]] = False
         self.cut.clear()
         self.cut.bound = -1
-        for best in members:
+        self.cut.add(seed, -1)
+        while self.count and (self.trail.rows.ticks < self.until or value <= 1):
+            if best < 0:
+                best, reachable = self.candidate[0], value
+                for i in range(self.count):
+                    reachable += self.gain[self.candidate[i]]
+                    if self.gain[self.candidate[i]] > self.gain[best]:
+                        best = self.candidate[i]
+                if reachable < 1 + MARGIN:
+                    return False
+            value += self.gain[best]
             self.cut.add(best, -1)
-            self.is_used[best] = True
-        return True
+            for i in self.owed.get(best, ()):
+                self.cut.add(i, 1)
+            self.narrow(self.excluded_by(best), self.escapes_from(best) if escapes else escapes)
+            best = -1
+        return value >= 1 + MARGIN
+
+    cdef void enlist(self, int literal) noexcept:
+        self.candidate[self.count], self.gain[literal], self.mark[literal] = literal, self.table.point[literal], True
+        self.count += 1
+
+    cdef int owe(self, int literal, int escape) except -1:
+        self.gain[literal] -= self.table.point[escape]
+        self.owed.setdefault(literal, []).append(escape)
+        self.trail.rows.ticks += 40
+        return 0
+
+    cdef int narrow(self, array.array excluded, dict escapes) except -1:
+        """Keeps the candidates that have an edge to a new member."""
+        cdef int i, literal, kept = 0
+        for i in range(len(excluded)):
+            self.mark[excluded.data.as_ints[i]] = True
+        for i in range(self.count):
+            literal = self.candidate[i]
+            if not self.mark[literal]:
+                if self.gain[literal] < MARGIN or literal not in escapes:
+                    continue
+                self.owe(literal, escapes[literal])
+                if self.gain[literal] < MARGIN:
+                    continue
+            self.candidate[kept] = literal
+            kept += 1
+        for i in range(len(excluded)):
+            self.mark[excluded.data.as_ints[i]] = False
+        self.trail.rows.ticks += 80 + 4 * self.count + len(excluded)
+        self.count = kept
+        return 0

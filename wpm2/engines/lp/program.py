@@ -4,6 +4,7 @@ from array import array
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations
 from math import gcd
 
 from ...problem import Linear, Problem, Steps
@@ -16,8 +17,9 @@ from .trail import Trail
 ROW_BITS = 50  # of a row's total weight, and
 COST_BITS = 55  # of the total cost: the kernels' sums of products then fit in 128 bits
 MOST_PAIRS = 120_000  # binary clauses that are merged into cliques, which is one step
+SHORT = 8  # literals of a linear constraint whose pairs join them
 SLICE = 100_000  # literals in one step
-TICKS_PER_UNIT = 500
+TICKS_PER_UNIT = 350
 
 
 @dataclass
@@ -108,6 +110,9 @@ def program_of(problem: Problem, budget: Budget) -> Steps[Program]:
             position = rows.add_clauses(scratch, clauses, position, SLICE, pairs if len(pairs) < MOST_PAIRS else None)
             charge(rows, budget)
             yield None
+    for constraint in problem.linear:
+        if len(pairs) < MOST_PAIRS:
+            pairs += _exclusions(constraint)
     for constraint in (*problem.linear, *_at_most_ones(len(costs), pairs, budget)):
         rows.add(scratch, *_inequality(constraint))
         rows.ticks += 1000 + 40 * len(constraint.literals)
@@ -115,6 +120,22 @@ def program_of(problem: Problem, budget: Budget) -> Steps[Program]:
             charge(rows, budget)
             yield None
     return Program(rows, costs, offset, range(len(costs)), bytes(len(costs)), blockers)
+
+
+def _exclusions(constraint: Linear) -> list[tuple[int, int]]:
+    """Pairs of literals that a short constraint keeps from being true together. They help to make larger cliques."""
+    literals, weights, bound, guard = constraint
+    if len(literals) > SHORT:
+        return []
+    slack = sum(weights) - bound
+    items = [(_literal(-literal), weight) for literal, weight in zip(literals, weights, strict=True)]
+    if guard:
+        return [(_literal(guard), item) for item, weight in items if weight > slack]
+    return [(a, b) for (a, first), (b, second) in combinations(items, 2) if first + second > slack]
+
+
+def _literal(dimacs: int) -> int:
+    return 2 * abs(dimacs) - 2 + (dimacs < 0)
 
 
 def _at_most_ones(columns: int, pairs: list[tuple[int, int]], budget: Budget) -> list[Linear]:

@@ -14,7 +14,7 @@ from .trail import Trail
 
 NO_SOLUTION = 1 << 62  # a bound above every cutoff
 IMPORT_WORK = 100_000
-STEP_WORK = 40_000  # of one call of HiGHS
+STEP_WORK = 80_000  # of one call of HiGHS
 MOST_ENTRIES = 1_500_000  # beyond this the LP takes no more rows, since even a call's set-up would be a long step
 LARGEST_COST = 2.0**16  # that HiGHS sees; its tolerances are absolute
 SETTINGS = {
@@ -78,11 +78,11 @@ class Relaxation:
 
     @property
     def call_work(self) -> float:
-        return 70 + 0.25 * self.table.count + 0.06 * len(self.program.costs) + 0.006 * self.table.size
+        return 180 + self.table.count + 0.4 * len(self.program.costs) + 0.03 * self.table.size
 
     @property
     def iteration_work(self) -> float:
-        return 4 + 0.03 * self.table.count + 0.004 * len(self.program.costs) + 0.001 * self.table.size
+        return 8 + 0.045 * self.table.count + 0.002 * self.table.size
 
     def _run(self, cutoff: float, iterations: int) -> str:
         """One call of HiGHS. Returns its verdict."""
