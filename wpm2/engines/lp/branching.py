@@ -4,6 +4,7 @@ from heapq import nlargest
 from typing import NamedTuple
 
 from ...problem import Steps
+from .relaxation import Basis
 from .search import Search
 
 RELIABLE = 2  # observations of each literal
@@ -45,7 +46,7 @@ class Brancher:
             origin = 2 * self.search.program.origins[literal >> 1] + (literal & 1)
             self.pseudocosts.observe(origin, max(0.0, gain) / (1 - value))
 
-    def choose(self, undecided: list[int], work: int) -> Steps[Branch]:
+    def choose(self, undecided: list[int], work: int, basis: Basis) -> Steps[Branch]:
         """`work` is all that the tree has taken."""
         search, known = self.search, self.pseudocosts
         budget, origins, value_of = search.task.budget, search.program.origins, search.lp.table.value
@@ -63,7 +64,9 @@ class Brancher:
             if min(seen[up], seen[up + 1]) < RELIABLE and self.spent <= START + SHARE * (work - self.spent):
                 score = 1.0
                 for literal, own in ((2 * column, value), (2 * column + 1, 1 - value)):
-                    if (gain := self._look(literal, own, estimate)) is None:
+                    gain = self._look(literal, own, estimate)
+                    search.lp.restore(basis)
+                    if gain is None:
                         return Branch(literal ^ 1, 1 - own, decided=True)
                     score *= gain + floor * (1 - own)
                     yield None

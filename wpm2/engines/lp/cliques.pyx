@@ -2,6 +2,8 @@
 
 A clause of three literals, such as a soft binary clause, is an edge too, with its third literal as an escape. If k
 members are true, so are the escapes of all edges among them, and those are at least k - 1.
+
+And if each member of a clique implies a clause, their sum is at most that of the union of those clauses.
 """
 from cpython cimport array
 from libc.stdint cimport int64_t
@@ -11,6 +13,7 @@ from .table cimport Table
 from .trail cimport Trail
 
 cdef array.array INTS = array.array("i")
+cdef int SHORT = 30  # literals of a clause that is merged with others
 cdef double MARGIN = 0.02  # that the point must gain from an escape's edge, and lose to a cut
 
 
@@ -27,6 +30,7 @@ def clique_cuts(Trail trail, Table table, Rows cuts, int64_t ticks):
             break
         if cliques.grow(literal, {}):
             cuts.put(cliques.cut, True)
+        cliques.merge_clauses(literal, cuts)
         escapes = cliques.escapes_from(literal)
         for other in escapes:
             if other > literal and trail.rows.ticks < cliques.until and cliques.grow(literal, escapes, other):
@@ -41,6 +45,7 @@ cdef class Cliques:
     cdef int64_t until
     cdef dict exclusions, escapes  # by literal, as they are needed
     cdef char* mark
+    cdef char* united  # of each literal whose column the cut has: whether it is in the union of clauses
     cdef int* candidate  # the first `count` have an edge to every member
     cdef int count
     cdef double* gain  # of each candidate literal: its value, less those of its escapes
@@ -51,6 +56,7 @@ cdef class Cliques:
         self.memory, self.trail, self.table, self.until = [], trail, table, until
         self.cut, self.exclusions, self.escapes = Sum(trail.rows.columns), {}, {}
         self.mark = <char*>zeros(self.memory, literals, 1)
+        self.united = <char*>zeros(self.memory, literals, 1)
         self.candidate = <int*>zeros(self.memory, literals, sizeof(int))
         self.gain = <double*>zeros(self.memory, literals, sizeof(double))
 
@@ -153,3 +159,77 @@ cdef class Cliques:
         self.trail.rows.ticks += 80 + 4 * self.count + len(excluded)
         self.count = kept
         return 0
+
+    cdef int merge_clauses(self, int seed, Rows cuts) except -1:
+        """Starts from each clause that the seed implies and that has little room at the point."""
+        cdef Trail trail = self.trail
+        cdef const double* point = self.table.point
+        cdef array.array excluded
+        cdef int i, k, row, member
+        cdef double excess, price
+        cdef list neighbours = None
+        for i in range(trail.first[seed ^ 1], trail.first[(seed ^ 1) + 1]):
+            row = trail.occurrences[i].row
+            if trail.rows.ticks > self.until or not self.is_short_clause(row):
+                continue
+            excess = -self.table.surplus(trail.rows, row)
+            if excess < -0.5:
+                continue
+            if neighbours is None:
+                excluded = self.excluded_by(seed)
+                neighbours = sorted([(-point[k], k) for k in excluded if point[k] > MARGIN])
+            self.cut.clear()
+            self.unite(seed, row)
+            members = []
+            for _, member in neighbours:
+                if self.cut.is_touched[member >> 1]:
+                    continue
+                row = self.cheapest_clause(member, &price)
+                if row >= 0 and all([member in self.excluded_by(k) for k in members]):
+                    self.unite(member, row)
+                    members.append(member)
+                    excess += point[member] - price
+            if excess > MARGIN:
+                cuts.put(self.cut, True)
+        return 0
+
+    cdef inline bint is_short_clause(self, int row) noexcept:
+        cdef Rows rows = self.trail.rows
+        return rows.bound[row] == 1 and rows.start[row + 1] - rows.start[row] <= SHORT
+
+    cdef int cheapest_clause(self, int member, double* least) noexcept:
+        """The clause of a member that adds least to the union, and how much; -1 if all outweigh the member.
+
+        A clause with a column that the cut has in another role is passed over.
+        """
+        cdef Trail trail = self.trail
+        cdef Rows rows = trail.rows
+        cdef int i, k, row, literal, best = -1
+        cdef double price
+        least[0] = self.table.point[member] - MARGIN
+        for i in range(trail.first[member ^ 1], trail.first[(member ^ 1) + 1]):
+            row, price = trail.occurrences[i].row, 0
+            if self.is_short_clause(row):
+                for k in range(rows.start[row], rows.start[row + 1]):
+                    literal = rows.literal[k]
+                    if literal != member ^ 1 and not self.in_union(literal):
+                        price += 1 if self.cut.is_touched[literal >> 1] else self.table.point[literal]
+                rows.ticks += 2 * (rows.start[row + 1] - rows.start[row])
+                if price < least[0]:
+                    best, least[0] = row, price
+        rows.ticks += 30 + trail.first[(member ^ 1) + 1] - trail.first[member ^ 1]
+        return best
+
+    cdef inline bint in_union(self, int literal) noexcept:
+        return self.united[literal] and self.cut.is_touched[literal >> 1]
+
+    cdef void unite(self, int member, int row) noexcept:
+        cdef Rows rows = self.trail.rows
+        cdef int i, literal
+        self.cut.add(member, -1)
+        self.united[member] = self.united[member ^ 1] = False
+        for i in range(rows.start[row], rows.start[row + 1]):
+            literal = rows.literal[i]
+            if literal != member ^ 1 and not self.in_union(literal):
+                self.cut.add(literal, 1)
+                self.united[literal], self.united[literal ^ 1] = True, False

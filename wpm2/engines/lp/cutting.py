@@ -11,6 +11,7 @@ from .search import Search
 MOST_ROUNDS = 60
 PATIENCE = 3  # rounds in a row that gain little
 LITTLE = 0.02  # of what all rounds have gained
+DEAR = 100_000  # work; a round that takes this much counts double
 TICKS = 5_000_000  # for one kind of cut in one round
 GOMORY_CUTS = 100  # that are tried in one round
 CUTS = 100  # that join the LP in one round, or one for every fifth row that it has
@@ -19,12 +20,12 @@ CUTS = 100  # that join the LP in one round, or one for every fifth row that it 
 def cut(search: Search, rounds: int = MOST_ROUNDS) -> Steps[bool]:
     """Tightens the solved LP while that pays. False if no solution is left."""
     lp = search.lp
-    first, stalled = lp.estimate, 0
+    first, stalled = lp.estimate, 0.0
     entries = max(2_000, lp.table.size // 4)  # of one round's cuts: dense ones slow every later LP
     for _ in range(rounds):
         if not lp.solved or stalled >= PATIENCE or search.shrunk:
             break
-        before = lp.estimate
+        before, iterations = lp.estimate, lp.iterations
         cuts = yield from _separate(search)
         chosen = lp.table.adopt(cuts, max(CUTS, lp.table.count // 5), entries)
         lp.drop_idle_rows(age=3)
@@ -34,8 +35,8 @@ def cut(search: Search, rounds: int = MOST_ROUNDS) -> Steps[bool]:
         if not (yield from search.solve_root()):
             return False
         search.round()
-        gains_little = lp.estimate - before <= LITTLE * (lp.estimate - first) + 1e-6
-        stalled = stalled + 1 if gains_little else 0
+        effort = 1 + (lp.iterations - iterations) * lp.iteration_work / DEAR
+        stalled = stalled + effort if lp.estimate - before <= effort * LITTLE * (lp.estimate - first) + 1e-6 else 0
     return search.update_root()
 
 

@@ -32,7 +32,7 @@ def _exhaust(first: Search, pseudocosts: Pseudocosts) -> Steps[None]:
     search: Search | None = first
     while search and not (yield from _root_and_tree(search, pseudocosts)):
         task.stats["lp_restarts"] += 1
-        program, rows = search.program.under(search.trail, search.lp.table.held_rows())
+        program, rows = search.program.under(search.trail, search.lp.rows)
         search = yield from presolved(task, program, rows, search.lessons)
 
 
@@ -43,15 +43,16 @@ def _root_and_tree(search: Search, pseudocosts: Pseudocosts) -> Steps[bool]:
         return True
     search.round()
     search.round(ones_first=True)
+    heuristics = Heuristics(search, partial(_search_part, search.task, pseudocosts) if whole else None)
+    if whole:
+        yield from heuristics.attempt(heuristics.rens)
     if not search.update_root() or not (yield from cut(search, MOST_ROUNDS if whole else ROUNDS_IN_NEIGHBOURHOOD)):
         return True
     lp.drop_idle_rows(age=0)
-    solver = partial(_search_part, search.task, pseudocosts) if whole else None
-    heuristics = Heuristics(search, solver, effort=2 * lp.iterations * lp.iteration_work)
-    for _ in range(2 if whole else 1):
+    for method in heuristics.methods:
         if search.shrunk:
             return False
-        yield from heuristics.attempt()
+        yield from heuristics.attempt(method)
         if not (yield from search.solve_root()):
             return True
     return not search.shrunk and (yield from Tree(search, pseudocosts, heuristics.if_due).explore())

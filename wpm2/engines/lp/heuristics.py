@@ -1,68 +1,85 @@
 """Models from the LP's point: dives, and searches of the columns on which it and the best model disagree."""
 
+from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from contextlib import closing
+from dataclasses import dataclass
 from random import Random
 
 from ...problem import Steps
+from ...runtime.turns import Runner
 from .program import Program
 from .search import Search
 
 SHARE = 0.1  # of the other work, times one more than the successes so far
 MOST_SHARE = 0.5
-LEAST_WORK = 30_000  # of one attempt
+EFFORT = 1.5  # of one attempt, in root LPs, but at least
+LEAST_WORK = 50_000
+BATCH = 20  # a dive decides one in so many undecided columns for each LP
+NOISE = 0.2  # on their values, so that later dives differ
 FREE_SHARE = 0.4  # of the columns, at most, in a neighbourhood
 
+VERBOSE=0
 Solver = Callable[[Program, Sequence[int]], Steps[None]]
 
 
-class Heuristics:
-    """They take turns, within a share of the work that grows with their success."""
+@dataclass
+class Method:
+    steps: Callable[[], Steps[None]]
+    attempts: int = 0
+    successes: int = 0
+    spent: int = 0
 
-    def __init__(self, search: Search, solver: Solver | None, effort: float) -> None:
-        """`solver` searches a neighbourhood. `effort` is the work of one attempt."""
-        self.search, self.solver, self.effort = search, solver, max(LEAST_WORK, effort)
+
+class Heuristics:
+    """They share a part of the work. That part, and each one's share of it, grow with success."""
+
+    def __init__(self, search: Search, solver: Solver | None) -> None:
+        """`solver` searches a neighbourhood."""
+        self.search, self.solver = search, solver
+        self.effort = max(LEAST_WORK, EFFORT * search.lp.iterations * search.lp.iteration_work)
         self.random = Random(search.task.options.seed)
-        self.spent = self.attempts = self.successes = 0
+        self.dive, self.rins, self.rens = Method(self._dive), Method(self._rins), Method(self._rens)
+        self.methods = [self.dive, self.rins, self.rens] if solver else [self.dive]
+        self.variables = bisect_left(search.program.origins, search.task.problem.variables)  # columns that are no blockers
+        self.in_tree = 0  # work that was spent there
 
     def if_due(self, work: int) -> Steps[bool]:
-        share = min(MOST_SHARE, SHARE * (1 + self.successes))
-        if self.spent > share * (work - self.spent):
+        """`work` is all that the tree has taken."""
+        share = min(MOST_SHARE, SHARE * (1 + sum(method.successes for method in self.methods)))
+        if self.in_tree + self.effort / 4 > share * (work - self.in_tree):
             return False
-        yield from self.attempt()
+        method = min(self.methods, key=lambda method: method.spent / (1 + method.successes))
+        self.in_tree += yield from self.attempt(method)
         return True
 
-    def attempt(self) -> Steps[None]:
+    def attempt(self, method: Method) -> Steps[int]:
+        """Returns the work that it took. The trail and the basis are left as they were, but not the point."""
         search = self.search
-        budget, bounds = search.task.budget, search.task.bounds
-        size, upper, left = search.trail.size, bounds.upper, self.effort
-        self.attempts += 1
-        self.spent += 100
-        steps = self._neighbourhood() if self.solver and self.attempts % 2 == 0 else self._dive()
-        before = budget.work
-        with closing(steps):
-            for _ in steps:
-                left -= budget.work - before
-                self.spent += budget.work - before
-                if left <= 0:
-                    break
+        size, upper, basis = search.trail.size, search.task.bounds.upper, search.lp.basis()
+        with closing(Runner(search.task, method.steps())) as runner:
+            for _ in runner.turn(self.effort):
                 yield None
-                before = budget.work
-            else:
-                self.spent += budget.work - before
+        if VERBOSE and self.solver: print("   heur", method.steps.__name__, "free", len(search.program.costs)-search.trail.size, "used", round(runner.work/1e6,2), upper, search.task.bounds.upper)
         search.trail.undo(size)
-        self.successes += bounds.upper < upper
+        if method is self.dive:
+            search.lp.restore(basis)
+        method.attempts += 1
+        method.successes += runner.improved_at > 0
+        method.spent += max(runner.work, int(self.effort / 10))
+        return runner.work + int(search.lp.call_work)
 
     def _dive(self) -> Steps[None]:
-        """Makes the undecided column with the highest value true, or failing that false, until none is left."""
+        """Makes the undecided columns with the highest values true; failing that only the first, or that false."""
         search, lp, trail = self.search, self.search.lp, self.search.trail
-        noise = 0.0 if self.attempts == 1 else 0.2
+        noise = NOISE if self.dive.attempts else 0.0
         while undecided := lp.table.fractional(trail):
-            search.task.budget.charge(len(undecided) / 3)
-            column = max(undecided, key=lambda column: lp.table.value(2 * column) + noise * self.random.random())
-            size = trail.size
-            for literal in (2 * column, 2 * column + 1):
-                if trail.assume(literal) and (yield from lp.solve(search.cutoff)) < search.cutoff:
+            search.task.budget.charge(len(undecided) / 2)
+            undecided.sort(key=lambda column: -lp.table.value(2 * column) - noise * self.random.random())
+            first, size = 2 * undecided[0], trail.size
+            batch = [2 * column for column in undecided[: len(undecided) // BATCH] if lp.table.value(2 * column) > 0.5]
+            for literals in [batch, [first], [first ^ 1]] if len(batch) > 1 else [[first], [first ^ 1]]:
+                if trail.assume_all(literals) and (yield from lp.solve(search.cutoff)) < search.cutoff:
                     break
                 trail.undo(size)
             else:
@@ -73,20 +90,28 @@ class Heuristics:
             yield None
         search.round()
 
-    def _neighbourhood(self) -> Steps[None]:
-        """RINS; or RENS, which fixes every decided column, if that leaves too much or there is no model."""
-        search, table, trail = self.search, self.search.lp.table, self.search.trail
-        program, model = search.program, search.task.bounds.model
+    def _rens(self) -> Steps[None]:
+        """Keeps every variable that the point decides."""
+        return self._around(self._decided())
+
+    def _rins(self) -> Steps[None]:
+        """Keeps those on which the best model agrees."""
+        model, origins = self.search.task.bounds.model, self.search.program.origins
+        if model:
+            yield from self._around([lit for lit in self._decided() if model[origins[lit >> 1] + 1] != lit & 1])
+
+    def _decided(self) -> list[int]:
+        value = self.search.lp.table.value
+        self.search.task.budget.charge(self.variables / 3)
+        return [literal for literal in range(2 * self.variables) if value(literal) > 1 - 1e-6]
+
+    def _around(self, literals: list[int]) -> Steps[None]:
+        search, trail = self.search, self.search.trail
         assert self.solver
-        decided = [literal for literal in range(2 * len(program.costs)) if table.value(literal) > 1 - 1e-6]
-        search.task.budget.charge(len(program.costs) / 2)
-        variables = search.task.problem.variables
-        decided = [literal for literal in decided if program.origins[literal >> 1] < variables]
-        if model and self.attempts % 4 == 2:
-            decided = [literal for literal in decided if model[program.origins[literal >> 1] + 1] != literal & 1]
-        for literal in decided:
+        free_before = bisect_left(trail.free_columns(), self.variables)
+        for literal in literals:
             size = trail.size
             if not trail.assume(literal):
                 trail.undo(size)
-        if len(program.costs) - trail.size <= FREE_SHARE * len(program.costs):
-            yield from self.solver(*program.under(trail, table.held_rows()))
+        if bisect_left(trail.free_columns(), self.variables) <= FREE_SHARE * free_before:
+            yield from self.solver(*search.program.under(trail, search.lp.rows))

@@ -3,7 +3,7 @@
 from array import array
 from collections.abc import Sequence
 from math import inf, isfinite
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...problem import Steps
 from ...runtime.task import Task
@@ -33,6 +33,11 @@ def new_highs() -> Any:
     return highspy.Highs()
 
 
+class Basis(NamedTuple):
+    statuses: Any  # HiGHS's
+    rows: Sequence[int]  # that the LP had
+
+
 class Relaxation:
     """Bounds and cutoffs are in the program's prices."""
 
@@ -43,6 +48,7 @@ class Relaxation:
         self.solved = False  # HiGHS calls the table's point optimal
         self.estimate = 0.0  # its word on the bound
         self.iterations = 0
+        self.rows: Sequence[int] = []  # in HiGHS's order; replaced, never changed
         if not task.stats["lp_relaxations"]:  # the same work whether or not this process has imported it before
             self.budget.charge(IMPORT_WORK)
         task.stats["lp_relaxations"] += 1
@@ -68,13 +74,35 @@ class Relaxation:
         if not rows or self.table.size > MOST_ENTRIES:
             return False
         self.highs.addRows(*self.table.hold(rows))
-        self.budget.charge(self.call_work)
+        self._rows_changed()
         return True
 
     def drop_idle_rows(self, age: int) -> None:
         if self.solved and (lines := self.table.release(age)):
             self.highs.deleteRows(len(lines), lines)
-            self.budget.charge(self.call_work)
+            self._rows_changed()
+
+    def _rows_changed(self) -> None:
+        self.rows = self.table.first_rows()
+        self.budget.charge(self.call_work / 2)
+
+    def basis(self) -> Basis:
+        return Basis(self.highs.getBasis(), self.rows)
+
+    def restore(self, basis: Basis) -> None:
+        """The rows that were tight then come back, and those that have joined since start out slack."""
+        from highspy import HighsBasisStatus
+
+        if basis.rows is self.rows:
+            self.highs.setBasis(basis.statuses)
+            return
+        slack, statuses = HighsBasisStatus.kBasic, basis.statuses.row_status
+        tight = {row: status for row, status in zip(basis.rows, statuses, strict=False) if status != slack}
+        self.add(sorted(tight.keys() - self.rows))
+        basis.statuses.row_status = [tight.get(row, slack) for row in self.rows]
+        self.highs.setBasis(basis.statuses)
+        basis.statuses.row_status = statuses  # another node may share it
+        self.budget.charge(2 * len(self.rows))
 
     @property
     def call_work(self) -> float:

@@ -65,6 +65,14 @@ cdef class Table:
     def two_sided(self):
         return list(self.opposites)
 
+    def first_rows(self):
+        """One for each line."""
+        cdef int i
+        cdef array.array rows = array.clone(INTS, self.count, False)
+        for i in range(self.count):
+            rows.data.as_ints[i] = self.lines[i].row
+        return rows
+
     def held_rows(self):
         return sorted(self.held)
 

@@ -6,10 +6,12 @@ from heapq import heappop, heappush
 
 from ...problem import Progress, Steps
 from .branching import Branch, Brancher, Pseudocosts
+from .relaxation import Basis
 from .search import Search
 
 NODE_WORK = 40
 MOST_OPEN = 200_000  # nodes; beyond this, subtrees are finished depth first, which takes no more memory
+BASES_BYTES = 50_000_000  # for the bases of open nodes
 PLUNGE = 0.5  # a plunge goes on while its bound is within this share of the gap
 TIDY_EVERY = 50  # nodes
 RESTART_BEFORE = 0.3  # of the tree is done
@@ -23,6 +25,7 @@ class Node:
     estimate: float  # HiGHS's word on its parent's bound
     value: float  # of its decision in its parent's LP
     share: float  # of the tree, if both children of each node were alike
+    basis: Basis | None = None  # of its parent's LP, while it waits
 
 
 class Tree:
@@ -33,6 +36,7 @@ class Tree:
         self.open: list[tuple[int, float, int, Node]] = []
         self.stack: list[Node] = []
         self.nodes, self.done = 0, 0.0
+        self.basis = search.lp.basis()  # of the node that was last solved
         self.work = 0  # its own; other engines may run between its steps
         self.root_size = search.trail.size
 
@@ -60,6 +64,9 @@ class Tree:
         search, trail = self.search, self.search.trail
         search.task.budget.charge(3)
         alive = node.bound < search.cutoff and self._enter(node)
+        if alive and node.basis:
+            search.lp.restore(node.basis)
+        node.basis = None
         while alive and (branch := (yield from self._visit(node))):
             bound, estimate, literal = node.bound, node.estimate, branch.literal
             self._postpone(Node(node, [literal ^ 1], bound, estimate, 1 - branch.value, node.share / 2))
@@ -82,6 +89,8 @@ class Tree:
         return True
 
     def _postpone(self, node: Node) -> None:
+        if len(self.open) * (len(self.search.program.costs) + 5 * len(self.basis.rows)) < BASES_BYTES:
+            node.basis = self.basis
         if len(self.open) >= MOST_OPEN:
             self.stack.append(node)
         else:
@@ -125,9 +134,10 @@ class Tree:
                 if free := trail.free_columns():  # the LP was wrong, or too coarse to tell near ties apart
                     return Branch(2 * free[0] + (lp.table.value(2 * free[0]) < 0.5), 1.0)
                 break
+            self.basis = lp.basis()
             if (yield from self.improve(self.work)):
                 continue
-            branch = yield from self.brancher.choose(undecided, self.work)
+            branch = yield from self.brancher.choose(undecided, self.work, self.basis)
             if not branch.decided:
                 return branch
             node.literals.append(branch.literal)
