@@ -2,6 +2,7 @@
 
 from ...problem import Steps
 from .cliques import clique_cuts
+from .cycles import cycle_cuts
 from .gomory import Gomory
 from .knapsack import knapsack_covers
 from .program import charge
@@ -10,7 +11,7 @@ from .search import Search
 
 MOST_ROUNDS = 60
 PATIENCE = 3  # rounds in a row that gain little
-LITTLE = 0.02  # of what all rounds have gained
+LITTLE = 0.02  # of what all rounds have gained, and of the gap
 DEAR = 100_000  # work; a round that takes this much counts double
 TICKS = 5_000_000  # for one kind of cut in one round
 GOMORY_CUTS = 100  # that are tried in one round
@@ -22,11 +23,11 @@ def cut(search: Search, rounds: int = MOST_ROUNDS) -> Steps[bool]:
     lp = search.lp
     first, stalled = lp.estimate, 0.0
     entries = max(2_000, lp.table.size // 4)  # of one round's cuts: dense ones slow every later LP
-    for _ in range(rounds):
+    for turn in range(rounds):
         if not lp.solved or stalled >= PATIENCE or search.shrunk:
             break
         before, iterations = lp.estimate, lp.iterations
-        cuts = yield from _separate(search)
+        cuts = yield from _separate(search, turn)
         chosen = lp.table.adopt(cuts, max(CUTS, lp.table.count // 5), entries)
         lp.drop_idle_rows(age=3)
         if not lp.add(chosen):
@@ -36,14 +37,16 @@ def cut(search: Search, rounds: int = MOST_ROUNDS) -> Steps[bool]:
             return False
         search.round()
         effort = 1 + (lp.iterations - iterations) * lp.iteration_work / DEAR
-        stalled = stalled + effort if lp.estimate - before <= effort * LITTLE * (lp.estimate - first) + 1e-6 else 0
+        enough = effort * LITTLE * min(lp.estimate - first, search.cutoff - before)
+        stalled = stalled + effort if lp.estimate - before <= enough + 1e-6 else 0
     return search.update_root()
 
 
-def _separate(search: Search) -> Steps[Rows]:
+def _separate(search: Search, turn: int) -> Steps[Rows]:
     lp, trail, rows, budget = search.lp, search.trail, search.program.rows, search.task.budget
     table, cuts = lp.table, Rows(rows.columns)
     clique_cuts(trail, table, cuts, TICKS)
+    cycle_cuts(trail, table, cuts, TICKS, turn)
     knapsack_covers(trail, table, cuts, TICKS)
     charge(rows, budget)
     yield None

@@ -1,6 +1,7 @@
 """The order of the search: presolve, cuts and heuristics at the root, the tree, and restarts on what is left."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import partial
 
 from ...problem import Steps
@@ -15,13 +16,62 @@ from .tree import Tree
 
 ROUNDS_IN_NEIGHBOURHOOD = 3
 
+# The trial, after which the default keeps the search or drops it.
+SMALL = 20_000  # literals; up to here cuts are cheap, and may lift a bound of 0
+TRIAL_WORK = 600_000  # of the first LP, and
+LINEAR_TRIAL_WORK = 3_000_000  # with linear constraints, where the other engines are weaker
+TRIAL_ROUNDS = 4
+HOPEFUL = Fraction(1, 2)  # of the best known bound, which the first LP must reach, and
+CLOSE = Fraction(9, 10)  # which it must reach with cuts
 
-def start(task: Task) -> Steps[Search | None]:
+
+def whole_search(task: Task) -> Steps[None]:
+    yield from _finish(task, (yield from _start(task)))
+
+
+def search_after_trial(task: Task) -> Steps[None]:
+    """The trial takes no cores as rows: with them any LP would seem about as good as WPM2."""
+    problem = task.problem
+    small = problem.size <= SMALL
+    search = yield from _start(task, units_only=True)
+    if not search or not (yield from search.solve_root(LINEAR_TRIAL_WORK if problem.linear else TRIAL_WORK)):
+        task.bounds.close(PROVER)
+        return
+    if not (small and problem.linear):
+        if not search.lp.solved or not (small or _reaches(search, HOPEFUL)):
+            return
+        if not _reaches(search, CLOSE) and not (yield from cut(search, TRIAL_ROUNDS)):
+            task.bounds.close(PROVER)
+            return
+        if not _reaches(search, CLOSE):
+            return
+    assert search.lessons
+    search.lessons.take_all()
+    yield from _finish(task, search)
+
+
+def _reaches(search: Search, share: Fraction) -> bool:
+    """Whether the LP proves something, and that share of what is known beyond the costs that presolve has fixed."""
+    known = search.task.bounds.lower - search.program.least
+    return search.root_bound > 0 and search.root_bound * search.program.unit >= share * known
+
+
+def root_literals(task: Task) -> Steps[list[int]]:
+    search = yield from _start(task)
+    if not search or not (yield from search.solve_root(LINEAR_TRIAL_WORK)):
+        task.bounds.close(PROVER)
+        return []
+    left, _ = search.program.under(search.trail, [])
+    free = set(left.origins)
+    return [v if left.settled[v - 1] else -v for v in range(1, task.problem.variables + 1) if v - 1 not in free]
+
+
+def _start(task: Task, units_only: bool = False) -> Steps[Search | None]:
     program = yield from program_of(task.problem, task.budget)
-    return (yield from presolved(task, program, [], Lessons(task, program)))
+    return (yield from presolved(task, program, [], Lessons(task, program, units_only)))
 
 
-def finish(task: Task, search: Search | None) -> Steps[None]:
+def _finish(task: Task, search: Search | None) -> Steps[None]:
     if search:
         yield from _exhaust(search, Pseudocosts(len(search.program.settled)))
     task.bounds.close(PROVER)
@@ -62,14 +112,3 @@ def _search_part(task: Task, pseudocosts: Pseudocosts, program: Program, rows: S
     if search := (yield from presolved(task, program, rows, None)):
         for _ in _exhaust(search, pseudocosts):
             yield None  # its progress is not the whole tree's
-
-
-def root_literals(task: Task) -> Steps[list[int]]:
-    search = yield from start(task)
-    if not search or not (yield from search.solve_root()):
-        task.bounds.close(PROVER)
-        return []
-    program = search.program
-    left, _ = program.under(search.trail, [])
-    free = set(left.origins)
-    return [v if left.settled[v - 1] else -v for v in range(1, task.problem.variables + 1) if v - 1 not in free]

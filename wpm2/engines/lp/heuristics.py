@@ -19,7 +19,6 @@ BATCH = 20  # a dive decides one in so many undecided columns for each LP
 NOISE = 0.2  # on their values, so that later dives differ
 FREE_SHARE = 0.4  # of the columns, at most, in a neighbourhood
 
-VERBOSE=0
 Solver = Callable[[Program, Sequence[int]], Steps[None]]
 
 
@@ -41,7 +40,9 @@ class Heuristics:
         self.random = Random(search.task.options.seed)
         self.dive, self.rins, self.rens = Method(self._dive), Method(self._rins), Method(self._rens)
         self.methods = [self.dive, self.rins, self.rens] if solver else [self.dive]
-        self.variables = bisect_left(search.program.origins, search.task.problem.variables)  # columns that are no blockers
+        self.variables = bisect_left(
+            search.program.origins, search.task.problem.variables
+        )  # columns that are no blockers
         self.in_tree = 0  # work that was spent there
 
     def if_due(self, work: int) -> Steps[bool]:
@@ -60,7 +61,6 @@ class Heuristics:
         with closing(Runner(search.task, method.steps())) as runner:
             for _ in runner.turn(self.effort):
                 yield None
-        if VERBOSE and self.solver: print("   heur", method.steps.__name__, "free", len(search.program.costs)-search.trail.size, "used", round(runner.work/1e6,2), upper, search.task.bounds.upper)
         search.trail.undo(size)
         if method is self.dive:
             search.lp.restore(basis)

@@ -8,10 +8,14 @@ LONGEST = 2_000  # literals of a lesson that becomes a row; a longer one bounds 
 
 
 class Lessons:
-    def __init__(self, task: Task, whole: Program) -> None:
+    def __init__(self, task: Task, whole: Program, units_only: bool) -> None:
+        self.units_only = units_only
         self.task, self.blockers = task, whole.blockers
         self.softs = list(whole.blockers)  # by column, after those of the variables
         self.place = 0
+
+    def take_all(self) -> None:
+        self.units_only, self.place = False, 0
 
     def read(self, program: Program) -> list[int]:
         """Adds the new lessons to the rows. Returns those of one literal, so that they are fixed."""
@@ -24,7 +28,7 @@ class Lessons:
             if len(lesson) <= LONGEST and (clause := self._clause(lesson, program)) is not None:
                 if len(clause) == 1:
                     units.append(2 * abs(clause[0]) - 2 + (clause[0] < 0))
-                else:
+                elif not self.units_only:
                     program.rows.add(scratch, clause, [1] * len(clause), 1)
         self.place = len(lessons)
         return units

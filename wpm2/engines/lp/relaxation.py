@@ -16,6 +16,7 @@ NO_SOLUTION = 1 << 62  # a bound above every cutoff
 IMPORT_WORK = 100_000
 STEP_WORK = 80_000  # of one call of HiGHS
 MOST_ENTRIES = 1_500_000  # beyond this the LP takes no more rows, since even a call's set-up would be a long step
+PATIENCE = 20  # iterations for each row and column, after which HiGHS may be cycling
 LARGEST_COST = 2.0**16  # that HiGHS sees; its tolerances are absolute
 SETTINGS = {
     "output_flag": False,
@@ -47,7 +48,9 @@ class Relaxation:
         self.duality = Duality(trail, self.table, program.prices)
         self.solved = False  # HiGHS calls the table's point optimal
         self.estimate = 0.0  # its word on the bound
+        self.ran_out = False  # of work, in the last solve
         self.iterations = 0
+        self.stalled = 0  # iterations since HiGHS last came to an end
         self.rows: Sequence[int] = []  # in HiGHS's order; replaced, never changed
         if not task.stats["lp_relaxations"]:  # the same work whether or not this process has imported it before
             self.budget.charge(IMPORT_WORK)
@@ -110,7 +113,11 @@ class Relaxation:
 
     @property
     def iteration_work(self) -> float:
-        return 8 + 0.045 * self.table.count + 0.002 * self.table.size
+        return 8 + 0.06 * self.table.count + 0.002 * self.table.size
+
+    @property
+    def rows_at_once(self) -> int:
+        return max(200, self.table.count // 2)
 
     def _run(self, cutoff: float, iterations: int) -> str:
         """One call of HiGHS. Returns its verdict."""
@@ -146,21 +153,23 @@ class Relaxation:
 
     def solve(self, cutoff: int, work: float = inf) -> Steps[int]:
         """A bound under the trail, from about that much work at most. Rows join the LP as its point breaks them."""
-        spent, stop_at = 0.0, float(cutoff)
-        patience = 1000 + 20 * (self.program.rows.count + len(self.program.costs))  # iterations; it might cycle
+        spent, stop_at = 0, float(cutoff)
         while True:
             before = self.budget.work
-            iterations = 10 + int(min(STEP_WORK, work - spent) / self.iteration_work)
+            iterations = 10 + int(STEP_WORK / self.iteration_work)
             verdict = self._run(stop_at, iterations)
             bound = self._check(verdict)
-            spent += self.budget.work - before
-            if bound >= cutoff or spent >= work:
+            self.stalled = self.stalled + iterations if verdict == "kIterationLimit" else 0
+            self.ran_out = False
+            if bound >= cutoff or self.stalled > PATIENCE * (self.table.count + len(self.program.costs)):
                 return bound
             if verdict == "kObjectiveBound" and stop_at < inf:
                 stop_at = inf
-            elif verdict == "kIterationLimit" and patience > 0:
-                patience -= iterations
-            elif not self.solved or not self.add(self.table.violated(max(200, self.table.count // 2))):
+            elif not self.stalled and not (self.solved and self.add(self.table.violated(self.rows_at_once))):
+                return bound
+            spent += self.budget.work - before
+            if spent >= work:
+                self.ran_out, self.solved = True, False
                 return bound
             yield None
 

@@ -16,6 +16,7 @@ PROVER = "lp"
 PROBING = 20_000_000  # ticks at most, and
 PROBING_PER_ENTRY = 200  # for each entry of the rows
 SHRUNK = 0.25  # with this share of the columns fixed, a smaller LP repays a fresh start
+REPORT_EVERY = 300_000
 FEW_ROWS = 1_000  # up to here the first LP has them all
 
 
@@ -74,12 +75,16 @@ class Search:
         return True
 
     def solve_root(self, work: float = inf) -> Steps[bool]:
-        """False if no solution is left."""
-        bound = yield from self.lp.solve(self.cutoff, work)
-        self.root_bound = max(self.root_bound, bound)
-        self.report(self.root_bound)
-        if bound >= self.cutoff:
-            return False
+        """False if no solution is left. A long solve reports its bound on the way."""
+        while True:
+            self.root_bound = max(self.root_bound, (yield from self.lp.solve(self.cutoff, min(work, REPORT_EVERY))))
+            self.report(self.root_bound)
+            if self.root_bound >= self.cutoff:
+                return False
+            work -= REPORT_EVERY
+            if work <= 0 or not self.lp.ran_out:
+                break
+            yield None
         self.lp.duality.remember()
         self._fixed_for = inf
         return self.update_root()
