@@ -1,7 +1,7 @@
 """The searches as Python sees them: short steps that tighten two bounds."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from math import inf
 
 from .cdcl.maxcdcl import MaxCdcl
@@ -12,15 +12,20 @@ from .tree import TreeSearch
 
 STEP = 200_000  # elementary operations: some milliseconds
 TRIAL_STEPS = 30
-# A unit of work takes about a microsecond. These are the kernels' elementary operations in one.
-OPERATIONS = {TreeSearch: 50, MaxCdcl: 15, LocalSearch: 100}
-LITERALS_PER_UNIT = 20  # that a new kernel loads
+# A unit of work takes about a microsecond. These are the kernels' elementary operations in one, and the
+# hard and the soft literals that they load in one. All were fitted on crafted, random and industrial instances.
+OPERATIONS = {TreeSearch: 26, MaxCdcl: 12, LocalSearch: 100}
+LOADED = {TreeSearch: (12, 20), MaxCdcl: (12, 3), LocalSearch: (20, 20)}
+START_WORK = 100  # of any new kernel
+BRIEF = 200_000  # work that is too short to matter to a time limit
+CHECK_INVARIANTS = False  # the tests switch it on
 
 
 class Search:
     """Looks for models cheaper than `upper`. It is over when `lower` gets there.
 
     Between steps, the caller may lower `upper` or raise `lower` to what it has proved elsewhere.
+    The steps end early if the caller does not afford the next kernel.
     """
 
     def __init__(self, instance: Instance, options: Options, upper: int | None = None, lower: int = 0) -> None:
@@ -30,6 +35,7 @@ class Search:
         self.model: bytes | None = None  # the best that was found here; one byte per variable, from 1
         self.hint: bytes | None = None  # a good assignment from elsewhere
         self.work = 0.0
+        self.affords: Callable[[float], bool] = lambda work: True  # loading a kernel, which cannot be interrupted
         self._size = len(instance.hard) + len(instance.soft)
         self._kernel: TreeSearch | MaxCdcl | None = None
         self._counts: Counter[str] = Counter()
@@ -54,13 +60,16 @@ class Search:
             yield from self.improve(min(10 * self.instance.variables * self._size, 20_000_000))
         if self.options.search == "maxcdcl":
             yield from self._double()
-        elif self.lower < self.upper:
-            yield from self._exhaust(TreeSearch(self.instance, self.options, self.upper))
+        elif self.lower < self.upper and self._pay_for(TreeSearch):
+            tree = TreeSearch(self.instance, self.options, self.upper)
+            tree.checked = CHECK_INVARIANTS
+            yield from self._exhaust(tree)
 
     def improve(self, patience: float) -> Iterator[None]:
         """Local search, until `patience` elementary operations, or three times that in all, bring nothing."""
+        if not self._pay_for(LocalSearch):
+            return
         walk, idle, total, hint = LocalSearch(self.instance, self.upper, self.options.seed), 0, 0, None
-        self.work += self._size / LITERALS_PER_UNIT
         step = int(min(5 * STEP, patience // 4 + 1))
         while idle <= patience and total <= 3 * patience and self.lower < self.upper:
             if self.hint and self.hint is not hint and self.hint != self.model:
@@ -68,7 +77,8 @@ class Search:
             walk.upper, flips = self.upper, walk.flips
             self.work += walk.run(step) / OPERATIONS[LocalSearch]
             self._counts["flips"] += walk.flips - flips
-            idle, total = 0 if self._adopt(walk) else idle + step, total + step
+            idle = 0 if self._adopt(walk) else idle + step
+            total += step
             yield
             if walk.flips == flips:
                 return
@@ -79,32 +89,42 @@ class Search:
         A trial that takes long is dropped for the next, so that only the last search is ever large.
         """
         if self.options.doubling and self.lower < self.upper:  # for the root's bound, and a first model
-            yield from self._exhaust(self._learner(self.upper), 1 if self.hint or self.model else TRIAL_STEPS, True)
+            yield from self._learn(self.upper, 1 if self.hint or self.model else TRIAL_STEPS, until_model=True)
             lightest = min(filter(None, self.instance.weights), default=1)
             reach, steps = max(lightest, (self.upper - self.lower) >> 10), TRIAL_STEPS
             while self.lower + 3 * reach < self.upper:
-                yield from self._exhaust(self._learner(trial := self.lower + reach), steps)
+                trial = self.lower + reach
+                yield from self._learn(trial, steps)
                 if self.upper <= trial and self._kernel:  # it found a model, and goes on from there
                     yield from self._exhaust(self._kernel)
                 reach, steps = 2 * reach, steps + TRIAL_STEPS // 4
         if self.lower < self.upper:
-            yield from self._exhaust(self._learner(self.upper))
+            yield from self._learn(self.upper)
 
-    def _learner(self, upper: int) -> MaxCdcl:
+    def _learn(self, upper: int, steps: float = inf, until_model: bool = False) -> Iterator[None]:
+        if not self._pay_for(MaxCdcl):
+            return
         kernel = MaxCdcl(self.instance, self.options, upper)
         if best := self.hint or self.model:
             kernel.prefer(best)
-        return kernel
+        yield from self._exhaust(kernel, steps, until_model)
+
+    def _pay_for(self, kernel: type) -> bool:
+        hard, soft = LOADED[kernel]
+        work = START_WORK + len(self.instance.hard) / hard + len(self.instance.soft) / soft
+        if affordable := self.affords(work):
+            self.work += work
+        return affordable
 
     def _exhaust(self, kernel: TreeSearch | MaxCdcl, steps: float = inf, until_model: bool = False) -> Iterator[None]:
         if kernel is not self._kernel:
             self._counts.update(self._kernel.stats() if self._kernel else {})
-            self.work += self._size / LITERALS_PER_UNIT
         self._kernel = kernel
         while self.lower < min(self.upper, kernel.upper) and steps > 0:
             kernel.upper = min(kernel.upper, self.upper)
             self.work += kernel.run(STEP) / OPERATIONS[type(kernel)]
-            steps = 0 if self._adopt(kernel) and until_model else steps - 1
+            improved = self._adopt(kernel)
+            steps = 0 if improved and until_model else steps - 1
             self.lower = max(self.lower, min(kernel.lower, kernel.upper))
             yield
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from .instance import Instance, flatten
 from .options import Options
-from .search import Search
+from .search import BRIEF, Search
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +42,7 @@ def solve(
     if any(weight < 0 for weight, _ in pairs):
         raise ValueError("a weight must not be negative")
     search = Search(Instance(len(dense), flat_hard, flat_soft, [w for w, _ in pairs]), Options.of(**options))
+    search.affords = lambda work: work < BRIEF or monotonic() + work / 1e6 < deadline
     for _ in search.steps():
         if monotonic() >= deadline:
             break

@@ -6,6 +6,7 @@ own, so that conflict analysis treats it as a choice.
 from cpython cimport array
 
 from .bound.estimate cimport Estimate
+from .bound.invariants cimport check_bound
 from .bound.node cimport Node
 from .bound.subtree cimport Subtree
 from .branching cimport Branching
@@ -14,6 +15,11 @@ from .cdcl.core cimport HEADER, NONE, SIZE, Core
 from .cdcl.database cimport Database
 from .cdcl.learning cimport Learning
 from .memory cimport Memory, Vector, Weight, outer
+
+from .instance import Instance
+
+cdef enum:
+    MOST_CUBES = 100  # of a frontier, whose size would otherwise be quadratic in the depth
 
 
 cdef struct Level:
@@ -35,14 +41,20 @@ cdef class TreeSearch:
     cdef Vector* implied
     cdef bint learns, jeroslow, vsids, probing_due
     cdef Weight bound  # of the current node
-    cdef long long decisions, nodes, scanned
+    cdef long long decisions, nodes, scanned, hardened
     cdef unsigned char* best
     cdef readonly bint done
+    cdef public bint checked  # whether each step asserts the invariants
     cdef public Weight upper  # only cheaper models are sought
     cdef readonly Weight found  # the cost of model(), or -1
 
     def __init__(self, instance, options, Weight upper):
-        cdef array.array hard = instance.hard
+        cdef array.array hard
+        if options.hardening and max(instance.weights, default=0) >= upper:
+            self.hardened = len(instance.weights)
+            instance = with_heavy_clauses_hard(instance, upper)
+            self.hardened -= len(instance.weights)
+        hard = instance.hard
         self.memory, self.upper, self.found = Memory(), upper, -1
         self.core = Core(instance.variables)
         self.core.load(hard.data.as_ints, len(hard))
@@ -72,6 +84,8 @@ cdef class TreeSearch:
         with nogil:
             while not self.done and self.found == found and self.work() < start + work:
                 self.step()
+                if self.checked:
+                    self.check_levels()
         return self.work() - start
 
     def model(self):
@@ -94,13 +108,16 @@ cdef class TreeSearch:
         for level in range(self.core.levels.size):
             if self.levels[level].branched:
                 share /= 2
-                total += share * (not self.levels[level].open)
+                if not self.levels[level].open:
+                    total += share
         return total
 
     def frontier(self):
         """Cubes that hold all that is left to search, largest first."""
         path, cubes = [], []
         for level in range(self.core.levels.size):
+            if len(path) == MOST_CUBES:
+                break
             if self.levels[level].branched:
                 literal = outer(self.core.trail[self.core.levels.data[level]])
                 if self.levels[level].open:
@@ -111,6 +128,7 @@ cdef class TreeSearch:
     def stats(self):
         return self.estimate.stats() | {
             "decisions": self.decisions,
+            "hardened": self.hardened,
             "nodes": self.nodes,
             "conflicts": self.core.conflicts,
             "deleted_clauses": self.database.deleted,
@@ -120,7 +138,17 @@ cdef class TreeSearch:
         }
 
     cdef long long work(self) noexcept nogil:
-        return self.core.propagations + self.estimate.simulation.steps + self.scanned // 8
+        return (8 * self.core.propagations + self.estimate.simulation.visits + self.scanned) // 8
+
+    cdef int check_levels(self) except -1 with gil:
+        cdef int level, depth = self.core.levels.size
+        if self.done:
+            return 0
+        assert self.subtree.depth() == depth, "the subtree's formula is undone with the assignment"
+        for level in range(depth):
+            assert self.levels[level].branched or not self.levels[level].open, "only a decision has another branch"
+            assert self.levels[level].bound <= self.bound, "a bound holds for all below it"
+        return 0
 
     cdef int step(self) except -1 nogil:
         cdef int conflict = self.core.propagate(), literal
@@ -142,7 +170,10 @@ cdef class TreeSearch:
             if self.probing_due:
                 self.probing_due = False
                 return self.estimate.probe_root()
+            self.scanned += 2 * self.node.literals.size
             self.estimate.raise_bound(self.upper)
+            if self.checked:
+                check_bound(self.estimate.simulation)
             if self.node.bound >= self.upper:
                 return self.retreat()
             self.branching.force(self.upper, self.implied)
@@ -206,3 +237,19 @@ cdef class TreeSearch:
             self.best[variable] = self.core.value[2 * variable] > 0
         self.upper = self.found = self.node.bound
         return self.retreat()
+
+
+cdef with_heavy_clauses_hard(instance, Weight upper):
+    """Hardening (MiniMaxSat, Section 5): no model cheaper than `upper` falsifies a clause that weighs as much."""
+    cdef array.array flat = instance.soft, hard = array.copy(instance.hard), soft = array.clone(flat, 0, False)
+    cdef Py_ssize_t start = 0, end
+    weights = []
+    for weight in instance.weights:
+        end = start
+        while flat.data.as_ints[end]:
+            end += 1
+        array.extend_buffer(hard if weight >= upper else soft, <char*>(flat.data.as_ints + start), end + 1 - start)
+        if weight < upper:
+            weights.append(weight)
+        start = end + 1
+    return Instance(instance.variables, hard, soft, weights)

@@ -16,6 +16,7 @@ cdef class Estimate:
     cdef long long epoch, failures, refutations, refutation_branches, probed_units
     cdef int refutation_budget
     cdef long long allowance  # subsets that may still be treated at this node
+    cdef long long until  # the simulation's visits at which the work on this node ends
 
     cdef int raise_bound(self, Weight upper) except -1 nogil
     cdef int exhaust(self, Weight upper) except -1 nogil

@@ -5,6 +5,9 @@ from .simulation cimport NO_CONFLICT, OPEN, UNIT, imply
 from .subset cimport Mask, bit, lowest
 from .subtree cimport Subtree
 
+cdef enum:
+    MOST_VISITS = 10000000  # for one node: some 50 ms. A bound that is cut short is weaker, but true
+
 
 cdef class Estimate:
     def __init__(self, Subtree subtree not None, options):
@@ -45,24 +48,25 @@ cdef class Estimate:
         cdef Vector* pairs = self.node.pairs
         # Large weights can be moved in ever smaller pieces, almost without end.
         self.allowance = 1000 + 2 * self.node.count
+        self.until = self.simulation.visits + MOST_VISITS
         self.simulation.reset()
         Estimate.exhaust(self, upper)
         # Another round is worth its time only if the last one gained a fair part of what is missing.
         while self.failed_literals and 0 < (upper - self.node.bound + 1) // 2 <= self.node.bound - before:
-            if self.allowance <= 0:
-                return 0
             before = self.node.bound
             for i in range(self.node.free.size):
+                if not may_go_on(self):
+                    return 0
                 literal = 2 * self.node.free.data[i]
                 if self.simulation.value[literal] == 0 and pairs[literal].size and pairs[literal + 1].size:
                     # The sign that is commoner in binary clauses fails less often, so less work is wasted.
                     if Estimate.probe(self, literal + (pairs[literal].size <= pairs[literal + 1].size)):
                         Estimate.exhaust(self, upper)
-                        if self.node.bound >= upper or self.allowance <= 0:
+                        if self.node.bound >= upper:
                             return 0
-        if self.refutation_budget and self.node.bound < upper < HARD:
+        if self.refutation_budget and self.node.bound < upper < HARD and may_go_on(self):
             budget = self.refutation_budget
-            done = refuted(self.simulation, upper - self.node.bound, &budget)
+            done = refuted(self.simulation, upper - self.node.bound, &budget, self.until)
             self.refutation_branches += self.refutation_budget - max(0, budget)
             if done:
                 self.refutations += 1
@@ -73,7 +77,7 @@ cdef class Estimate:
         """Treats conflicts until propagation finds no more."""
         cdef int conflict, vertex
         self.epoch += 1
-        while self.node.bound < upper and self.allowance > 0:
+        while self.node.bound < upper and may_go_on(self):
             conflict = self.simulation.run()
             if conflict == NO_CONFLICT:
                 break
@@ -118,8 +122,10 @@ cdef class Estimate:
     cdef int probe_root(self) except -1 nogil:
         """MiniMaxSat's soft probing: a literal that fails within two steps gives a unit clause."""
         cdef int i, uip, conflict
+        self.until = self.simulation.visits + MOST_VISITS
         for i in range(2 * self.node.free.size):
-            while True:
+            while self.simulation.visits < self.until:
+                self.simulation.visits += 1
                 self.simulation.reset()
                 imply(self.simulation, 2 * self.node.free.data[i // 2] + i % 2, OPEN)
                 conflict = self.simulation.propagate()
@@ -135,6 +141,10 @@ cdef class Estimate:
                 if self.subset.weight == HARD:
                     break
         return 0
+
+
+cdef inline bint may_go_on(Estimate estimate) noexcept nogil:
+    return estimate.allowance > 0 and estimate.simulation.visits < estimate.until
 
 
 cdef int depth(Subset subset, int uip) noexcept nogil:

@@ -63,7 +63,9 @@ cdef class Node:
             paid = min(unit[literal], unit[literal + 1])
             bound = plus(bound, paid)
             for j in range(literal, literal + 2):
-                self.kept_unit[j] = unit[j] = unit[j] - paid * (unit[j] < HARD)
+                if unit[j] < HARD:
+                    unit[j] -= paid
+                self.kept_unit[j] = unit[j]
         self.bound = bound
         return 0
 
@@ -114,7 +116,9 @@ cdef class Node:
         if keep:
             self.subtree.take(own.origin, weight)
         own.weight -= weight
-        for i in range(0 if own.weight else own.size):
+        if own.weight:
+            return 0
+        for i in range(own.size):
             literal = self.literals.data[own.start + i]
             if own.size == 2:
                 pair = <Pair*>self.pairs[literal].data
@@ -152,6 +156,6 @@ cdef inline int link(Node node, int clause) except -1 nogil:
         return 0
     for i in range(size):
         (<Triple*>append(&node.triples[literals[i]], sizeof(Triple)))[0] = Triple(
-            literals[i == 0], literals[2 - (i >= 2)], clause if size == 3 else ~clause
+            literals[1 if i == 0 else 0], literals[2 if i < 2 else 1], clause if size == 3 else ~clause
         )
     return 0

@@ -7,8 +7,11 @@ from .node cimport Pair, Triple
 from .simulation cimport NO_CONFLICT, OPEN, imply
 
 
-cdef int refuted(Simulation simulation, Weight gap, int* budget) except -1 nogil:
-    """Takes the lighter clauses out of the node's formula, and spends one of the budget on each branching."""
+cdef int refuted(Simulation simulation, Weight gap, int* budget, long long until) except -1 nogil:
+    """Takes the lighter clauses out of the node's formula, and spends one of the budget on each branching.
+
+    It gives up once the simulation's visits reach `until`.
+    """
     cdef int i, literal, light = 0, heavy = 0
     cdef Weight weight
     if gap > 1:
@@ -26,27 +29,31 @@ cdef int refuted(Simulation simulation, Weight gap, int* budget) except -1 nogil
             if simulation.node.unit[literal] < gap:
                 simulation.node.take_unit(literal, simulation.node.unit[literal], False)
         simulation.reset()
-    return simulation.run() != NO_CONFLICT or both_fail(simulation, budget)
+    return simulation.run() != NO_CONFLICT or both_fail(simulation, budget, until)
 
 
-cdef bint both_fail(Simulation simulation, int* budget) noexcept nogil:
+cdef bint both_fail(Simulation simulation, int* budget, long long until) noexcept nogil:
     cdef int i, literal, best = 0, start = simulation.size
     cdef long long a, b, highest = 0
     cdef bint failed
     budget[0] -= 1
-    for i in range(simulation.node.free.size if budget[0] >= 0 else 0):
+    if budget[0] < 0 or simulation.visits >= until:
+        return False
+    for i in range(simulation.node.free.size):
         literal = 2 * simulation.node.free.data[i]
         if not simulation.value[literal]:
             a, b = score(simulation, literal), score(simulation, literal + 1)
             if a * b + a + b > highest:
                 best, highest = literal + (b > a), a * b + a + b
-    for i in range(2 if best else 0):
+    if not best:
+        return False
+    for i in range(2):
         imply(simulation, best ^ i, OPEN)
-        failed = simulation.propagate() != NO_CONFLICT or both_fail(simulation, budget)
+        failed = simulation.propagate() != NO_CONFLICT or both_fail(simulation, budget, until)
         simulation.truncate(start)
         if not failed:
             return False
-    return best != 0
+    return True
 
 
 cdef inline long long score(Simulation simulation, int literal) noexcept nogil:
@@ -55,6 +62,7 @@ cdef inline long long score(Simulation simulation, int literal) noexcept nogil:
     cdef Pair* pairs = <Pair*>simulation.node.pairs[literal].data
     cdef Triple* triples = <Triple*>simulation.node.triples[literal].data
     cdef int i, first, second, total = 0
+    simulation.visits += 2 + simulation.node.pairs[literal].size // 2 + simulation.node.triples[literal].size // 3
     for i in range(simulation.node.pairs[literal].size // 2):
         total += 4 * (value[pairs[i].other] == 0)
     for i in range(simulation.node.triples[literal].size // 3):

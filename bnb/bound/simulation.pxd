@@ -23,6 +23,7 @@ cdef class Simulation:
     cdef int checked  # the node's clauses from here on are new
     cdef Vector* dropped
     cdef long long steps, resourced
+    cdef long long visits  # to list entries and literals: the work of the whole lower bound
 
     cdef void reset(self) noexcept nogil
     cdef int propagate(self) noexcept nogil  # the conflict

@@ -6,6 +6,9 @@ from ..memory cimport Weight, push
 from .node cimport Pair, Triple
 from .subtree cimport Clause
 
+cdef enum:
+    PER_LITERAL = 8  # visits that taking a literal from the trail is worth
+
 
 cdef class Simulation:
     def __init__(self, Node node not None, bint multiple_sources):
@@ -35,6 +38,7 @@ cdef class Simulation:
             while self.pair_head < self.size:
                 occurrences = &self.node.pairs[self.trail[self.pair_head] ^ 1]
                 pair, end = <Pair*>occurrences.data, occurrences.data + occurrences.size
+                self.visits += PER_LITERAL + occurrences.size // 2
                 while <int*>pair < end:
                     literal = pair.other
                     if value[literal] <= 0:
@@ -51,6 +55,7 @@ cdef class Simulation:
                 return NO_CONFLICT
             occurrences = &self.node.triples[self.trail[self.triple_head] ^ 1]
             triple, end = <Triple*>occurrences.data, occurrences.data + occurrences.size
+            self.visits += occurrences.size // 3
             while <int*>triple < end:
                 if value[triple.first] + value[triple.second] < 0:
                     clause = triple.clause
@@ -83,6 +88,7 @@ cdef class Simulation:
                     return UNIT
                 conflict = Simulation.propagate(self)
             self.next_unit += 1
+            self.visits += 1
         return conflict
 
     cdef void truncate(self, int size) noexcept nogil:
@@ -138,8 +144,10 @@ cdef inline int last_hope(Simulation simulation, int clause) noexcept nogil:
     for i in range(own.size):
         if simulation.value[literals[i]] >= 0:
             if free or simulation.value[literals[i]]:
+                simulation.visits += i
                 return 0
             free = literals[i]
+    simulation.visits += own.size
     return free if free else literals[0]
 
 
@@ -155,6 +163,7 @@ cdef inline int other_source(Simulation simulation, int literal) noexcept nogil:
     cdef Pair* pairs = <Pair*>simulation.node.pairs[literal].data
     cdef Triple* triples = <Triple*>simulation.node.triples[literal].data
     cdef int i
+    simulation.visits += simulation.node.pairs[literal].size // 2 + simulation.node.triples[literal].size // 3
     for i in range(simulation.node.pairs[literal].size // 2):
         if value[pairs[i].other] < 0:
             return pairs[i].clause

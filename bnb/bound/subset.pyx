@@ -4,6 +4,9 @@ from .node cimport Pair, Triple
 from .simulation cimport OPEN, UNIT, false_before
 from .subtree cimport LOCAL, Clause
 
+cdef enum:
+    PER_VERTEX = 25  # visits that reading and then treating one clause of a subset is worth
+
 
 cdef class Subset:
     def __init__(self, Simulation simulation not None, bint smaller_subsets):
@@ -41,6 +44,7 @@ cdef class Subset:
             self.vertex_of[literal >> 1] = self.size
             self.literal[self.size], self.source[self.size] = literal, source
             self.size += 1
+        self.simulation.visits += PER_VERTEX * self.size + self.simulation.size - position
         self.resolvable = self.size <= MOST_VERTICES
         self.open = 0
         for vertex in range(self.size if self.resolvable else 0):
@@ -112,6 +116,7 @@ cdef inline int visit(Subset subset, int source) noexcept nogil:
     cdef Clause* clause = subset.node.clauses + source
     cdef const int* literals = subset.node.literals.data + clause.start
     cdef int i, new = 0
+    subset.simulation.visits += clause.size
     for i in range(clause.size):
         new += not subset.seen[literals[i] >> 1]
         subset.seen[literals[i] >> 1] = 1
@@ -140,5 +145,6 @@ cdef inline int smallest_source(Subset subset, int literal, int source, int posi
             if (false_before(subset.simulation, triples[i].first, position)
                     and false_before(subset.simulation, triples[i].second, position)):
                 fewest, best = new, triples[i].clause
+    subset.simulation.visits += subset.node.pairs[literal].size // 2 + subset.node.triples[literal].size // 3
     subset.swaps += best != source
     return best

@@ -27,6 +27,7 @@ cdef class Subtree:
     cdef int store(self, const int* literals, int size, Weight weight) except -1 nogil
     cdef int take(self, int clause, Weight weight) except -1 nogil
     cdef int take_unit(self, int literal, Weight weight) except -1 nogil
+    cdef int depth(self) noexcept nogil  # how many levels are open
     cdef int open_level(self) except -1 nogil
     cdef void backtrack(self, int level) noexcept nogil
 

@@ -61,6 +61,9 @@ cdef class Subtree:
             self.unit[literal] -= weight
         return 0
 
+    cdef int depth(self) noexcept nogil:
+        return self.marks.size // <int>(sizeof(Mark) // sizeof(int))
+
     cdef int open_level(self) except -1 nogil:
         cdef Mark* mark = <Mark*>append(self.marks, sizeof(Mark))
         mark[0] = Mark(self.constant, self.count, self.literals.size, self.log.size)
@@ -69,7 +72,7 @@ cdef class Subtree:
     cdef void backtrack(self, int level) noexcept nogil:
         cdef Mark* mark = <Mark*>self.marks.data + level
         cdef Change* change
-        if level * <int>(sizeof(Mark) // sizeof(int)) >= self.marks.size:
+        if level >= Subtree.depth(self):
             return
         while self.log.size > mark.log:
             change = <Change*>last(self.log, sizeof(Change))

@@ -9,7 +9,7 @@ cdef enum Scheme:  # as in options.SCHEMES
 
 
 cdef struct Counters:
-    long long subsets, removed, local, kept, compensations, path_orders
+    long long subsets, resolutions, removed, local, kept, compensations, path_orders
     long long p1, p2, p3, unit_clause_subsets, resilience_tests, resilience_sum
 
 

@@ -32,9 +32,12 @@ cdef class Treatment:
         self.subset.gather(uip)
         if not self.subset.keepable() or (self.scheme == UPR and not resilient(self, uip)):
             return False
-        self.counters.p1 += pattern and uip == 2
-        self.counters.p2 += pattern and uip == 3
-        self.counters.unit_clause_subsets += not pattern
+        if not pattern:
+            self.counters.unit_clause_subsets += 1
+        elif uip == 2:
+            self.counters.p1 += 1
+        elif uip == 3:
+            self.counters.p2 += 1
         Treatment.transform(self, uip, self.order, True)
         return True
 
@@ -76,8 +79,11 @@ cdef class Treatment:
             self.node.add(self.results.data + place + 1, size, self.subset.weight, keep)
             place += 1 + size
             self.counters.compensations += place < self.results.size
-        self.counters.kept += keep
-        self.counters.local += not keep
+        self.counters.resolutions += self.subset.premises.size - 1
+        if keep:
+            self.counters.kept += 1
+        else:
+            self.counters.local += 1
         self.counters.path_orders += self.plan.by_paths
         return 0
 

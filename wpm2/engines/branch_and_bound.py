@@ -56,13 +56,14 @@ def local_search(task: Task, patience: float = inf) -> Steps[None]:
 
 def _run(task: Task, chosen: "Techniques", steps: Callable[["Search"], Iterator[None]]) -> Steps[None]:
     from bnb.instance import Instance
-    from bnb.search import Search
+    from bnb.search import BRIEF, Search
 
     bounds = task.bounds
     problem = yield from clausal(task.problem, task.budget)
     instance = Instance(problem.variables, problem.hard.literals, problem.soft.literals, problem.weights)
     search = Search(instance, chosen, bounds.upper, bounds.lower)
     search.hint = bounds.model
+    search.affords = lambda work: work < BRIEF or work / 1e6 < task.budget.seconds_left()
     offered, counted, charged = None, dict[str, int](), 0.0
     for _ in steps(search):
         task.budget.charge(search.work - charged + STEP_WORK)
