@@ -5,16 +5,20 @@ from functools import partial
 from ..covers.choice import Choice
 from ..covers.cover import Cover, Covers
 from ..covers.delegation import Delegation
+from ..covers.hitting import Helper
 from ..covers.memory import Memory
 from ..covers.oll import Oll
 from ..covers.optimizer import Optimizer
 from ..covers.refinement import METHODS, Refinement
+from ..covers.relaxing import Relaxing
 from ..options import VARIANTS, Variant
 from ..oracles import new_oracle
 from ..problem import Steps
 from ..problem.structure import suits_tree_search
 from ..runtime.task import Engine, Task
-from .branch_and_bound import TOO_HEAVY, fitting_search, in_range
+from .branch_and_bound import TOO_HEAVY, fitting_search, in_range, tree_search
+
+MAX_RESOLUTION = Helper("bnb", tree_search, counter="resolutions")
 
 
 def new_optimizer(task: Task, covers: Covers, memory: Memory) -> Optimizer:
@@ -24,9 +28,17 @@ def new_optimizer(task: Task, covers: Covers, memory: Memory) -> Optimizer:
     if name in METHODS:
         return Refinement(task, covers, name)
     if name == "mip":
-        return Delegation(task, covers, name, _mip)
+        return Delegation(task, covers, Helper(name, _mip))
+    if name == "lp":
+        from .lp import fixed_by_reduced_costs, lp_search
+
+        helper = Helper(name, lp_search, fixed=fixed_by_reduced_costs)
+        # A relaxation holds no linear constraints, and they are what an LP is best at.
+        return Delegation(task, covers, helper) if task.problem.linear else Relaxing(task, covers, memory, helper)
     if name == "bnb" and in_range(task.problem):
-        return Delegation(task, covers, name, fitting_search)
+        if suits_tree_search(task.problem):  # the subformula itself is small enough
+            return Delegation(task, covers, MAX_RESOLUTION)
+        return Relaxing(task, covers, memory, MAX_RESOLUTION)
     if name == "bnb":
         task.warn(TOO_HEAVY)
     if name == "auto":
