@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+from ..engines.lp import lp_search
+from ..engines.neighbourhood import Walker, table_of
 from ..errors import EngineError
 from ..options import Options
 from ..oracles import sat_oracle
@@ -14,7 +16,7 @@ from ..runtime.turns import Runner
 Method = Callable[[Task], Steps[None]]
 
 FIRST_TURN, LONGEST_TURN = 2_000, 100_000  # work; it doubles, since most questions are easy for one of the methods
-TEAM_WAIT = 300_000
+LP_WAIT, TEAM_WAIT = 8_000, 300_000  # work, in which the cheaper methods may answer alone
 
 
 class Feasibility:
@@ -24,7 +26,16 @@ class Feasibility:
         self.problem, self.switches, self.budget = problem, switches, budget
         self.options = Options(seed=options.seed, no_mip=options.no_mip)
         self.oracle = sat_oracle(incremental=True)
-        self.waits: dict[Method, float] = {self._by_oracle: 0, search: TEAM_WAIT + 10 * problem.size}
+        self.whole = Task.of(problem, budget, self.options)
+        self.waits: dict[Method, float] = {}
+        if table := problem.linear and table_of(problem, budget):
+            self.walker = Walker(table, problem.weights, budget, options.seed)
+            self.waits[self._by_walk] = 0
+        self.waits[self._by_oracle] = 0
+        if problem.linear and not options.no_mip:  # what refutes a conflict of counts
+            self.waits[lp_search] = LP_WAIT + problem.size
+        self.waits[search] = TEAM_WAIT + 10 * problem.size
+        self._last_model = b""
         self._on: list[int] = []
         self._core: list[int] = []
 
@@ -34,7 +45,7 @@ class Feasibility:
         chosen = set(on)
         literals = [switch if switch in chosen else -switch for switch in self.switches]
         self.budget.charge(20 + len(literals) / 5)
-        task = Task.of(self.problem.assuming(literals), self.budget, self.options)
+        task = self.whole.subtask(self.problem.assuming(literals))
         runners, start, turn = dict[Method, Runner](), self.budget.work, FIRST_TURN
         try:
             while True:
@@ -44,12 +55,20 @@ class Feasibility:
                             runners[method] = Runner(task, method(task))
                         yield from runners[method].turn(turn)
                     if task.bounds.closed:
-                        self.waits[method] = 0
+                        self.waits[method], self._last_model = 0, task.bounds.model or self._last_model
                         return None if task.bounds.model else self._core
                 turn = min(2 * turn, LONGEST_TURN)
         finally:
             for runner in runners.values():
                 runner.close()
+
+    def _by_walk(self, task: Task) -> Steps[None]:
+        """The model of the last question usually breaks only the one constraint that this one adds."""
+        self.walker.start(self._last_model, task.problem.assumptions)
+        while True:
+            if model := self.walker.step():
+                task.bounds.offer(model)
+            yield None
 
     def _by_oracle(self, task: Task) -> Steps[None]:
         yield from self.oracle.load(self.problem, self.budget)
