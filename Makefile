@@ -3,7 +3,7 @@ FILE ?= instances/package-upgrade.wcnf
 BIN = .venv/bin
 BUILT_FROM = pyproject.toml setup.py $(shell find wpm2 bnb -name '*.pyx' -o -name '*.pxd')
 
-.PHONY: run test test-long clean
+.PHONY: run test test-long test-floors clean
 
 # The solver's exit codes 10, 20 and 30 are answers, not failures.
 run: .venv/installed
@@ -18,6 +18,13 @@ test: .venv/installed-dev
 
 test-long: .venv/installed-dev
 	$(BIN)/pytest -q --hypothesis-profile long -m hypothesis
+
+# A second environment with the oldest releases that pyproject.toml allows. It uses the kernels built in place.
+test-floors: .venv/installed
+	$(PYTHON) -m venv --clear build/floors
+	$(BIN)/python -m tools.floors > build/floors/requirements.txt
+	build/floors/bin/pip install -q -r build/floors/requirements.txt hypothesis pytest
+	PYTHONPATH="$(CURDIR)" build/floors/bin/pytest -q $(TESTS)
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -6,6 +6,7 @@ import lzma
 import random
 import sys
 from fractions import Fraction
+from inspect import signature
 from itertools import count, pairwise
 from operator import eq, ge, gt, le, lt, ne
 
@@ -186,6 +187,7 @@ def test_reading_can_be_stopped_at_any_stage(kind, monkeypatch):
         read_text(*sniffed(io.BytesIO(LONG[kind]), None, stop), stop)
 
 
+@pytest.mark.skipif("format" not in signature(WCNFPlus.to_fp).parameters, reason="this PySAT has no choice of format")
 @pytest.mark.parametrize("style", ["legacy", "mse22"])
 @given(st.integers(0, 10**9))
 def test_what_pysat_writes_with_native_constraints(style, seed):
