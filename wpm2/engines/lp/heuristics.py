@@ -57,7 +57,7 @@ class Heuristics:
     def attempt(self, method: Method) -> Steps[int]:
         """Returns the work that it took. The trail and the basis are left as they were, but not the point."""
         search = self.search
-        size, upper, basis = search.trail.size, search.task.bounds.upper, search.lp.basis()
+        size, basis = search.trail.size, search.lp.basis()
         with closing(Runner(search.task, method.steps())) as runner:
             for _ in runner.turn(self.effort):
                 yield None

@@ -1,5 +1,6 @@
 """Branch and bound: plunges from the open node with the lowest bound."""
 
+from array import array
 from collections.abc import Callable
 from dataclasses import dataclass
 from heapq import heappop, heappush
@@ -13,14 +14,15 @@ NODE_WORK = 40
 MOST_OPEN = 200_000  # nodes; beyond this, subtrees are finished depth first, which takes no more memory
 BASES_BYTES = 50_000_000  # for the bases of open nodes
 PLUNGE = 0.5  # a plunge goes on while its bound is within this share of the gap
-TIDY_EVERY = 50  # nodes
+ROUND_EVERY = 8  # nodes
+TIDY_EVERY = 50
 RESTART_BEFORE = 0.3  # of the tree is done
 
 
 @dataclass(slots=True)
 class Node:
     parent: "Node | None"
-    literals: list[int]  # its decision, and then what its LP has forced
+    literals: "array[int]"  # its decision, and then what its LP has forced
     bound: int
     estimate: float  # HiGHS's word on its parent's bound
     value: float  # of its decision in its parent's LP
@@ -44,7 +46,7 @@ class Tree:
         """True once no solution is left; False to ask for a restart from the root."""
         search, budget = self.search, self.search.task.budget
         started = budget.work
-        self.stack.append(Node(None, [], search.root_bound, search.lp.estimate, 1.0, 1.0))
+        self.stack.append(Node(None, array("i"), search.root_bound, search.lp.estimate, 1.0, 1.0))
         while self.open or self.stack:
             search.report(min([entry[0] for entry in self.open[:1]] + [node.bound for node in self.stack]))
             search.trail.undo(self.root_size)
@@ -69,8 +71,8 @@ class Tree:
         node.basis = None
         while alive and (branch := (yield from self._visit(node))):
             bound, estimate, literal = node.bound, node.estimate, branch.literal
-            self._postpone(Node(node, [literal ^ 1], bound, estimate, 1 - branch.value, node.share / 2))
-            node = Node(node, [literal], bound, estimate, branch.value, node.share / 2)
+            self._postpone(Node(node, array("i", [literal ^ 1]), bound, estimate, 1 - branch.value, node.share / 2))
+            node = Node(node, array("i", [literal]), bound, estimate, branch.value, node.share / 2)
             if self._has_strayed(node):
                 self._postpone(node)
                 return
@@ -109,39 +111,44 @@ class Tree:
         search.task.stats["lp_nodes"] += 1
         first = True
         while trail.size < len(search.program.costs):
+            if not (yield from self._bound(node, first)):
+                return None
+            undecided = lp.table.fractional(trail)
+            if not undecided or first and self.nodes % ROUND_EVERY == 0:
+                search.round(ones_first=self.nodes % (2 * ROUND_EVERY) == 0)
+                if node.bound >= search.cutoff:
+                    return None
+            if first and self.nodes % TIDY_EVERY == 0:
+                lp.drop_idle_rows(age=TIDY_EVERY)
+            self.basis = lp.basis()
+            if not undecided:  # the LP was wrong, or too coarse to tell near ties apart
+                if free := trail.free_columns():
+                    return Branch(2 * free[0] + (lp.table.value(2 * free[0]) < 0.5), 1.0)
+            elif not (first and (yield from self.improve(self.work))):
+                branch = yield from self.brancher.choose(undecided, self.work, self.basis)
+                if not branch.decided:
+                    return branch
+                node.literals.append(branch.literal)
+                if not trail.assume(branch.literal):
+                    return None
+            first = False
+        search.offer_leaf()
+        return None
+
+    def _bound(self, node: Node, first: bool) -> Steps[bool]:
+        """Solves the node's LP, and fixes by reduced costs until that leaves its point alone. False prunes it."""
+        search, lp, trail = self.search, self.search.lp, self.search.trail
+        while True:
             search.task.budget.charge(NODE_WORK)
             node.bound = max(node.bound, (yield from lp.solve(search.cutoff)))
             if first and node.parent:
                 self.brancher.observe(node.literals[0], node.value, min(lp.estimate, search.cutoff) - node.estimate)
-            node.estimate = lp.estimate
+            node.estimate, size, first = lp.estimate, trail.size, False
             if node.bound >= search.cutoff:
-                return None
+                return False
             forced = lp.duality.forced(search.cutoff)
-            node.literals += forced
+            node.literals.extend(forced)
             if not trail.assume_all(forced):
-                return None
-            undecided = lp.table.fractional(trail)
-            if first and self.nodes % TIDY_EVERY == 0:
-                lp.drop_idle_rows(age=TIDY_EVERY)
-            if not undecided or first and self.nodes % 8 == 0:
-                search.round(ones_first=self.nodes % 16 == 0)
-            first = False
-            if node.bound >= search.cutoff:
-                return None
-            if not undecided:
-                if forced:
-                    continue
-                if free := trail.free_columns():  # the LP was wrong, or too coarse to tell near ties apart
-                    return Branch(2 * free[0] + (lp.table.value(2 * free[0]) < 0.5), 1.0)
-                break
-            self.basis = lp.basis()
-            if (yield from self.improve(self.work)):
-                continue
-            branch = yield from self.brancher.choose(undecided, self.work, self.basis)
-            if not branch.decided:
-                return branch
-            node.literals.append(branch.literal)
-            if not trail.assume(branch.literal):
-                return None
-        search.offer_leaf()
-        return None
+                return False
+            if all(lp.table.value(literal) > 0.999 for literal in trail.since(size)):
+                return True
