@@ -51,7 +51,7 @@ class CPM_wpm2(SolverInterface):  # type: ignore[misc]
         super().__init__(name="wpm2", subsolver=subsolver)
         self.solver, self._options = Solver(**options), options
         self.ivarmap: dict[str, Any] = {}
-        self.encoding = "auto"
+        self.encoding = "binary"  # with a Boolean for each value, a sum of a few integers has hundreds of terms
         self._waiting: deque[Callable[[], None]] = deque()
         self._objective: Any = None
         self._soft: list[int] = []

@@ -1,6 +1,7 @@
 """What users of z3.Optimize rely on."""
 
 import copy
+import gc
 import itertools
 import threading
 from fractions import Fraction
@@ -176,8 +177,8 @@ def test_optima_that_no_model_has():
 def test_a_wrong_optimum_from_z3_is_beaten(monkeypatch):
     x, make, lies = z3.Int("x"), TermOptimizer.__init__, iter([3, 5])
 
-    def lying(self, hard, terms, budget):
-        make(self, z3.And(hard, terms[0][0] <= next(lies, 99)), terms, budget)
+    def lying(self, hard, budget):
+        make(self, z3.And(hard, x.translate(hard.ctx) <= next(lies, 99)), budget)
 
     monkeypatch.setattr(TermOptimizer, "__init__", lying)
     optimize = Optimize()
@@ -277,6 +278,22 @@ def test_refusals(call, cause):
     with pytest.raises(InputError, match=cause) as refusal:
         call(Optimize())
     assert isinstance(refusal.value, z3.Z3Exception)
+
+
+def test_a_check_frees_its_context_without_a_collection():
+    def contexts():
+        return sum(type(thing) is z3.Context for thing in gc.get_objects())
+
+    optimize, _ = drinks()
+    optimize.maximize(z3.BitVec("b", 2))
+    assert optimize.check() == z3.sat
+    gc.collect()
+    gc.disable()
+    try:
+        before = contexts()
+        assert [optimize.check(), optimize.check()] == [z3.sat, z3.sat] and contexts() == before
+    finally:
+        gc.enable()
 
 
 def test_it_has_every_method_of_the_original():

@@ -5,7 +5,8 @@ context holds on to the user's. Whatever goes in or comes out is in the user's c
 """
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -21,9 +22,9 @@ from ..formula.data import FormulaData
 from ..formula.result import Result
 from ..formula.weights import Weight
 from ..options import Options
-from ..oracles.arithmetic import TICKS, UNLIMITED
 from ..oracles.terms import TermOptimizer
 from ..oracles.theory import EVALUATION_WORK, TheoryOracle, truth
+from ..oracles.z3_checks import TICKS, UNLIMITED
 from ..problem.normalize import Normalizer
 from ..runtime.budget import Budget, LimitReached
 from .run import Run
@@ -151,14 +152,14 @@ class Theories:
 
     def decide(self, hard: Sequence[Any], assumed: Sequence[Any] = (), conflicts: int | None = None) -> Decision | None:
         """None if that many conflicts were not enough."""
-        oracle = self._oracle(hard, assumed, [False] * len(assumed), sums=False)
-        satisfiable = self._budget.finish(oracle.solve(list(range(1, len(assumed) + 1)), conflicts))
-        if satisfiable is None:
-            self._budget.check()
-            return None
-        if satisfiable:
-            return Decision(oracle.solver.model().translate(self.context), [])
-        return Decision(None, [assumed[variable - 1] for variable in sorted(oracle.core())])
+        with self._oracle(hard, assumed, [False] * len(assumed), sums=False) as oracle:
+            satisfiable = self._budget.finish(oracle.solve(list(range(1, len(assumed) + 1)), conflicts))
+            if satisfiable is None:
+                self._budget.check()
+                return None
+            if satisfiable:
+                return Decision(oracle.solver.model().translate(self.context), [])
+            return Decision(None, [assumed[variable - 1] for variable in sorted(oracle.core())])
 
     def minimize_soft(
         self,
@@ -169,7 +170,6 @@ class Theories:
     ) -> tuple[Result, Undecided | None]:
         """WPM2. The result stands even if a limit ends it, or Z3 gives up for the reason that comes with it."""
         sums = self.options.cover_optimizer != "cores"
-        oracle = self._oracle(hard, soft, [weight < 0 for weight in weights], sums)
         formula = FormulaData(soft=[(weight, [variable]) for variable, weight in enumerate(weights, 1)])
 
         def improved(result: Result) -> None:
@@ -177,7 +177,8 @@ class Theories:
 
         run, reason = Run(Normalizer(formula), self.options, self._budget, improved), None
         try:
-            run.search(partial(wpm2, memory=Memory(oracle)))
+            with self._oracle(hard, soft, [weight < 0 for weight in weights], sums) as oracle:
+                run.search(partial(wpm2, memory=Memory(oracle)))
         except Undecided as error:
             reason = error
         if run.task:
@@ -185,21 +186,27 @@ class Theories:
         return run.result(), reason
 
     def optimize_terms(
-        self, hard: Sequence[Any], terms: Sequence[tuple[Any, bool]], on_model: Callable[[Any], object]
+        self,
+        hard: Sequence[Any],
+        groups: Sequence[tuple[Sequence[Any], Sequence[Weight]]],
+        terms: Sequence[tuple[Any, bool]],
+        on_model: Callable[[Any], object],
     ) -> tuple[bool, list[tuple[Bound, Bound]]]:
         """Z3's own search, even if a limit ends it: whether it finished, and the bounds of each term if it has any.
 
-        Each term comes with whether it is maximized.
+        The groups of formulas and weights come first. Each term comes with whether it is maximized.
         """
         self._budget.check()
-        own_terms = [(term.translate(self._own), upward) for term, upward in terms]
-        optimizer = TermOptimizer(self._inside(hard), own_terms, self._budget)
+        optimizer = TermOptimizer(self._inside(hard), self._budget)
         self._latest = optimizer.optimize
+        for group, (formulas, weights) in enumerate(groups):
+            self._budget.finish(optimizer.add_soft(self._inside(formulas), weights, group))
+        handles = [optimizer.add_term(term.translate(self._own), maximized) for term, maximized in terms]
         finished = optimizer.run(lambda model: on_model(model.translate(self.context)))
         try:
             return finished, [
                 (self._bound(handle.lower(), handle.lower_values()), self._bound(handle.upper(), handle.upper_values()))
-                for handle in optimizer.handles
+                for handle in handles
             ]
         except z3.Z3Exception:  # it ended before it had read its objectives
             return False, []
@@ -210,12 +217,15 @@ class Theories:
     def _inside(self, formulas: Sequence[Any]) -> Any:
         return conjunction(formulas, self.context).translate(self._own)
 
-    def _oracle(self, hard: Sequence[Any], soft: Sequence[Any], rewarded: list[bool], sums: bool) -> TheoryOracle:
+    @contextmanager
+    def _oracle(
+        self, hard: Sequence[Any], soft: Sequence[Any], rewarded: list[bool], sums: bool
+    ) -> Iterator[TheoryOracle]:
         self._budget.check()
-        oracle = TheoryOracle(self._own, self._budget, self.options.oracle == "z3-lia")
-        self._latest = oracle.solver
-        own_hard, own_soft = self._inside(hard), self._inside(soft)
-        if not sums:
-            self._budget.finish(oracle.suit_logic(own_hard, own_soft))
-        self._budget.finish(oracle.take(own_hard, own_soft, rewarded))
-        return oracle
+        with closing(TheoryOracle(self._own, self._budget, self.options.oracle == "z3-lia")) as oracle:
+            self._latest = oracle.solver
+            own_hard, own_soft = self._inside(hard), self._inside(soft)
+            if not sums:
+                self._budget.finish(oracle.suit_logic(own_hard, own_soft))
+            self._budget.finish(oracle.take(own_hard, own_soft, rewarded))
+            yield oracle

@@ -1,18 +1,19 @@
 """wpm2 FILE.smt2: the search runs in a worker, which sends each better result with its model as text."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import z3
 
 from ..api.theories import Theories, theory_options
 from ..errors import EngineError, InputError, UsageError
 from ..formula.result import Result, Status
+from ..formula.weights import format_weight
 from ..options import Options
 from ..runtime.budget import Budget
 from ..runtime.processes import Channel, megabytes
 from ..runtime.supervisor import Supervisor
-from ..smt.goals import SoftGoal
+from ..smt.goals import SoftGoal, rational
 from ..smt.priorities import Lex
 from ..smt.script import definitions, statements_of
 from ..smt.search import Search
@@ -78,7 +79,10 @@ def _work(parent: Channel, text: bytes, options: Options, budget: Budget) -> Non
             options = replace(options, time_limit=seconds - LAST_WORDS * min(1, seconds))
         check.check(Theories(context, options), lambda search: parent.send(_news(search, last=False)))
         assert check.shown
-        parent.send(_news(check.shown, last=True))
+        news = _news(check.shown, last=True)
+        if not check.hard and not check.goals:
+            news.result.warnings.append("the script has no assertion and no objective")
+        parent.send(news)
     except (InputError, EngineError) as error:
         parent.send(error)
 
@@ -89,5 +93,9 @@ def _news(search: Search, last: bool) -> News:
     objectives = []
     if len(search.goals) > 1 or not all(isinstance(goal, SoftGoal) for goal in search.goals):
         for place, goal in enumerate(search.goals):
-            objectives.append({"id": goal.name or f"#{place + 1}", "value": str(search.value(place))})
+            objectives.append({"id": goal.name or f"#{place + 1}", "value": _text(search.value(place))})
     return News(search.result(), definitions(search.best.model.sexpr()), objectives, last)
+
+
+def _text(value: Any) -> str:
+    return format_weight(rational(value)) if z3.is_rational_value(value) else str(value)

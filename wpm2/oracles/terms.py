@@ -8,24 +8,34 @@ from typing import Any
 
 import z3
 
+from ..formula.weights import Weight, format_weight
+from ..problem import Steps
 from ..runtime.budget import Budget
-from .arithmetic import TICKS, UNLIMITED
+from .z3_checks import POLL_SECONDS, TICKS, UNLIMITED
 
-POLL_SECONDS = 0.02
+SOFT_WORK = 60
 
 
 class TermOptimizer:
     """Z3 runs in a thread, so that this one can take signals and watch the budget."""
 
-    def __init__(self, hard: Any, terms: Sequence[tuple[Any, bool]], budget: Budget) -> None:
-        """Each term comes with whether it is maximized. They are optimized one after another."""
+    def __init__(self, hard: Any, budget: Budget) -> None:
         self.context, self.budget = hard.ctx, budget
         self.optimize = optimize = z3.Optimize(ctx=hard.ctx)
         optimize.set(priority="lex", ctrl_c=False, timeout=UNLIMITED, rlimit=0)
         if (ticks := TICKS * (budget.most_work - budget.work)) < UNLIMITED:
             optimize.set(rlimit=max(1, int(ticks)))
         optimize.add(hard)
-        self.handles = [optimize.maximize(term) if upward else optimize.minimize(term) for term, upward in terms]
+
+    def add_soft(self, soft: Any, weights: Sequence[Weight], group: int) -> Steps[None]:
+        """The formulas are the arguments of a conjunction. Objectives count in the order in which they are added."""
+        for place, weight in enumerate(weights):
+            self.optimize.add_soft(soft.arg(place), format_weight(weight), group)
+            self.budget.charge(SOFT_WORK)
+            yield None
+
+    def add_term(self, term: Any, maximized: bool) -> Any:
+        return self.optimize.maximize(term) if maximized else self.optimize.minimize(term)
 
     def run(self, on_model: Callable[[Any], object]) -> bool:
         """Says whether Z3 finished. `on_model` is called in this thread, while Z3 waits."""

@@ -15,7 +15,7 @@ ASSERTION_WORK, LINK_WORK, EVALUATION_WORK = 15, 60, 10  # for one formula
 
 class TheoryOracle(Z3Oracle):
     def __init__(self, context: Any, budget: Budget, linear_arithmetic: bool = False) -> None:
-        super().__init__(context=context)
+        super().__init__(context=context, linear_arithmetic=linear_arithmetic)
         self.budget = budget
         self.soft: list[Any] = []
         self.latest: Any = None  # Z3's model behind the last model()
@@ -54,6 +54,10 @@ class TheoryOracle(Z3Oracle):
                 values[variable] = value
         self.budget.charge(EVALUATION_WORK * len(self.soft))
         return bytes(values)
+
+    def close(self) -> None:
+        """Lets go of the context, which is large. The search's cycles of references would keep it for a while."""
+        vars(self).clear()
 
 
 def truth(model: Any, formula: Any) -> bool | None:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import Any, Self
 
 import z3
@@ -150,7 +151,7 @@ class Optimize:
             if len(check.goals) < 2 and kind is not Lex:  # as in Z3, there is then one answer, given every time
                 check = Lex(self._statements, assumed, self.ctx)
         self.last_check, self._changed = check, False
-        return check.check(self._theories, self._announce)
+        return check.check(self._theories, partial(_announce, self._on_model))
 
     def interrupt(self) -> None:
         """May be called from any thread."""
@@ -217,10 +218,6 @@ class Optimize:
     def _shown(self) -> Search | None:
         return self.last_check.shown if self.last_check else None
 
-    def _announce(self, search: Search) -> None:
-        if self._on_model and search.best:
-            self._on_model(search.best.model)
-
     def _state(self, statements: Iterable[Statement]) -> None:
         self._statements += statements
         self._changed = True
@@ -254,6 +251,12 @@ class Optimize:
                 yield from self._formulas(item)
             else:
                 raise Refusal(f"expected a Boolean Z3 formula of this optimizer's context, not {quoted(item)}")
+
+
+def _announce(on_model: Callable[[Any], object] | None, search: Search) -> None:
+    """No method, since a cycle of references would keep each check's large context until the next collection."""
+    if on_model and search.best:
+        on_model(search.best.model)
 
 
 def _vector(terms: Iterable[Any], context: Any) -> Any:

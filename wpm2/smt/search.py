@@ -39,6 +39,7 @@ class Search:
     ) -> None:
         self.theories, self.context, self.on_model = theories, theories.context, on_model
         self.hard, self.assumed, self.goals = list(hard), assumed, goals
+        self.soft_limits: list[Any] = []  # that hold the kept ids to their optima
         self.required = conjunction([*hard, *assumed], self.context)
         self.bounds = [goal.widest() for goal in goals]
         self.settled = 0  # how many goals are proved, from the first
@@ -62,7 +63,8 @@ class Search:
             return False
         self.hard += self.assumed
         if anchored:
-            self._keep(range(len(self.goals)))
+            self.hard += map(self._no_worse, range(len(self.goals)))
+            self.required = conjunction(self.hard, self.context)
         while self.settled < len(self.goals):
             goal = self.goals[self.settled]
             if isinstance(goal, TermGoal):
@@ -70,8 +72,7 @@ class Search:
             elif not self._minimize_soft():
                 return False
             if self.settled < len(self.goals):
-                self._keep(range(self.kept, self.settled))
-                self.kept = self.settled
+                self._keep_settled()
         return True
 
     def _find_model(self) -> bool:
@@ -82,12 +83,15 @@ class Search:
             self._take(decision.model)
         return decision.model is not None
 
-    def _keep(self, places: range) -> None:
-        """From here on, these goals are no worse than in the best model."""
+    def _no_worse(self, place: int) -> Any:
         assert self.best
-        for place in places:
-            self.hard.append(self.goals[place].no_worse(self.best.values[place]))
-        self.required = conjunction(self.hard, self.context)
+        return self.goals[place].no_worse(self.best.values[place])
+
+    def _keep_settled(self) -> None:
+        for place in range(self.kept, self.settled):
+            (self.soft_limits if isinstance(self.goals[place], SoftGoal) else self.hard).append(self._no_worse(place))
+        self.kept = self.settled
+        self.required = conjunction(self.hard + self.soft_limits, self.context)
 
     # Soft constraints
 
@@ -103,7 +107,7 @@ class Search:
             self._raise_lower(goals, factors, result)
             self._take(model, dict.fromkeys(places, True) | {places[index]: False for index in result.violated})
 
-        result, reason = self.theories.minimize_soft(self.hard, formulas, weights, improved)
+        result, reason = self.theories.minimize_soft(self.hard + self.soft_limits, formulas, weights, improved)
         if result.status is Status.UNSATISFIABLE:
             if self.best:
                 raise EngineError("Z3 refuted constraints that a model satisfies")
@@ -137,7 +141,7 @@ class Search:
                 challenge = goal.no_worse(claim.number) if claim.finite else z3.BoolVal(False, self.context)
             else:
                 challenge = goal.better(self.best.values[place])
-            decision = self.theories.decide([*self.hard, challenge], conflicts=CHALLENGE_CONFLICTS)
+            decision = self.theories.decide([*self.hard, *self.soft_limits, challenge], conflicts=CHALLENGE_CONFLICTS)
             if decision and decision.model is not None:
                 self._widen(place)
                 self._take(decision.model)
@@ -154,7 +158,7 @@ class Search:
 
     def _ask_z3(self, goal: TermGoal) -> Bound | None:
         """The optimum, if Z3 claims one. Otherwise the bound that it reached is noted."""
-        finished, bounds = self.theories.optimize_terms(self.hard, [(goal.term, goal.maximized)], self._offer)
+        finished, bounds = self._run_z3([goal], self._offer)
         if not bounds:
             return None
         lower, upper = bounds[0]
@@ -165,6 +169,13 @@ class Search:
             self.bounds[self.settled] = (exactly(value), hope) if goal.maximized else (hope, exactly(value))
         return hope if finished and lower.expression.eq(upper.expression) else None
 
+    def _run_z3(
+        self, terms: list[TermGoal], on_model: Callable[[Any], object]
+    ) -> tuple[bool, list[tuple[Bound, Bound]]]:
+        """Z3 gets the kept ids as objectives again. Under mere limits on their sums, it may not finish."""
+        groups = [(goal.formulas, goal.weights) for goal in self.goals[: self.kept] if isinstance(goal, SoftGoal)]
+        return self.theories.optimize_terms(self.hard, groups, [(g.term, g.maximized) for g in terms], on_model)
+
     def _settle_at_limit(self, limit: Bound) -> None:
         """No model has this value. For the terms right after it, Z3 says what they tend to as it is approached."""
         first = self.settled
@@ -172,8 +183,7 @@ class Search:
         self.bounds[first] = limit, limit
         self.settled += 1
         if len(terms) > 1:
-            pairs = [(goal.term, goal.maximized) for goal in terms]
-            finished, bounds = self.theories.optimize_terms(self.hard, pairs, lambda _: None)
+            finished, bounds = self._run_z3(terms, lambda _: None)
             if not finished:
                 self.theories.check_limits()
                 raise Undecided("Z3 cannot optimize the terms after one whose optimum no model has")
