@@ -82,3 +82,11 @@ cdef inline int outer(int literal) noexcept nogil:
 cdef inline unsigned int random_bits(unsigned long long* state) noexcept nogil:
     state[0] = state[0] * 6364136223846793005ULL + 1442695040888963407ULL
     return state[0] >> 33
+
+
+cdef inline int by_pair(const void* a, const void* b) noexcept nogil:
+    """For qsort, on pairs of integers. The second breaks ties, so that no C library decides the order."""
+    cdef const int* p = <const int*>a
+    cdef const int* q = <const int*>b
+    cdef int i = p[0] == q[0]
+    return (p[i] > q[i]) - (p[i] < q[i])

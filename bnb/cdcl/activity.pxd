@@ -10,9 +10,9 @@ cdef class Activity:
     cdef double* score  # one of the next two
     cdef double* vsids
     cdef double* rate
-    cdef double increment, decay, step
+    cdef double increment, step
     cdef int* heap  # from index 1
-    cdef int* place  # per variable; 0 if it is not in the heap
+    cdef int* place  # per variable; 0 if it is not in the heap, and -1 if it never will be
     cdef int size, known
     cdef signed char* negative  # per variable: its saved phase
     # For LRB: the conflict at which a variable was last assigned or freed, and its conflicts since.
@@ -21,6 +21,7 @@ cdef class Activity:
     cdef int stamped  # trail[:stamped] has `since` set
 
     cdef int grow(self, int before) except -1  # follows the core from its capacity before
+    cdef void retire(self, const signed char* gone) noexcept nogil  # at level 0; per variable
     cdef void use_lrb(self, bint lrb) noexcept nogil
     cdef void bump(self, int variable, double share) noexcept nogil
     cdef void begin_conflict(self) noexcept nogil

@@ -7,7 +7,6 @@ cdef class Activity:
         cdef Memory memory = Memory()
         cdef Py_ssize_t n = core.capacity + 1
         self.memory, self.core, self.increment, self.step = memory, core, 1, 0.4
-        self.decay = 0.95
         self.score = self.vsids = <double*>memory.take(n, sizeof(double))
         self.rate = <double*>memory.take(n, sizeof(double))
         self.heap, self.place = <int*>memory.take(n, sizeof(int)), <int*>memory.take(n, sizeof(int))
@@ -28,6 +27,15 @@ cdef class Activity:
         self.took_part = <int*>memory.enlarge(self.took_part, old, n, sizeof(int))
         return 0
 
+    cdef void retire(self, const signed char* gone) noexcept nogil:
+        cdef int variable
+        self.size, self.known = 0, self.core.variables
+        for variable in range(1, self.known + 1):
+            if gone[variable] or self.place[variable] < 0 or self.core.value[2 * variable]:
+                self.place[variable] = -1
+            else:
+                insert(self, variable)
+
     cdef void use_lrb(self, bint lrb) noexcept nogil:
         cdef int i
         self.lrb, self.score = lrb, self.rate if lrb else self.vsids
@@ -44,7 +52,7 @@ cdef class Activity:
             for i in range(1, self.core.variables + 1):
                 self.vsids[i] *= 1e-100
             self.increment *= 1e-100
-        if self.place[variable]:
+        if self.place[variable] > 0:
             rise(self, self.place[variable])
 
     cdef void begin_conflict(self) noexcept nogil:
@@ -56,7 +64,7 @@ cdef class Activity:
                 self.since[variable], self.took_part[variable] = self.core.conflicts, 0
                 self.stamped += 1
         else:
-            self.increment /= self.decay
+            self.increment /= 0.95
         self.core.conflicts += 1
 
     cdef void backtrack(self, int level) noexcept nogil:
@@ -70,7 +78,7 @@ cdef class Activity:
             if self.lrb and i < self.stamped:
                 reward = self.took_part[variable] / <double>(self.core.conflicts - self.since[variable])
                 self.rate[variable] += self.step * (reward - self.rate[variable])
-                if self.place[variable]:
+                if self.place[variable] > 0:
                     rise(self, self.place[variable])
                     sink(self, self.place[variable])
             self.since[variable] = self.core.conflicts

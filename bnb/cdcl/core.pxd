@@ -1,4 +1,4 @@
-from ..memory cimport Memory, Vector
+from ..memory cimport Memory, Vector, outer, push
 
 # A clause in the arena is a header and then its literals. The first two are watched.
 cdef enum:
@@ -13,6 +13,9 @@ cdef enum:
 cdef enum:
     NONE = -2  # -1 signals an exception
     BINARY = -3
+
+cdef enum:
+    DELETION = 0x7fffffff  # in a proof, before a clause that is no longer needed
 
 
 cdef class Core:
@@ -36,6 +39,7 @@ cdef class Core:
     cdef Vector* learnts
     cdef Vector* watches  # per literal: (blocker, clause) pairs to visit when it turns false
     cdef Vector* binaries  # per literal: the other literal of each binary clause that has it
+    cdef Vector* proof  # if not NULL, it gets the DRAT steps in DIMACS literals, each ended by a 0
     cdef Vector* scratch
     cdef Vector* queue
     cdef signed char* mark  # per literal; all zero between calls
@@ -72,3 +76,18 @@ cdef inline const int* antecedents(Core core, int variable, int* count) noexcept
         return core.partner + variable
     count[0] = core.arena.data[reason + SIZE] - 1
     return core.arena.data + reason + HEADER + 1
+
+
+cdef inline int log_lemma(Core core, const int* literals, int size) except -1 nogil:
+    cdef int i
+    if core.proof:
+        for i in range(size):
+            push(core.proof, outer(literals[i]))
+        push(core.proof, 0)
+    return 0
+
+
+cdef inline int log_deletion(Core core, const int* literals, int size) except -1 nogil:
+    if core.proof:
+        push(core.proof, DELETION)
+    return log_lemma(core, literals, size)

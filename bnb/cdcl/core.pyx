@@ -105,6 +105,7 @@ cdef class Core:
         return place
 
     cdef int learn(self, const int* literals, int size, int glue) except -1 nogil:
+        log_lemma(self, literals, size)
         assign(self, literals[0], self.attach(literals, size, glue) if size > 1 else NONE)
         if size == 2:
             self.partner[literals[0] >> 1] = literals[1]

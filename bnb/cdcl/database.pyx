@@ -1,16 +1,12 @@
 """The learnt clauses: reduction in three tiers, and vivification."""
 from libc.stdlib cimport qsort
 
-from ..memory cimport push, push2
-from .core cimport DELETED, GLUE, HEADER, NONE, SIZE, USED
+from ..memory cimport by_pair, push, push2
+from .core cimport DELETED, GLUE, HEADER, NONE, SIZE, USED, log_deletion, log_lemma
 
 cdef enum:
     FOREVER = 2  # the highest glue that is never deleted
     MIDDLE = 6  # the highest glue that stays while it is used
-
-
-cdef int by_key(const void* a, const void* b) noexcept nogil:
-    return ((<const int*>a)[0] > (<const int*>b)[0]) - ((<const int*>a)[0] < (<const int*>b)[0])
 
 
 cdef inline void mark_vivified(int* clause) noexcept nogil:
@@ -40,9 +36,11 @@ cdef class Database:
                 idle = (self.core.conflicts - (clause[USED] >> 1)) & 0x3fffffff
                 if clause[GLUE] > MIDDLE or (clause[GLUE] > FOREVER and idle > 10 * self.interval):
                     push2(self.keys, -idle, self.core.learnts.data[i])
-        qsort(self.keys.data, self.keys.size // 2, 2 * sizeof(int), by_key)
+        qsort(self.keys.data, self.keys.size // 2, 2 * sizeof(int), by_pair)
         for i in range(self.keys.size // 4):
-            self.core.arena.data[self.keys.data[2 * i + 1] + GLUE] = DELETED
+            clause = self.core.arena.data + self.keys.data[2 * i + 1]
+            clause[GLUE] = DELETED
+            log_deletion(self.core, clause + HEADER, clause[SIZE])
             self.deleted += 1
         return self.core.collect()
 
@@ -62,6 +60,8 @@ cdef class Database:
                 self.vivified += 1
                 self.core.arena.data[place + GLUE] = DELETED
                 size = self.core.scratch.size
+                log_lemma(self.core, self.core.scratch.data, size)
+                log_deletion(self.core, self.clause.data, self.clause.size)
                 if size > 2:
                     place = self.core.attach(self.core.scratch.data, size, min(glue, size - 1))
                     mark_vivified(self.core.arena.data + place)

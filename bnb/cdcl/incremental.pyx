@@ -5,21 +5,29 @@ Assumption i has level i + 1, and the trail is kept as far as a call's assumptio
 from cpython cimport array
 from libc.stdlib cimport abs
 
-from ..memory cimport Vector, inner, outer, push
+from ..memory cimport Memory, Vector, inner, outer, push
 from .activity cimport Activity
 from .core cimport HEADER, NONE, SIZE, Core
 from .database cimport Database
+from .elimination cimport Elimination, extend
 from .learning cimport Learning
-from .restarts cimport luby
-
-import os
-cdef int P(name, default):
-    return int(os.environ.get(name, default))
 
 cdef enum:
     UNSATISFIABLE = -1
     UNDECIDED = 0
     SATISFIABLE = 1
+
+cdef enum:
+    REDUCTION_INTERVAL = 2000  # conflicts
+    SHORTEST_RUN = 50  # conflicts between restarts
+    LONGEST_RUN = 5000
+    RESTART_MARGIN = 115  # per cent of the usual glue, which the recent glue must exceed
+    PROBING_SHARE = 4  # failed literals get one part in this many of a simplification's budget
+    # What each operation counts, where reading a watch counts 1. Fitted to the time on industrial instances.
+    PER_PROPAGATION = 9
+    PER_DECISION = 10
+    PER_LITERAL = 4
+    PER_ELIMINATION_TICK = 3
 
 
 cdef class Incremental:
@@ -29,23 +37,19 @@ cdef class Incremental:
     cdef Database database
     cdef Vector* assumptions
     cdef Vector* failed  # the last core
+    cdef Vector* removed  # the clauses of eliminated variables
+    cdef readonly int eliminated
     cdef double recent_glue, usual_glue
-    cdef bint vivification_due, probing
-    cdef long long restarted_at, luby_index, phase_end, phase_length, decisions, scanned
-    cdef int p_glue, p_mode, p_uip, p_viv, p_floor, p_margin, p_least
+    cdef bint vivification_due
+    cdef long long restarted_at, other_ticks
 
     def __init__(self):
         self.core = Core(0)
         self.activity = Activity(self.core)
         self.learning = Learning(self.core, self.activity)
-        self.database = Database(self.core, P("RED", 2000))
+        self.database = Database(self.core, REDUCTION_INTERVAL)
         self.assumptions, self.failed = self.core.memory.vectors(1), self.core.memory.vectors(1)
-        self.phase_end = self.phase_length = P("PHASE", 20000)
-        self.p_mode, self.p_uip, self.p_viv, self.p_floor = P("MODE", 0), P("UIP", 1), P("VIV", 1), P("FLOOR", 1)
-        self.p_glue = P("GLUE", 1)
-        self.p_margin, self.p_least = P("MARGIN", 115), P("LEAST", 50)
-        self.activity.use_lrb(self.p_mode == 1)
-        self.activity.decay = P("DECAY", 95) / 100.0
+        self.removed = self.core.memory.vectors(1)
 
     @property
     def conflicts(self):
@@ -55,18 +59,15 @@ cdef class Incremental:
     def ticks(self):
         return self.work()
 
-    @property
-    def counts(self):
-        return self.core.propagations, self.core.visits, self.core.conflicts, self.decisions, self.learning.scanned, self.scanned
-
     def reserve(self, int variables):
         """Makes the variables up to this one known."""
-        cdef int before = self.core.capacity, known = self.core.variables
+        cdef int variable, before = self.core.capacity, known = self.core.variables
         if variables > before:
             self.core.grow(max(variables, before + before // 2))
             self.activity.grow(before)
             self.learning.grow(before)
         self.core.variables = max(known, variables)
+        self.learning.reserve_levels(self.core.variables + self.assumptions.size)
         for variable in range(known + 1, variables + 1):
             self.activity.negative[variable] = True
 
@@ -82,7 +83,7 @@ cdef class Incremental:
         self.reserve(highest)
         self.activity.backtrack(0)
         self.core.load(literals + start, end - start)
-        self.scanned += 4 * (end - start)
+        self.other_ticks += PER_LITERAL * (end - start)
         return end
 
     def prefer(self, literals):
@@ -92,11 +93,18 @@ cdef class Incremental:
         for literal in literals:
             if abs(literal) <= self.core.variables:
                 self.activity.negative[abs(literal)] = literal < 0
-        self.scanned += len(literals)
+        self.other_ticks += PER_LITERAL * len(literals)
+
+    def prefer_model(self, bytes model not None):
+        cdef const unsigned char* values = model
+        cdef int variable
+        self.activity.backtrack(0)
+        for variable in range(1, min(len(model), self.core.variables + 1)):
+            self.activity.negative[variable] = not values[variable]
 
     def assume(self, list literals not None):
         """The assumptions of the following calls of run()."""
-        cdef int literal, kept = 0, count = len(literals)
+        cdef int i, literal, kept = 0, count = len(literals)
         cdef Vector* assumptions = self.assumptions
         while kept < min(count, assumptions.size) and assumptions.data[kept] == inner(literals[kept]):
             kept += 1
@@ -108,24 +116,18 @@ cdef class Incremental:
                 raise ValueError(f"{literal} is not a known literal")
             push(assumptions, inner(literal))
         self.learning.reserve_levels(self.core.variables + count)
-        self.learning.assumed = count if self.p_glue else 0
-        self.learning.floor = count if self.p_floor else 0
-        self.scanned += count
+        self.learning.assumed = count
+        self.other_ticks += count
 
     def run(self, long long ticks, long long conflicts):
         """1 for a model, -1 for a core, or 0 once either budget is spent. With no conflicts, it only propagates."""
-        cdef int answer = UNDECIDED
-        if not conflicts:
-            while answer == UNDECIDED and (self.core.levels.size < self.assumptions.size or self.core.head < self.core.size or self.core.refuted):
-                self.probing = True
-                answer = self.step()
-            self.probing = False
-            return answer
+        cdef int answer
         with nogil:
             ticks += self.work()
             conflicts += self.core.conflicts
-            while answer == UNDECIDED and self.work() < ticks and self.core.conflicts < conflicts:
-                answer = self.step()
+            answer = self.step(conflicts > self.core.conflicts)
+            while answer == UNDECIDED and self.work() < ticks and (self.core.conflicts < conflicts or self.pending()):
+                answer = self.step(conflicts > self.core.conflicts)
         return answer
 
     def model(self):
@@ -134,48 +136,114 @@ cdef class Incremental:
         cdef int variable
         for variable in range(1, self.core.variables + 1):
             bits[variable] = self.core.value[2 * variable] > 0
-        self.scanned += self.core.variables // 4
+        extend(self.removed, bits)
+        self.other_ticks += self.core.variables // 4 + self.removed.size
         return bytes(values)
 
     def failed_assumptions(self):
         return [outer(self.failed.data[i]) for i in range(self.failed.size)]
 
-    cdef long long work(self) noexcept nogil:
-        return 4 * self.core.propagations + self.core.visits + self.learning.scanned + self.scanned + 10 * self.decisions
+    def root(self):
+        """Returns to level 0."""
+        self.activity.backtrack(0)
+        self.core.refuted = self.core.refuted or self.core.propagate() != NONE
 
-    cdef int step(self) except -2 nogil:
-        cdef int conflict = NONE, literal, level
+    def simplify(self, bytes frozen not None, long long step, long long most):
+        """Probes, and eliminates variables whose byte in `frozen` is 0, for about `most` ticks at most.
+
+        It yields after every `step` ticks. The solver must not be used meanwhile, or if this is left unfinished.
+        """
+        cdef Elimination elimination
+        cdef long long before, end = self.work() + most
+        cdef bint more = True
+        if len(frozen) <= self.core.variables:
+            raise ValueError("`frozen` does not cover every variable")
+        self.root()
+        yield from self.probe(step, most // PROBING_SHARE)
+        if self.core.refuted:
+            return
+        elimination = Elimination(self.core)
+        elimination.frozen, elimination.removed = frozen, self.removed
+        while more and self.work() < end:
+            before = elimination.clauses.ticks
+            with nogil:
+                while more and PER_ELIMINATION_TICK * (elimination.clauses.ticks - before) < step:
+                    more = elimination.step()
+            self.other_ticks += PER_ELIMINATION_TICK * (elimination.clauses.ticks - before)
+            yield
+        elimination.finish()
+        self.activity.retire(elimination.gone)
+        self.eliminated += elimination.eliminated
+        self.other_ticks += 2 * PER_LITERAL * elimination.clauses.arena.size
+        self.root()
+
+    def probe(self, long long step, long long most):
+        """Learns the negation of each literal that propagation refutes."""
+        cdef Core core = self.core
+        cdef Memory memory = Memory()
+        # Per literal: 1 + the number of units when another literal implied it without a conflict.
+        cdef int* harmless = <int*>memory.take(2 * core.variables + 2, sizeof(int))
+        cdef int i, literal, conflict, units
+        cdef long long pause = self.work() + step, end = self.work() + most
+        for literal in range(2, 2 * core.variables + 2):
+            units = core.size
+            if core.refuted or self.work() > end:
+                return
+            if core.value[literal] or not core.binaries[literal ^ 1].size or harmless[literal] == units + 1:
+                continue
+            core.decide(literal)
+            conflict = core.propagate()
+            if conflict == NONE:
+                for i in range(units, core.size):
+                    harmless[core.trail[i]] = units + 1
+                core.backtrack(0)
+            else:
+                self.learning.resolve(core.arena.data + conflict + HEADER, core.arena.data[conflict + SIZE], False)
+                self.root()
+            if self.work() > pause:
+                pause += step
+                yield
+
+    cdef long long work(self) noexcept nogil:
+        return PER_PROPAGATION * self.core.propagations + self.core.visits + self.learning.scanned + self.other_ticks
+
+    cdef bint pending(self) noexcept nogil:
+        return self.core.levels.size < self.assumptions.size or self.core.head < self.core.size
+
+    cdef int step(self, bint may_search) except -2 nogil:
+        cdef int conflict, literal, level = self.core.levels.size
         cdef int* clause
         if self.core.refuted:
             self.failed.size = 0
             return UNSATISFIABLE
-        conflict, level = self.core.propagate(), self.core.levels.size
+        conflict = self.core.propagate()
         if conflict != NONE:
             clause = self.core.arena.data + conflict
-            if (self.p_floor == 1 or self.probing) and 0 < level <= self.assumptions.size:
-                self.blame(clause + HEADER, clause[SIZE])
-                self.activity.backtrack(level - 1)
-                return UNSATISFIABLE
-            return self.learn(clause + HEADER, clause[SIZE])
+            if not 0 < level <= self.assumptions.size:
+                return self.learn(clause + HEADER, clause[SIZE])
+            self.blame(clause + HEADER, clause[SIZE])
+            self.activity.backtrack(level - 1)
+            return UNSATISFIABLE
         if level < self.assumptions.size:
-            literal = self.assumptions.data[level]
-            if self.core.value[literal] < 0:
-                self.blame(&literal, 1)
-                push(self.failed, literal)
-                return UNSATISFIABLE
-            if self.core.value[literal] > 0:
-                push(self.core.levels, self.core.size)  # an empty level keeps the numbers in step
-                return UNDECIDED
-            return self.core.decide(literal)
-        if self.probing:
+            return self.place(self.assumptions.data[level])
+        if not may_search:
             return UNDECIDED
         if self.restart_due():
             return self.restart()
         literal = self.activity.pick()
         if not literal:
             return SATISFIABLE
-        self.decisions += 1
+        self.other_ticks += PER_DECISION
         return self.core.decide(literal)
+
+    cdef int place(self, int assumption) except -2 nogil:
+        if self.core.value[assumption] < 0:
+            self.blame(&assumption, 1)
+            push(self.failed, assumption)
+            return UNSATISFIABLE
+        if self.core.value[assumption] > 0:
+            return push(self.core.levels, self.core.size)  # an empty level keeps the numbers in step
+        return self.core.decide(assumption)
 
     cdef int blame(self, const int* false, int count) except -1 nogil:
         cdef int i
@@ -186,30 +254,25 @@ cdef class Incremental:
         return 0
 
     cdef int learn(self, const int* false, int size) except -2 nogil:
-        self.learning.resolve(false, size, self.p_uip)
+        self.learning.resolve(false, size, True)
         self.recent_glue += (self.learning.glue - self.recent_glue) / 32
         self.usual_glue += (self.learning.glue - self.usual_glue) / min(self.core.conflicts + 1, 8192)
         if self.database.due() and not self.core.refuted:
             self.database.reduce()
-            self.scanned += self.core.arena.size // 2 + self.core.variables
-            self.vivification_due = self.p_viv
+            self.other_ticks += self.core.arena.size // 2 + self.core.variables
+            self.vivification_due = True
         return UNDECIDED
 
     cdef bint restart_due(self) noexcept nogil:
         cdef long long conflicts = self.core.conflicts - self.restarted_at
-        if self.activity.lrb or self.p_mode == 3:
-            return conflicts >= 100 * luby(self.luby_index + 1)
-        return conflicts >= self.p_least and (100 * self.recent_glue > self.p_margin * self.usual_glue or conflicts > 5000)
+        if 100 * self.recent_glue > RESTART_MARGIN * self.usual_glue:
+            return conflicts >= SHORTEST_RUN
+        return conflicts >= LONGEST_RUN
 
     cdef int restart(self) except -2 nogil:
         self.activity.backtrack(0 if self.vivification_due else self.assumptions.size)
         self.restarted_at = self.core.conflicts
-        self.luby_index += self.activity.lrb or self.p_mode == 3
         if self.vivification_due:
             self.vivification_due = False
             self.database.vivify()
-        if self.p_mode == 2 and self.core.conflicts >= self.phase_end:
-            self.phase_length *= 1 + self.activity.lrb
-            self.phase_end = self.core.conflicts + self.phase_length
-            self.activity.use_lrb(not self.activity.lrb)
         return UNDECIDED

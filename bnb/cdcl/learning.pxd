@@ -13,8 +13,7 @@ cdef class Learning:
     cdef signed char* state  # per variable
     cdef int* in_level  # per level: how many literals the learnt clause has there; zero between calls
     cdef int glue, most_levels
-    cdef int assumed  # the first levels, which hold assumptions: in a glue they count as one
-    cdef int floor
+    cdef int assumed  # the first levels, which hold assumptions: they count as one, and are not undone
     cdef long long minimized, shortened, scanned
 
     cdef int grow(self, int before) except -1  # follows the core from its capacity before

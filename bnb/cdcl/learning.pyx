@@ -61,8 +61,8 @@ cdef class Learning:
                 level = self.core.level_of[learnt[i] >> 1]
                 learnt[1], learnt[i] = learnt[i], learnt[1]
         self.glue = Learning.count_levels(self, learnt, size)
-        if size > 1 and self.core.levels.size > self.floor:
-            level = max(level, self.floor)
+        if size > 1 and self.core.levels.size > self.assumed:
+            level = max(level, self.assumed)
         self.scanned += 8 * self.touched.size + 100
         self.activity.backtrack(level)
         return self.core.learn(learnt, size, self.glue)

@@ -10,7 +10,6 @@ from .core cimport HEADER, NONE, SIZE, Core
 from .database cimport Database
 from .learning cimport Learning
 from .lookahead cimport Lookahead
-from .restarts cimport luby
 from .selection cimport Selection, note_outcome, restart_selection, selected
 from .softs cimport Softs
 
@@ -195,3 +194,11 @@ cdef class MaxCdcl:
             self.phase_end = self.core.propagations + self.phase_length
             self.activity.use_lrb(not self.activity.lrb)
         return 0
+
+
+cdef long long luby(long long index) noexcept nogil:
+    """1, 1, 2, 1, 1, 2, 4, ... from index 1."""
+    cdef long long block = 1
+    while block < index:
+        block = 2 * block + 1
+    return (block + 1) // 2 if block == index else luby(index - block // 2)

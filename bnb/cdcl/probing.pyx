@@ -1,29 +1,17 @@
 """What unit propagation alone says about soft literals: at-most-one groups and disjoint cores."""
-from cpython cimport array
-
 from ..cliques cimport Graph
-from ..memory cimport Vector, inner, outer
+from ..memory cimport Memory, Vector, inner, outer
 from .core cimport HEADER, NONE, SIZE, Core
 
 
 cdef class Prober:
+    cdef Memory memory
     cdef Core core
     cdef int* vertex_of  # per literal: 1 + its place among the literals at hand, or 0
 
     def __init__(self, Core core not None):
-        self.core = core
-        self.vertex_of = <int*>core.memory.take(2 * core.capacity + 2, sizeof(int))
-
-    @property
-    def propagations(self):
-        return self.core.propagations
-
-    def add(self, array.array flat not None, Py_ssize_t start=0):
-        """Adds the DIMACS clauses in flat[start:]."""
-        cdef const int* literals = flat.data.as_ints + start
-        cdef Py_ssize_t length = len(flat) - start
-        with nogil:
-            self.core.load(literals, length)
+        self.memory, self.core = Memory(), core
+        self.vertex_of = <int*>self.memory.take(2 * core.capacity + 2, sizeof(int))
 
     def groups(self, list literals, list weights):
         """Groups of which at most one literal is true. Each takes its least remaining weight."""

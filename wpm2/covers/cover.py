@@ -123,3 +123,13 @@ class Covers:
         yield from self.objective.send(stratum)
         self.assumed.update({term: self.waiting.pop(term) for term in stratum})
         self.threshold = threshold
+
+    def check(self) -> None:
+        """The invariants between two steps of the loop."""
+        covers = set(self.owner.values())
+        assert self.bound == self.objective.offset + sum(cover.bound for cover in covers)
+        assert self.surplus == sum(max(0, cover.floor - cover.bound) for cover in covers)
+        assert self.assumed.keys().isdisjoint(self.waiting)
+        assert all(weight > 0 for weight in (self.assumed | self.waiting).values())
+        assert all(self.owner[term] is cover for cover in covers for term in (*cover.softs, *cover.literals))
+        assert {cover for cover in covers if cover.delayed} == self.unencoded.keys()

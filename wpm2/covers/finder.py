@@ -1,72 +1,88 @@
 """Finding cores, and making them small."""
 
+import random
+
 from ..oracles.propagation import Propagation
 from ..problem import Steps
 from ..runtime.task import Task
-from ..tune import T
 from .cover import Covers
 from .memory import Fact
+from .strategy import Strategy
 
-SHRINK_CONFLICTS = 1000  # for one call
-SHRINK_WORK = 50_000  # for one core
-SHRINK_SHARE = 0.3  # of the whole run, for what goes beyond that
+SHRINK_CONFLICTS = 1000  # for one call; with 10, a sixth fewer instances are proved
+SHRINK_WORK = 50_000  # that any core may take
+FRUITFUL = 0.1  # shrinking gets its whole budget while this share of its calls drop a term
+LEAST_EFFORT = 0.1  # and never less than this part of it, so that it can show its worth again
+RECENT_CALLS = 50
 ENOUGH_FOR_GROUPS = 16  # terms
-MANY_TERMS = 1000  # from here on, a call per core costs more than propagation in bulk
+MANY_TERMS = 30  # from here on, a call per core costs more than propagation in bulk
+TERMS_PER_UNIT = 10  # that are put in order for a call
 
 
 class CoreFinder:
     """As published, it takes each core as the oracle gives it."""
 
-    def __init__(self, task: Task, covers: Covers) -> None:
-        self.task, self.covers, self.oracle = task, covers, covers.objective.oracle
+    def __init__(self, task: Task, covers: Covers, strategy: Strategy) -> None:
+        self.task, self.covers, self.oracle, self.strategy = task, covers, covers.objective.oracle, strategy
         self.plain = task.options.as_published
         self.propagation = Propagation(self.oracle)
+        self.chance = random.Random(strategy.seed) if strategy.seed else None
         self.shrinking = 0  # the work that went into it
+        self.success = 2 * FRUITFUL  # the share of its recent calls that dropped a term
         self.probed_threshold: int | None = None
         self.bulk_due = True
 
-    def groups(self) -> list[Fact]:
+    def test(self, conflicts: int | None) -> Steps[bool | None]:
+        """Assumes the terms, the heaviest first: cores then favour those, and the oracle keeps their trail."""
+        assumed = self.covers.assumed
+        terms = list(assumed)
+        if self.chance:
+            self.chance.shuffle(terms)
+        terms.sort(key=assumed.__getitem__, reverse=True)
+        self.task.budget.charge(len(terms) / TERMS_PER_UNIT)
+        return self.oracle.solve(terms, conflicts)
+
+    def groups(self) -> Steps[list[Fact]]:
         """The at-most-one groups of a new stratum."""
         covers = self.covers
         if self.plain or self.probed_threshold == covers.threshold or len(covers.assumed) < ENOUGH_FOR_GROUPS:
             return []
         self.probed_threshold = covers.threshold
-        return [Fact(tuple(group), exclusive=True) for group in self.propagation.groups(covers.assumed)]
+        groups = yield from self.propagation.groups(covers.assumed)
+        return [Fact(tuple(group), exclusive=True) for group in groups]
 
-    def propagated_cores(self) -> list[Fact]:
+    def propagated_cores(self) -> Steps[list[Fact]]:
         """Small cores that need no search, the smallest first. They may overlap."""
-        if self.plain or not self.bulk_due or len(self.covers.assumed) < T("MANY", 1000):
+        if self.plain or not self.bulk_due or len(self.covers.assumed) < MANY_TERMS:
             return []
-        return [Fact(tuple(core)) for core in sorted(self.propagation.cores(list(self.covers.assumed)), key=len)]
+        cores = yield from self.propagation.cores(list(self.covers.assumed))
+        return [Fact(tuple(core)) for core in sorted(cores, key=len)]
 
-    def shrink(self, core: Fact, effort: int) -> Steps[Fact]:
-        """Drops terms from a core, the lightest first, while the budgets last."""
+    def shrink(self, core: Fact) -> Steps[Fact]:
+        """Drops terms from a core, the lightest first, and more at a time while that succeeds."""
         if self.plain:
             return core
         oracle, budget, conditions = self.oracle, self.task.budget, core.conditions
         start = budget.work
-        effort = min(T("MC", 1000), int(T("MF", 1000) * effort) + T("M0", 1000))
-        allowed = T("MW", 50) * 1000 + max(0.0, T("MS", 0.3) * start - self.shrinking)
-        terms = list(core.terms)
-        for _ in range(T("TRIM", 0)):
-            if len(terms) > 2 and (yield from oracle.solve(terms, effort)) is False:
-                terms, conditions = oracle.core(), oracle.conditions
-        if T("REV", 0):
-            terms.reverse()
-        untested, needed = sorted(terms, key=self.covers.weight, reverse=True), list[int]()
-        while untested and len(untested) + len(needed) > 1 and budget.work - start < allowed:
-            term = untested.pop()
-            answer = yield from oracle.solve(needed + untested, effort)
-            self.task.stats[f"min_{answer}"] += 1
+        allowed = SHRINK_WORK + max(0.0, self.strategy.shrinking * start - self.shrinking)
+        untested, needed, chunk = sorted(core.terms, key=self.covers.weight, reverse=True), list[int](), 1
+        while untested and len(untested) + len(needed) > 1 and budget.work - start < allowed * self._effort():
+            rest = untested[:-chunk]
+            answer = yield from oracle.solve(rest + needed, SHRINK_CONFLICTS)
+            self.success += ((answer is False) - self.success) / RECENT_CALLS
             if answer is False:
                 smaller, conditions = set(oracle.core()), oracle.conditions
-                untested = [term for term in untested if term in smaller]
+                untested = [term for term in rest if term in smaller]
                 needed = [term for term in needed if term in smaller]
+                chunk = max(1, min(chunk + 1, len(untested) // 2))
+            elif chunk > 1:
+                chunk //= 2
             else:
-                needed.append(term)
+                needed.append(untested.pop())
         self.shrinking += budget.work - start
+        self.task.stats["shrinking_work"] += budget.work - start
         kept = {*needed, *untested}
-        self.task.stats["shrink_work"] = self.shrinking
-        self.task.stats["raw"] += len(core.terms)
-        self.task.stats["kept"] += len(kept)
         return Fact(tuple([term for term in core.terms if term in kept]), conditions)
+
+    def _effort(self) -> float:
+        return min(1.0, max(LEAST_EFFORT, self.success / FRUITFUL))

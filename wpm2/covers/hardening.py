@@ -2,13 +2,14 @@
 
 from ..runtime.task import Task
 from .cover import Covers
+from .exchange import Exchange
 
 SCANS_PER_GAP = 64  # the gap must shrink by one part in this many between scans; one for each core is too slow
 
 
 class Hardening:
-    def __init__(self, task: Task, covers: Covers) -> None:
-        self.task, self.covers = task, covers
+    def __init__(self, task: Task, covers: Covers, exchange: Exchange | None) -> None:
+        self.task, self.covers, self.exchange = task, covers, exchange
         self.gap = 2 * task.bounds.upper  # at the last scan
 
     def by_gap(self) -> None:
@@ -31,6 +32,9 @@ class Hardening:
                     self.covers.objective.harden(term)
                     del terms[term]
                     count += 1
+                    if self.exchange:
+                        self.exchange.tell([term])
+        self.task.budget.charge(2 * count)
         if count:
             self.task.stats["hardened"] += count
             self.task.trace("harden", terms=count)

@@ -62,6 +62,14 @@ class Objective:
         self.oracle.add_clause(self.clause(literal) if literal in self._unsent else [literal])
         self._unsent.discard(literal)
 
+    def needed(self) -> list[int]:
+        """The literals that the oracle has yet to be told about, or asked for."""
+        return [*self.weights, *(literal for selector in self._unsent for literal in self.clause(selector))]
+
+    def index_of(self, variable: int) -> int | None:
+        """The soft clause that a variable is the selector of, if any."""
+        return self._indices.get(variable)
+
     def clause(self, literal: int) -> list[int]:
         return self.soft[self._indices[literal]] if literal in self._indices else [literal]
 

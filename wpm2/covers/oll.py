@@ -5,23 +5,24 @@ from functools import partial
 from ..encodings.totalizer import Totalizer
 from ..problem import Steps
 from ..runtime.task import Task
-from ..tune import T
-from . import strata
+from . import parity
 from .cover import Cover, Covers
 from .memory import Fact, Memory
 from .optimizer import Optimizer
 
 EXHAUST_CONFLICTS = 10_000  # for one call
-EXHAUST_WORK, EXHAUST_SHARE = 50_000, 0.1  # for one round of encoding; the share is of the run so far
+EXHAUST_WORK = 50_000  # that any round of encoding may take
+EXHAUST_SHARE = 0.1  # of all work, for what goes beyond that and fails
+GUESS_CONFLICTS = 1000  # for completing what Gaussian elimination proposes to a model
 
 
 class Oll(Optimizer):
-    next_threshold = staticmethod(strata.tuned)
-    resumable = True
+    splits = resumable = True
 
     def __init__(self, task: Task, covers: Covers, memory: Memory) -> None:
         super().__init__(task, covers)
         self.memory = memory
+        self.wasted = 0  # the work of exhaustion that raised no bound
 
     def prepare(self) -> Steps[None]:
         """Applies the cores of earlier solves that still hold, with no call to the oracle."""
@@ -34,7 +35,31 @@ class Oll(Optimizer):
                 yield from self.encode()
         unused = [fact for fact in dict.fromkeys(earlier) if fact not in self.memory.facts]
         self.memory.spare = unused[: 100 + len(self.memory.facts)]
+        if not self.memory.solves:
+            yield from self.count_parity_cores()
         self.report()
+
+    def count_parity_cores(self) -> Steps[None]:
+        covers, oracle, budget = self.covers, self.oracle, self.task.budget
+        terms = list(self.objective.weights)
+        rows = yield from parity.rows_over(terms, self.task.problem.hard, budget)
+        if not any(row & 1 for row in rows):
+            return
+        elimination = parity.Elimination(rows, budget)
+        while (row := elimination.smallest_core()) is not None:
+            indices = list(parity.members(row))
+            core = [terms[index] for index in indices]
+            oracle.add_clause([-term for term in core])
+            if not core:
+                return
+            self.split(Fact(tuple(core)))
+            self.task.stats["parity_cores"] += 1
+            yield from elimination.free([index for index in indices if not covers.weight(terms[index])], row)
+        false = elimination.false_terms()
+        self.report()
+        guess = [-terms[index] if index in false else terms[index] for index in elimination.degrees]
+        if (yield from oracle.solve(guess, GUESS_CONFLICTS)):
+            self.bounds.offer(oracle.model())
 
     def optimize(self, core: Fact) -> Steps[None]:
         return self.count(core)
@@ -82,17 +107,21 @@ class Oll(Optimizer):
 
     def complete(self) -> Steps[None]:
         """Encodes the delayed cores, and exhausts each: its bound rises while it fails on its own."""
-        covers, oracle = self.covers, self.oracle
-        budget = self.task.budget
-        until = budget.work + T("XW", 50) * 1000 + T("XS", 0.1) * budget.work
+        covers, budget = self.covers, self.task.budget
+        allowed = max(self.wasted, EXHAUST_SHARE * budget.work) + EXHAUST_WORK
         while covers.unencoded:
             cover = next(reversed(covers.unencoded))
-            while cover in covers.unencoded:
-                known = len(cover.literals)
-                yield from covers.next_delayed(cover)(cover)
-                for term in cover.literals[known:] if budget.work < until else ():
-                    if (yield from oracle.solve([term], T("XC", 10000))) is False:
-                        oracle.core()
-                        self.task.stats["exhausted"] += 1
-                        self.split(Fact((term,), oracle.conditions))
-                        self.report()
+            known = len(cover.literals)
+            yield from covers.next_delayed(cover)(cover)
+            if self.wasted < allowed and len(cover.literals) > known:
+                yield from self.exhaust(cover.literals[-1])
+
+    def exhaust(self, term: int) -> Steps[None]:
+        oracle, start = self.oracle, self.task.budget.work
+        if (yield from oracle.solve([term], EXHAUST_CONFLICTS)) is False:
+            oracle.core()
+            self.split(Fact((term,), oracle.conditions))
+            self.task.stats["exhausted"] += 1
+            self.report()
+        else:
+            self.wasted += self.task.budget.work - start

@@ -4,14 +4,12 @@ from abc import ABC, abstractmethod
 
 from ..problem import Steps
 from ..runtime.task import Task
-from . import strata
 from .cover import Cover, Covers
 from .memory import Fact
 
 
 class Optimizer(ABC):
-    next_threshold: strata.Rule = staticmethod(strata.by_diversity)
-
+    splits = False  # whether it splits covers, as OLL does, rather than giving each one linear constraint
     resumable = False  # whether its covers are sound after every step, and rest on no upper bound
     patience: int | None = None  # conflicts for one call of the main loop
 

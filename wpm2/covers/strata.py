@@ -29,12 +29,6 @@ def by_halving(waiting: dict[int, int], assumed: int) -> int:
     return max(waiting.values(), default=0) // 2 + 1
 
 
-def tuned(waiting: dict[int, int], assumed: int) -> int:
-    from ..tune import T
-
-    k = T("ST", 0)
-    if k == 1:
-        return by_diversity(waiting, assumed)
-    if k == 3:
-        return int(max(waiting.values()) * T("SF", 0.8)) + 1
-    return by_halving(waiting, assumed)
+def by_diversity_within_half(waiting: dict[int, int], assumed: int) -> int:
+    """A stratum whose weights lie far apart gives cores that split the heavy ones into crumbs."""
+    return max(by_diversity(waiting, assumed), by_halving(waiting, assumed))

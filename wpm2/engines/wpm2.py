@@ -2,23 +2,26 @@
 
 from ..covers import strata
 from ..covers.cover import Covers
+from ..covers.descent import descend
+from ..covers.exchange import Exchange
 from ..covers.finder import CoreFinder
 from ..covers.hardening import Hardening
 from ..covers.memory import Fact, Memory
 from ..covers.optimizer import Optimizer
+from ..covers.strategy import Strategy
 from ..errors import EngineError
-from ..formula.clauses import literals_of
 from ..options import VARIANTS
 from ..oracles import new_oracle
 from ..problem import Steps
 from ..runtime.task import Task
-from ..tune import T
 from .optimizers import new_optimizer
 
 HINT_CONFLICTS = 1000
+CHECK_INVARIANTS = False  # the tests switch it on
+USUAL = Strategy()
 
 
-def wpm2(task: Task, memory: Memory | None = None) -> Steps[None]:
+def wpm2(task: Task, memory: Memory | None = None, strategy: Strategy = USUAL) -> Steps[None]:
     memory = memory or Memory(new_oracle(task.problem, task.options))
     oracle = memory.oracle
     yield from oracle.load(task.problem, task.budget)
@@ -27,6 +30,8 @@ def wpm2(task: Task, memory: Memory | None = None) -> Steps[None]:
         yield from memory.objective.read(task.problem)
         oracle.prefer(list(memory.objective.weights))
         covers = Covers(memory.objective)
+    if not oracle.incremental and not task.options.as_published:
+        oracle.needed = memory.objective.needed
     if task.hint and (yield from oracle.solve(task.hint, HINT_CONFLICTS)):
         task.bounds.offer(oracle.model())
     optimizer = new_optimizer(task, covers, memory)
@@ -36,27 +41,32 @@ def wpm2(task: Task, memory: Memory | None = None) -> Steps[None]:
         if oracle.incremental and optimizer.resumable:
             memory.keep(covers, task.problem)
         optimizer.report()
-        yield from Wpm2(task, optimizer).search()
+        yield from Wpm2(task, optimizer, strategy).search()
     finally:
         optimizer.close()
         memory.count_solve()
 
 
 class Wpm2:
-    def __init__(self, task: Task, optimizer: Optimizer) -> None:
-        self.task, self.bounds, self.optimizer = task, task.bounds, optimizer
+    def __init__(self, task: Task, optimizer: Optimizer, strategy: Strategy) -> None:
+        self.task, self.bounds, self.optimizer, self.strategy = task, task.bounds, optimizer, strategy
         self.covers, self.oracle = optimizer.covers, optimizer.oracle
-        self.finder, self.hardening = CoreFinder(task, self.covers), Hardening(task, self.covers)
         self.variant = VARIANTS.get(task.options.variant or "")
+        # What rests on the upper bound holds for this solve only, so an oracle that outlives it gets none of that.
+        self.uses_upper = not self.variant and not self.oracle.incremental
+        self.exchange = Exchange(task, self.covers.objective) if self.uses_upper and optimizer.splits else None
+        self.finder = CoreFinder(task, self.covers, strategy)
+        self.hardening = Hardening(task, self.covers, self.exchange)
         self.preferred: bytes | None = None
 
     def search(self) -> Steps[None]:
         """Algorithm 1. The covers' bounds sum to at most the optimum. The first call tests the hard clauses alone."""
         while not self.bounds.closed:
+            yield from self.take_lessons()
             self.harden_by_gap()
             satisfiable = yield from self.test_at_most_constraints()
             if satisfiable is None:
-                yield from self.optimizer.unstall()
+                yield from self.unstall()
             elif not satisfiable:
                 yield from self.relax(self.oracle.core())
             elif self.take_model():
@@ -66,18 +76,26 @@ class Wpm2:
             else:
                 self.harden_by_lemma()
                 yield from self.send_next_stratum()
+            if CHECK_INVARIANTS:
+                self.covers.check()
+
+    def take_lessons(self) -> Steps[None]:
+        if self.exchange:
+            for core in (yield from self.exchange.listen()):
+                if core.terms and all(term in self.covers.assumed for term in core.terms):
+                    yield from self.optimizer.count(core)
+                    self.task.stats["adopted_cores"] += 1
+            self.optimizer.report()
 
     def test_at_most_constraints(self) -> Steps[bool | None]:
-        if (best := self.bounds.model) and (best is not self.preferred or T("PREF", 1) == 2) and T("PREF", 1):
-            self.oracle.prefer(literals_of(best))
+        if (best := self.bounds.model) and best is not self.preferred:
+            self.oracle.prefer_model(best)
             self.preferred = best
-        self.before = self.oracle.conflicts
-        terms = list(self.covers.assumed)
-        if T("ORD", 0) == 1:
-            terms.reverse()
-        if T("ORD", 0) == 2:
-            terms.sort(key=self.covers.assumed.__getitem__, reverse=True)
-        return self.oracle.solve(terms, self.optimizer.patience)
+        may_descend = self.exchange and self.bounds.model
+        return self.finder.test(self.optimizer.patience or (self.strategy.stall if may_descend else None))
+
+    def unstall(self) -> Steps[None]:
+        return self.optimizer.unstall() if self.optimizer.patience else descend(self.task, self.covers)
 
     def relax(self, terms: list[int]) -> Steps[None]:
         core = Fact(tuple(terms), self.oracle.conditions)
@@ -85,24 +103,24 @@ class Wpm2:
             yield from self.count_what_propagation_finds()
         if not all(term in self.covers.assumed for term in terms):
             return
-        core = yield from self.finder.shrink(core, self.oracle.conflicts - self.before)
+        core = yield from self.finder.shrink(core)
         if not core.terms:
             self.bounds.close("wpm2", self.covers.exact)
             return
         self.task.stats["cores"] += 1
         self.task.trace("core", size=len(core.terms))
+        if self.exchange:
+            self.exchange.tell([-term for term in core.terms])
         yield from self.optimizer.optimize(core)
-        if not T("WCE", 1):
-            yield from self.optimizer.complete()
         self.optimizer.report()
 
     def count_what_propagation_finds(self) -> Steps[None]:
         covers, stats = self.covers, self.task.stats
-        for group in self.finder.groups():
+        for group in (yield from self.finder.groups()):
             if all(map(covers.weight, group.terms)):
                 yield from self.optimizer.count(group)
                 stats["groups"] += 1
-        while cores := self.finder.propagated_cores():
+        while cores := (yield from self.finder.propagated_cores()):
             before = stats["propagated_cores"]
             for core in cores:
                 if all(term in covers.assumed for term in core.terms):
@@ -119,8 +137,7 @@ class Wpm2:
         return self.bounds.closed
 
     def harden_by_gap(self) -> None:
-        # What is hardened holds for this solve only, so an oracle that outlives it gets none.
-        if not self.variant and not self.oracle.incremental:
+        if self.uses_upper:
             self.hardening.by_gap()
 
     def harden_by_lemma(self) -> None:
@@ -131,8 +148,9 @@ class Wpm2:
         covers = self.covers
         if not covers.waiting:
             raise EngineError("a model satisfies every term, yet costs more than the covers' bounds")
-        unstratified = self.variant and not self.variant.stratified
-        next_threshold = strata.all_at_once if unstratified else self.optimizer.next_threshold
+        next_threshold = self.strategy.next_threshold if self.optimizer.splits else strata.by_diversity
+        if self.variant and not self.variant.stratified:
+            next_threshold = strata.all_at_once
         self.task.budget.charge(len(covers.waiting) / 5)
         yield from covers.lower_threshold(next_threshold(covers.waiting, len(covers.assumed)))
         self.task.stats["strata"] += 1

@@ -1,11 +1,11 @@
 """What the core-guided engines ask of a decision procedure."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from .. import encodings
 from ..encodings.sink import CLAUSE_WORK
-from ..formula.clauses import Clauses
+from ..formula.clauses import Clauses, literals_of
 from ..problem import Linear, Problem, Steps
 from ..runtime.budget import Budget
 
@@ -27,7 +27,9 @@ class Oracle(ABC):
         self.hard, self.added = Clauses(), Clauses()  # the problem's clauses, and all others
         self.given: list[int] = []  # assumed in every call, and left out of cores
         self.conditions: frozenset[int] = frozenset()  # the given literals that the last core needed
-        self._hard_loaded = self._linear_loaded = 0
+        # If set: the problem's variables that later calls may name. The oracle is free to eliminate the others.
+        self.needed: Callable[[], Iterable[int]] | None = None
+        self._hard_loaded = self._linear_loaded = self._loaded_variables = 0
 
     def load(self, problem: Problem, budget: Budget) -> Steps[None]:
         """Adds what is new in a problem."""
@@ -38,6 +40,7 @@ class Oracle(ABC):
         while self._linear_loaded < len(problem.linear):
             yield from self.require(problem.linear[self._linear_loaded])
             self._linear_loaded += 1
+        self._loaded_variables = self.variables
         if self.incremental:
             self.given = problem.assumptions
         else:
@@ -52,6 +55,9 @@ class Oracle(ABC):
         self.budget.work += CLAUSE_WORK
         self.added.append(clause)
         self._add(clause)
+
+    def prefer_model(self, model: bytes) -> None:
+        self.prefer(literals_of(model))
 
     def solve(self, assumptions: list[int], conflicts: int | None = None) -> Steps[bool | None]:
         """Whether there is a model, or None once a budget of conflicts is spent."""

@@ -3,24 +3,31 @@
 from collections.abc import Sequence
 
 from bnb.cdcl.incremental import Incremental
+from bnb.cdcl.probing import Prober
 
 from ..formula.clauses import Clauses
-from ..problem import Steps
-from .base import EncodingOracle
+from ..problem import Problem, Steps
+from .base import CLAUSES_PER_STEP, EncodingOracle, Oracle
 
-TICKS_PER_UNIT = 100
+TICKS_PER_UNIT = 120  # of the kernel, in a unit of work
 STEP_TICKS = 10_000 * TICKS_PER_UNIT
 CALL_WORK = 4
 NO_LIMIT = 1 << 60
 LITERALS_PER_CLAUSE = 4
+# Simplifying takes about 0.7 units a literal. It waits until the search has taken a good part of that,
+SIMPLIFY_AFTER, SIMPLIFY_AFTER_PER_LITERAL = 5_000, 0.3
+SIMPLIFY_AGAIN = 6  # comes again when the work has grown this many times, since hardening leaves much to remove,
+SIMPLIFY_TICKS, SIMPLIFY_TICKS_PER_LITERAL = 3_000_000, 150  # and stops after this much.
+MOST_SIMPLIFIED = 10_000_000  # literals; taking more out of the kernel is too long a step
 
 
 class CdclOracle(EncodingOracle):
     def __init__(self, incremental: bool = False) -> None:
         super().__init__(incremental)
         self.kernel = Incremental()
-        self._sent = 0  # how much of `added` the kernel has
-        self._charged = 0
+        self._sent = self._known = 0  # how much of `added`, and how many variables, the kernel has
+        self._work = 0  # of the kernel, as far as it is charged
+        self._simplify_at: float | None = None
 
     def model(self) -> bytes:
         return self.kernel.model().ljust(self.variables + 1, b"\0")
@@ -29,35 +36,75 @@ class CdclOracle(EncodingOracle):
         self.kernel.reserve(self.variables)
         self.kernel.prefer(literals)
 
+    def prefer_model(self, model: bytes) -> None:
+        self.kernel.prefer_model(model)
+
+    def prober_for(self, oracle: Oracle) -> Steps[Prober]:
+        """Propagation on this oracle's clauses, learnt ones included, or on another's. It lasts until the next call."""
+        if oracle is not self:
+            self.added = oracle.added
+            yield from self.load(Problem(oracle.variables, oracle.hard, Clauses(), []), oracle.budget)
+        yield from self._catch_up()
+        self.kernel.root()
+        return Prober(self.kernel.core)
+
+    def charge(self) -> None:
+        work = self.kernel.ticks // TICKS_PER_UNIT
+        self.budget.work += work - self._work + CALL_WORK
+        self._work, self.conflicts = work, self.kernel.conflicts
+
     def _add(self, clause: list[int]) -> None:
         """It is sent with the others before the next call."""
 
     def _feed(self, clauses: Clauses, position: int, most: int) -> int:
         position = self.kernel.add(clauses.literals, position, LITERALS_PER_CLAUSE * most)
-        self._charge()
+        self.charge()
         return position
 
     def _solve(self, assumptions: list[int], conflicts: int | None) -> Steps[bool | None]:
         kernel = self.kernel
-        kernel.reserve(self.variables)
-        while self._sent < len(self.added.literals):
-            self._sent = self._feed(self.added, self._sent, 50_000)
-            yield None
+        if self._sent < len(self.added.literals) or self._known < self.variables:
+            yield from self._catch_up()
         kernel.assume(assumptions)
         last = kernel.conflicts + (NO_LIMIT if conflicts is None else conflicts)
         while True:
             yield None
+            if self.needed and conflicts != 0 and self._simplification_due():
+                yield from self._simplify([*self.needed(), *assumptions])
             answer = kernel.run(STEP_TICKS, last - kernel.conflicts)
-            self._charge()
+            self.charge()
             if answer:
                 return answer > 0
-            if kernel.conflicts >= last:
+            if self.conflicts >= last:
                 return None
-
-    def _charge(self) -> None:
-        spent = self.kernel.ticks // TICKS_PER_UNIT
-        self.budget.work += spent - self._charged + CALL_WORK
-        self._charged, self.conflicts = spent, self.kernel.conflicts
 
     def _core(self) -> list[int]:
         return self.kernel.failed_assumptions()
+
+    def _catch_up(self) -> Steps[None]:
+        self.kernel.reserve(self.variables)
+        self._known = self.variables
+        while self._sent < len(self.added.literals):
+            self._sent = self._feed(self.added, self._sent, CLAUSES_PER_STEP)
+            yield None
+
+    def _size(self) -> int:
+        return len(self.hard.literals) + len(self.added.literals)
+
+    def _simplification_due(self) -> bool:
+        if self._simplify_at is None:
+            self._simplify_at = self._work + SIMPLIFY_AFTER + SIMPLIFY_AFTER_PER_LITERAL * self._size()
+        return self._work >= self._simplify_at and self._size() <= MOST_SIMPLIFIED
+
+    def _simplify(self, needed: list[int]) -> Steps[None]:
+        """The variables that were made after loading belong to encodings that may grow, so they stay."""
+        frozen = bytearray(self._loaded_variables + 1).ljust(self.variables + 1, b"\1")
+        for literal in needed:
+            frozen[abs(literal)] = True
+        self.budget.charge(len(needed) / 10)
+        most = SIMPLIFY_TICKS + SIMPLIFY_TICKS_PER_LITERAL * self._size()
+        for _ in self.kernel.simplify(bytes(frozen), STEP_TICKS, most):
+            self.charge()
+            yield None
+        self.charge()
+        self._simplify_at = SIMPLIFY_AGAIN * self._work

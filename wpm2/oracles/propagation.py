@@ -1,44 +1,34 @@
 """What unit propagation alone says about an oracle's clauses."""
 
+from ..problem import Steps
 from .base import Oracle
+from .cdcl import CdclOracle
 
 LARGEST_CORE = 8  # cores from propagation are not shrunk, so only small ones are taken
-PROPAGATIONS_PER_UNIT = 20
-LITERALS_PER_UNIT = 30  # that the copy loads
+WEIGHT_BITS = 60  # that the kernel holds; rough weights only make rough groups
 
 
 class Propagation:
-    """It works on a copy of the clauses, which is made when it is first needed."""
+    """For an oracle that cannot be asked to propagate, it keeps a copy of the clauses in one that can."""
 
     def __init__(self, oracle: Oracle) -> None:
         self.oracle = oracle
-        self.room = self.copied = -1
+        self.propagator = oracle if isinstance(oracle, CdclOracle) else CdclOracle()
 
-    def groups(self, terms: dict[int, int]) -> list[list[int]]:
+    def groups(self, terms: dict[int, int]) -> Steps[list[list[int]]]:
         """Groups of terms of which at most one is true."""
-        before = self._catch_up()
-        excess = max(0, max(terms.values()).bit_length() - 60)  # rough weights only make rough groups
-        groups = self.prober.groups(list(terms), [max(1, weight >> excess) for weight in terms.values()])
-        self.oracle.budget.charge(len(terms) + (self.prober.propagations - before) / PROPAGATIONS_PER_UNIT)
+        prober = yield from self.propagator.prober_for(self.oracle)
+        excess = max(0, max(terms.values()).bit_length() - WEIGHT_BITS)
+        groups = prober.groups(list(terms), [max(1, weight >> excess) for weight in terms.values()])
+        self._charge(len(terms))
         return groups
 
-    def cores(self, terms: list[int]) -> list[list[int]]:
-        before = self._catch_up()
-        cores = self.prober.cores(terms, LARGEST_CORE)
-        self.oracle.budget.charge(len(cores) + (self.prober.propagations - before) / PROPAGATIONS_PER_UNIT)
+    def cores(self, terms: list[int]) -> Steps[list[list[int]]]:
+        prober = yield from self.propagator.prober_for(self.oracle)
+        cores = prober.cores(terms, LARGEST_CORE)
+        self._charge(len(cores) + len(terms) / 10)
         return cores
 
-    def _catch_up(self) -> int:
-        from bnb.cdcl.core import Core
-        from bnb.cdcl.probing import Prober
-
-        oracle = self.oracle
-        if oracle.variables > self.room:
-            self.room, self.copied = 2 * oracle.variables, 0
-            self.prober = Prober(Core(self.room))
-            self.prober.add(oracle.hard.literals)
-            oracle.budget.charge(len(oracle.hard.literals) / LITERALS_PER_UNIT)
-        self.prober.add(oracle.added.literals, self.copied)
-        oracle.budget.charge((len(oracle.added.literals) - self.copied) / LITERALS_PER_UNIT)
-        self.copied = len(oracle.added.literals)
-        return self.prober.propagations
+    def _charge(self, work: float) -> None:
+        self.propagator.charge()
+        self.oracle.budget.charge(work)

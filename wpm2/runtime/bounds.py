@@ -7,7 +7,7 @@ from ..problem import Problem
 from .budget import Budget
 
 LITERALS_PER_UNIT = 300  # that pricing reads in a unit of work
-LINEAR_TERMS_PER_UNIT = 10
+LINEAR_TERMS_PER_UNIT = 50
 
 
 class Bounds:

@@ -1,0 +1,196 @@
+"""Bounded variable elimination: a variable's clauses give way to their resolvents, if those are no more."""
+from libc.stdlib cimport qsort
+
+from ..memory cimport by_pair, push, push2
+from .core cimport DELETED, GLUE, HEADER, SIZE, log_deletion, log_lemma
+from .occurrences cimport FIRST, LENGTH
+
+cdef enum:
+    MOST_PAIRS = 2000  # of a variable's clauses; beyond this it is hardly ever eliminated
+    LONGEST_RESOLVENT = 20
+    MOST_ROUNDS = 12
+
+
+cdef class Elimination:
+    def __init__(self, Core core not None):
+        self.memory, self.core, self.clauses = Memory(), core, Occurrences(core)
+        self.candidates, self.resolvents = self.memory.vectors(1), self.memory.vectors(1)
+        self.gone = <signed char*>self.memory.take(core.variables + 1, 1)
+
+    cdef int step(self) except -1 nogil:
+        self.clauses.propagate()
+        if self.core.refuted:
+            return False
+        if self.clauses.untried.size:
+            self.clauses.subsume_next()
+        elif self.candidates.size:
+            self.candidates.size -= 2
+            try_variable(self, self.candidates.data[self.candidates.size + 1])
+        else:
+            begin_round(self)
+            return self.candidates.size and self.rounds <= MOST_ROUNDS
+        return True
+
+    cdef int finish(self) except -1 nogil:
+        cdef int i, j
+        cdef int* clause
+        self.clauses.propagate()
+        for i in range(self.core.learnts.size):
+            clause = self.core.arena.data + self.core.learnts.data[i]
+            for j in range(clause[SIZE]):
+                if self.gone[clause[HEADER + j] >> 1] and clause[GLUE] != DELETED:
+                    clause[GLUE] = DELETED
+                    log_deletion(self.core, clause + HEADER, clause[SIZE])
+        self.core.collect()
+        return self.clauses.put_back()
+
+
+cdef int begin_round(Elimination self) except -1 nogil:
+    cdef int variable
+    cdef long long pairs
+    self.rounds += 1
+    self.clauses.ticks += self.core.variables
+    for variable in range(1, self.core.variables + 1):
+        if self.clauses.touched[variable] and not self.frozen[variable] and not self.gone[variable]:
+            self.clauses.touched[variable] = False
+            pairs = <long long>self.clauses.live(2 * variable).size * self.clauses.live(2 * variable + 1).size
+            if pairs <= MOST_PAIRS:
+                push2(self.candidates, -pairs, variable)
+    qsort(self.candidates.data, self.candidates.size // 2, 2 * sizeof(int), by_pair)
+    self.clauses.ticks += 10 * self.candidates.size
+    return 0
+
+
+cdef int try_variable(Elimination self, int variable) except -1 nogil:
+    cdef int i, j, pivot = 2 * variable, binaries, count = 0
+    cdef Vector* first = self.clauses.live(pivot)
+    cdef Vector* second = self.clauses.live(pivot ^ 1)
+    if self.core.value[pivot] or <long long>first.size * second.size > MOST_PAIRS:
+        return 0
+    binaries = find_gate(self, pivot)
+    if not binaries:
+        pivot, first, second = pivot ^ 1, second, first
+        binaries = find_gate(self, pivot)
+    self.resolvents.size = 0
+    for i in range(first.size):
+        for j in range(second.size):
+            # With a definition, only resolvents between it and the other clauses are needed.
+            if not binaries or (i == 0) != (j < binaries):
+                count += resolve(self, first.data[i], second.data[j], pivot)
+            if count > first.size + second.size:
+                return 0
+    return eliminate(self, pivot)
+
+
+cdef int find_gate(Elimination self, int output) except -1 nogil:
+    """Looks for output = a and b and ..., and says how many inputs it has.
+
+    Its long clause then comes first among output's, and its binary ones first among those of not output.
+    """
+    cdef Vector* longs = &self.clauses.lists[output]
+    cdef Vector* pairs = &self.clauses.lists[output ^ 1]
+    cdef signed char* mark = self.core.mark
+    cdef int* arena = self.clauses.arena.data
+    cdef int* clause
+    cdef int i, j, marked, found = -1, inputs = 0
+    for i in range(pairs.size):
+        mark[implied_by(arena + pairs.data[i], output)] = 1
+    mark[0] = 0
+    for i in range(longs.size):
+        clause, marked = arena + longs.data[i], 0
+        self.clauses.ticks += clause[LENGTH]
+        for j in range(clause[LENGTH]):
+            marked += mark[clause[FIRST + j] ^ 1]
+        if marked == clause[LENGTH] - 1:
+            found = i
+            break
+    for i in range(pairs.size):
+        mark[implied_by(arena + pairs.data[i], output)] = 0
+    if found < 0:
+        return 0
+    longs.data[0], longs.data[found] = longs.data[found], longs.data[0]
+    clause = arena + longs.data[0]
+    for j in range(clause[LENGTH]):
+        mark[clause[FIRST + j] ^ 1] = 1
+    for i in range(pairs.size):
+        j = implied_by(arena + pairs.data[i], output)
+        if mark[j]:
+            mark[j] = 0
+            pairs.data[inputs], pairs.data[i] = pairs.data[i], pairs.data[inputs]
+            inputs += 1
+    mark[output ^ 1] = 0
+    return inputs
+
+
+cdef inline int implied_by(const int* clause, int literal) noexcept nogil:
+    """The other literal of a binary clause that has `literal` negated; 0 for a longer clause."""
+    return clause[FIRST] ^ clause[FIRST + 1] ^ literal ^ 1 if clause[LENGTH] == 2 else 0
+
+
+cdef int resolve(Elimination self, int first, int second, int pivot) except -1 nogil:
+    """Notes the resolvent, and says what it counts: 0 for a tautology, and too much for a long clause."""
+    cdef const int* a = self.clauses.arena.data + first
+    cdef const int* b = self.clauses.arena.data + second
+    cdef signed char* mark = self.core.mark
+    cdef int i, start = self.resolvents.size, size
+    cdef bint tautology = False
+    self.clauses.ticks += 2 + a[LENGTH] + b[LENGTH]
+    push(self.resolvents, 0)
+    for i in range(FIRST, FIRST + a[LENGTH]):
+        if a[i] != pivot:
+            mark[a[i]] = 1
+            push(self.resolvents, a[i])
+    for i in range(FIRST, FIRST + b[LENGTH]):
+        tautology |= mark[b[i] ^ 1]
+        if b[i] != pivot ^ 1 and not mark[b[i]]:
+            push(self.resolvents, b[i])
+    for i in range(FIRST, FIRST + a[LENGTH]):
+        mark[a[i]] = 0
+    if tautology:
+        self.resolvents.size = start
+        return 0
+    self.resolvents.data[start] = size = self.resolvents.size - start - 1
+    return 1 if size <= max(LONGEST_RESOLVENT, a[LENGTH], b[LENGTH]) else 2 * MOST_PAIRS
+
+
+cdef int eliminate(Elimination self, int pivot) except -1 nogil:
+    cdef int i, j, position = 0
+    cdef int* clause
+    cdef Vector* places
+    while position < self.resolvents.size:
+        clause = self.resolvents.data + position
+        log_lemma(self.core, clause + 1, clause[0])
+        self.clauses.add(clause + 1, clause[0])
+        position += 1 + clause[0]
+    if self.clauses.lists[pivot].size > self.clauses.lists[pivot ^ 1].size:
+        pivot ^= 1
+    places = &self.clauses.lists[pivot]
+    for i in range(places.size):
+        clause = self.clauses.arena.data + places.data[i]
+        push(self.removed, pivot)
+        for j in range(FIRST, FIRST + clause[LENGTH]):
+            if clause[j] != pivot:
+                push(self.removed, clause[j])
+        push(self.removed, clause[LENGTH])
+        self.clauses.remove(places.data[i])
+    push2(self.removed, pivot ^ 1, 1)  # read first: the pivot is false unless one of its clauses needs it
+    places = &self.clauses.lists[pivot ^ 1]
+    for i in range(places.size):
+        self.clauses.remove(places.data[i])
+    self.gone[pivot >> 1] = True
+    self.eliminated += 1
+    return 0
+
+
+cdef void extend(const Vector* removed, unsigned char* model) noexcept nogil:
+    """Sets the eliminated variables so that their clauses hold, the last to go first."""
+    cdef int i, start, end = removed.size
+    cdef const int* literals = removed.data
+    while end:
+        start = end - 1 - literals[end - 1]
+        i = start + 1
+        while i < end - 1 and model[literals[i] >> 1] == literals[i] & 1:
+            i += 1
+        if i == end - 1:
+            model[literals[start] >> 1] = not literals[start] & 1
+        end = start

@@ -1,0 +1,28 @@
+from ..memory cimport Memory, Vector
+from .core cimport Core
+
+# A clause in the arena is a header and then its literals.
+cdef enum:
+    LENGTH = 0  # 0 once it is removed
+    SIGNATURE = 1  # a bit for each of its variables, modulo 32
+    FIRST = 2
+
+
+cdef class Occurrences:
+    # A core's own clauses, taken out of it and listed by literal. Units go on the core's trail, at level 0.
+    cdef Memory memory
+    cdef Core core
+    cdef Vector* arena
+    cdef Vector* lists  # per literal: the places of its clauses, of which some may be removed
+    cdef Vector* untried  # the clauses that may subsume others
+    cdef Vector* scratch
+    cdef signed char* touched  # per variable: whether its clauses changed
+    cdef int head  # core.trail[:head] is applied
+    cdef long long ticks
+
+    cdef int add(self, const int* literals, int size) except -1 nogil
+    cdef int remove(self, int place) except -1 nogil
+    cdef Vector* live(self, int literal) noexcept nogil  # its list, without removed clauses
+    cdef int propagate(self) except -1 nogil
+    cdef int subsume_next(self) except -1 nogil  # with the last of `untried`
+    cdef int put_back(self) except -1 nogil

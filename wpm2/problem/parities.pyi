@@ -1,0 +1,3 @@
+from ..formula.clauses import Clauses
+
+def suspects(clauses: Clauses) -> Clauses: ...
