@@ -151,7 +151,7 @@ cdef class Incremental:
     def simplify(self, bytes frozen not None, long long step, long long most):
         """Probes, and eliminates variables whose byte in `frozen` is 0, for about `most` ticks at most.
 
-        It yields after every `step` ticks. The solver must not be used meanwhile, or if this is left unfinished.
+        It yields after every `step` ticks. The solver must not be used before this ends or is closed.
         """
         cdef Elimination elimination
         cdef long long before, end = self.work() + most
@@ -164,13 +164,16 @@ cdef class Incremental:
             return
         elimination = Elimination(self.core)
         elimination.frozen, elimination.removed = frozen, self.removed
-        while more and self.work() < end:
-            before = elimination.clauses.ticks
-            with nogil:
-                while more and PER_ELIMINATION_TICK * (elimination.clauses.ticks - before) < step:
-                    more = elimination.step()
-            self.other_ticks += PER_ELIMINATION_TICK * (elimination.clauses.ticks - before)
-            yield
+        try:
+            while more and self.work() < end:
+                before = elimination.clauses.ticks
+                with nogil:
+                    while more and PER_ELIMINATION_TICK * (elimination.clauses.ticks - before) < step:
+                        more = elimination.step()
+                self.other_ticks += PER_ELIMINATION_TICK * (elimination.clauses.ticks - before)
+                yield
+        except GeneratorExit:
+            pass  # the core still needs its clauses back
         elimination.finish()
         self.activity.retire(elimination.gone)
         self.eliminated += elimination.eliminated

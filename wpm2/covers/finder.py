@@ -7,7 +7,7 @@ from ..problem import Steps
 from ..runtime.task import Task
 from .cover import Covers
 from .memory import Fact
-from .strategy import Strategy
+from .strategy import USUAL, Strategy
 
 SHRINK_CONFLICTS = 1000  # for one call; with 10, a sixth fewer instances are proved
 SHRINK_WORK = 50_000  # that any core may take
@@ -22,7 +22,7 @@ TERMS_PER_UNIT = 10  # that are put in order for a call
 class CoreFinder:
     """As published, it takes each core as the oracle gives it."""
 
-    def __init__(self, task: Task, covers: Covers, strategy: Strategy) -> None:
+    def __init__(self, task: Task, covers: Covers, strategy: Strategy = USUAL) -> None:
         self.task, self.covers, self.oracle, self.strategy = task, covers, covers.objective.oracle, strategy
         self.plain = task.options.as_published
         self.propagation = Propagation(self.oracle)

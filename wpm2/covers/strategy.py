@@ -10,3 +10,6 @@ class Strategy(NamedTuple):
     shrinking: float = 0.3  # the share of all work that may go into shrinking large cores
     stall: int | None = None  # conflicts without a core, after which the rest is searched from above
     seed: int = 0  # unless 0, terms of equal weight are assumed in a random order
+
+
+USUAL = Strategy()

@@ -8,7 +8,7 @@ from ..covers.finder import CoreFinder
 from ..covers.hardening import Hardening
 from ..covers.memory import Fact, Memory
 from ..covers.optimizer import Optimizer
-from ..covers.strategy import Strategy
+from ..covers.strategy import USUAL, Strategy
 from ..errors import EngineError
 from ..options import VARIANTS
 from ..oracles import new_oracle
@@ -18,7 +18,6 @@ from .optimizers import new_optimizer
 
 HINT_CONFLICTS = 1000
 CHECK_INVARIANTS = False  # the tests switch it on
-USUAL = Strategy()
 
 
 def wpm2(task: Task, memory: Memory | None = None, strategy: Strategy = USUAL) -> Steps[None]:

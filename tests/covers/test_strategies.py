@@ -1,0 +1,78 @@
+"""WPM2's strategies, alone and as a team that exchanges lessons."""
+
+import random
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from tests.oracle import ROOT, formulas, optimum, random_formula
+from wpm2.api.solve import as_formula
+from wpm2.covers import finder, strata
+from wpm2.covers.strategy import Strategy
+from wpm2.engines.branch_and_bound import learning_search
+from wpm2.engines.wpm2 import wpm2
+from wpm2.formula.data import FormulaData
+from wpm2.options import Options
+from wpm2.oracles import cdcl
+from wpm2.problem.normalize import Normalizer
+from wpm2.runtime.budget import Budget
+from wpm2.runtime.task import Task
+
+STRATEGIES = st.builds(
+    Strategy,
+    next_threshold=st.sampled_from([strata.by_halving, strata.by_diversity, strata.all_at_once]),
+    stall=st.sampled_from([None, 1, 3]),
+    seed=st.integers(0, 3),
+)
+
+
+def task_of(formula):
+    return Task.of(Budget().finish(Normalizer(formula).problem()), Budget(), Options(cover_optimizer="cores"))
+
+
+def side_by_side(task, strategies):
+    runs = [wpm2(task, strategy=strategy) for strategy in strategies]
+    while not task.bounds.closed:
+        for run in runs:
+            if not task.bounds.closed:
+                next(run, None)
+    return task.bounds.upper if task.bounds.model else None
+
+
+@given(formulas(), st.lists(STRATEGIES, min_size=1, max_size=3))
+def test_strategies_agree_with_enumeration(formula, strategies):
+    problem = (task := task_of(FormulaData(*formula))).problem
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(cdcl, "SIMPLIFY_AFTER", -1e6)
+        patch.setattr(finder, "MANY_TERMS", 2)
+        patch.setattr(finder, "ENOUGH_FOR_GROUPS", 2)
+        found = side_by_side(task, strategies)
+    assert found == optimum(list(problem.hard), list(zip(problem.weights, problem.soft, strict=True)))
+
+
+@given(
+    st.integers(0, 2**32), st.sampled_from(["equal", "small", "diverse"]), st.lists(STRATEGIES, min_size=1, max_size=2)
+)
+def test_strategies_agree_with_branch_and_bound_where_calls_have_conflicts(seed, weights, strategies):
+    formula = FormulaData(*random_formula(random.Random(seed), 25, 60, 40, (3, 3, 3, 1), weights))
+    other = task_of(formula)
+    other.run(learning_search(other))
+    assert side_by_side(task_of(formula), strategies) == (other.bounds.upper if other.bounds.model else None)
+
+
+def test_a_stalled_search_is_finished_from_above():
+    task = task_of(as_formula(ROOT / "instances" / "clustering.wcnf"))
+    assert side_by_side(task, [Strategy(stall=1)]) == side_by_side(
+        task_of(as_formula(ROOT / "instances" / "clustering.wcnf")), [Strategy()]
+    )
+    assert task.stats["descents"]
+
+
+def test_a_second_search_adopts_the_cores_of_the_first():
+    task = task_of(as_formula(ROOT / "instances" / "set-cover.wcnf"))
+    first = wpm2(task)
+    while task.stats["cores"] < 10:
+        next(first)
+    side_by_side(task, [Strategy(seed=1)])
+    assert task.stats["adopted_cores"]

@@ -1,0 +1,102 @@
+"""The clause-learning oracles against enumeration, and against each other where that is too slow."""
+
+import random
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from tests.oracle import assignments, random_formula, satisfies
+from wpm2.formula.clauses import Clauses, literals_of
+from wpm2.oracles import cdcl, sat
+from wpm2.problem import Problem
+from wpm2.runtime.budget import Budget, LimitReached
+
+
+def loaded(kind, variables, hard, budget=None):
+    oracle = kind()
+    Budget().finish(oracle.load(Problem(variables, Clauses(hard), Clauses(), []), budget or Budget()))
+    return oracle
+
+
+def ask(oracle, clauses, assumptions):
+    """The answer, after a check of the model, or of the core's form."""
+    if answer := Budget().finish(oracle.solve(assumptions)):
+        assert satisfies(set(literals_of(oracle.model())), [*clauses, *([literal] for literal in assumptions)])
+    else:
+        assert set(oracle.core()) <= set(assumptions)
+    return answer
+
+
+def circuit(rng, inputs, gates):
+    clauses = []
+    for output in range(inputs + 1, inputs + gates + 1):
+        wires = [rng.choice((1, -1)) * rng.randrange(1, output) for _ in range(rng.randint(1, 3))]
+        clauses += [[output, *(-wire for wire in wires)], *([-output, wire] for wire in wires)]
+    return clauses
+
+
+@pytest.mark.parametrize("kind", [cdcl.CdclOracle, sat.SatOracle])
+@given(seed=st.integers(0, 2**32))
+def test_answers_and_cores_between_added_clauses(kind, seed):
+    rng, n = random.Random(seed), 8
+    clauses, _ = random_formula(rng, n, rng.randint(0, 20), 0, (1, 2, 3, 3, 4))
+    oracle, assumptions = loaded(kind, n, clauses), []
+    for _ in range(12):
+        more = [rng.choice((1, -1)) * rng.randint(1, n) for _ in range(rng.randint(0, 3))]
+        assumptions = assumptions[: rng.randint(0, 5)] + more
+        if not ask(oracle, clauses, assumptions):
+            assert not any(true >= set(oracle.core()) and satisfies(true, clauses) for true in assignments(n))
+        if rng.random() < 0.3:
+            clauses += random_formula(rng, n, 1, 0)[0]
+            oracle.add_clause(clauses[-1])
+
+
+@given(seed=st.integers(0, 2**32))
+def test_elimination_keeps_answers_and_extends_models(seed):
+    rng, n, kept = random.Random(seed), 60, range(1, 61, 5)
+    clauses = circuit(rng, 20, 40) + random_formula(rng, n, rng.choice((5, 30, 80)), 0, (2, 3, 3, 4))[0]
+    oracle, peer = loaded(cdcl.CdclOracle, n, clauses), loaded(sat.SatOracle, n, clauses)
+    oracle.needed = lambda: kept
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(cdcl.CdclOracle, "_simplification_due", lambda _: rng.random() < 0.3)
+        patch.setattr(cdcl, "SIMPLIFY_TICKS_PER_LITERAL", rng.choice((10, 1000)))
+        patch.setattr(cdcl, "SIMPLIFY_TICKS", 0)
+        patch.setattr(cdcl, "STEP_TICKS", 3000)
+        for _ in range(10):
+            assumptions = [rng.choice((1, -1)) * v for v in rng.sample(kept, 4)]
+            answer = ask(oracle, clauses, assumptions)
+            assert answer == ask(peer, clauses, assumptions if answer else oracle.core())
+
+
+def test_the_gates_of_a_circuit_are_eliminated(monkeypatch):
+    monkeypatch.setattr(cdcl, "SIMPLIFY_AFTER", -1e6)
+    clauses = circuit(random.Random(1), 20, 200)
+    oracle = loaded(cdcl.CdclOracle, 220, clauses)
+    oracle.needed = lambda: range(1, 21)
+    assert ask(oracle, clauses, [1, -2]) and oracle.kernel.eliminated > 150
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_searches_long_enough_to_reduce_and_vivify(seed):
+    rng, n = random.Random(seed), 190
+    clauses = [[rng.choice((1, -1)) * v for v in rng.sample(range(1, n + 1), 3)] for _ in range(810)]
+    oracle = loaded(cdcl.CdclOracle, n, clauses)
+    oracle.needed = lambda: [1]
+    assert ask(oracle, clauses, [1]) == ask(loaded(sat.SatOracle, n, clauses), clauses, [1])
+
+
+@pytest.mark.parametrize("kind", [cdcl.CdclOracle, sat.SatOracle])
+def test_a_search_that_seldom_restarts_stops_at_its_limit(kind):
+    rng, budget = random.Random(1), Budget(work=200_000)
+    clauses = [[rng.choice((1, -1)) * v for v in rng.sample(range(1, 81), 7)] for _ in range(7200)]
+    with pytest.raises(LimitReached):
+        budget.finish(loaded(kind, 80, clauses, budget).solve([]))
+    assert budget.work < 300_000
+
+
+def test_a_half_built_oracle_is_dropped_quietly():
+    sat.SatOracle.__new__(sat.SatOracle).__del__()
+    with pytest.MonkeyPatch.context() as patch, pytest.raises(RuntimeError, match="release of PySAT"):
+        patch.delattr("pysolvers.cadical195_core")
+        sat.SatOracle()
