@@ -7,10 +7,10 @@ import pytest
 
 import wpm2
 from tests.oracle import ROOT
+from wpm2.engines.linear.table import Table
 from wpm2.engines.neighbourhood import linear_search, neighbourhood_search
 from wpm2.engines.neighbourhood.region import Region
 from wpm2.engines.neighbourhood.restriction import Restriction
-from wpm2.engines.neighbourhood.table import Table
 from wpm2.formula import data_of
 from wpm2.formula.clauses import Clauses, literals_of
 from wpm2.options import Options

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 
+from ..engines.linear.counting import Counting
+from ..engines.linear.walker import TICKS_PER_UNIT, Walker, table_of
 from ..engines.lp import lp_search
-from ..engines.neighbourhood import Walker, table_of
 from ..errors import EngineError
 from ..options import Options
 from ..oracles import sat_oracle
@@ -16,7 +17,7 @@ from ..runtime.turns import Runner
 Method = Callable[[Task], Steps[None]]
 
 FIRST_TURN, LONGEST_TURN = 2_000, 100_000  # work; it doubles, since most questions are easy for one of the methods
-LP_WAIT, TEAM_WAIT = 8_000, 300_000  # work, in which the cheaper methods may answer alone
+LP_WAIT, TEAM_WAIT = 100_000, 300_000  # work, in which the cheaper methods may answer alone
 
 
 class Feasibility:
@@ -30,9 +31,10 @@ class Feasibility:
         self.waits: dict[Method, float] = {}
         if table := problem.linear and table_of(problem, budget):
             self.walker = Walker(table, problem.weights, budget, options.seed)
-            self.waits[self._by_walk] = 0
-        self.waits[self._by_oracle] = 0
-        if problem.linear and not options.no_mip:  # what refutes a conflict of counts
+            self.counting = Counting(table)
+            self.waits = {self._by_walk: 0, self._by_counting: 0}
+        self.waits[self._by_oracle] = problem.terms if self.waits else 0  # it has to encode them first
+        if problem.linear and not options.no_mip:  # for conflicts that need cuts or branching
             self.waits[lp_search] = LP_WAIT + problem.size
         self.waits[search] = TEAM_WAIT + 10 * problem.size
         self._last_model = b""
@@ -68,6 +70,17 @@ class Feasibility:
         while True:
             if model := self.walker.step():
                 task.bounds.offer(model)
+            yield None
+
+    def _by_counting(self, task: Task) -> Steps[None]:
+        counting = self.counting
+        counting.start(task.problem.assumptions)
+        while not counting.solved and not task.bounds.closed:
+            if (core := counting.run()) is not None:
+                self._core = core
+                task.bounds.close("counting")
+            self.budget.charge(1 + counting.ticks / TICKS_PER_UNIT)
+            counting.ticks = 0
             yield None
 
     def _by_oracle(self, task: Task) -> Steps[None]:

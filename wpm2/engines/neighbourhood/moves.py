@@ -8,13 +8,13 @@ from ...options import Options
 from ...problem import Steps
 from ...runtime.task import Engine, Task
 from ...runtime.turns import Runner
+from ..linear.table import Table
+from ..linear.walker import TICKS_PER_UNIT
 from ..lp import lp_search
 from ..wpm2 import wpm2
 from .centre import Centre
 from .region import Region
 from .restriction import Restriction
-from .table import Table
-from .walker import TICKS_PER_UNIT
 
 FIRST_SIZE, LEAST_SIZE = 100, 8  # variables
 FIRST_EFFORT, MOST_EFFORT = 8_000, 1_000_000  # work for one small problem

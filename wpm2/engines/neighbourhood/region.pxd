@@ -1,6 +1,6 @@
 from libc.stdint cimport int64_t, uint64_t
 
-from .table cimport Table
+from ..linear.table cimport Table
 
 
 cdef class Region:

@@ -1,6 +1,6 @@
 from collections.abc import Iterable
 
-from .table import Table
+from ..linear.table import Table
 
 class Region:
     size: int

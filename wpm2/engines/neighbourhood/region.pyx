@@ -1,7 +1,7 @@
 """Ways to choose a related set of variables around a model."""
 from libc.stdlib cimport abs
 
-from .table cimport Entry, Row, below, is_true
+from ..linear.table cimport Entry, Row, below, is_true
 
 cdef enum:  # roles
     PLAIN, ASSUMED, RELAXING

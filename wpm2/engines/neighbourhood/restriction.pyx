@@ -4,7 +4,7 @@ from libc.stdlib cimport abs
 
 from ...formula.clauses cimport Clauses
 from .region cimport Region
-from .table cimport Entry, Row, Table, is_true
+from ..linear.table cimport Entry, Row, Table, is_true
 
 from ...problem import Linear, Problem
 

@@ -13,10 +13,10 @@ from ...problem import Steps
 from ...runtime.task import Task
 from ...runtime.turns import Runner
 from ..branch_and_bound import local_search
+from ..linear.walker import Walker, table_of
 from .centre import Centre
 from .exchange import exchanges
 from .moves import Neighbourhoods
-from .walker import Walker, table_of
 
 TURN = 15_000  # work of a method that goes on where it stopped
 WALK_ALONE = 60_000  # work without a better model; until then the walk descends far faster than anything else

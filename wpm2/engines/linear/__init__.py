@@ -1,0 +1,1 @@
+"""Kernels that take linear constraints as they are, with no encoding."""
