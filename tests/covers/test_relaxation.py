@@ -43,6 +43,7 @@ def parts(hard, softs, facts=()):
     objective = Objective(sat_oracle())
     budget.finish(objective.read(problem))
     relaxations = Relaxations(Task.of(problem, budget, Options()), objective)
+    budget.finish(relaxations.read())
     for fact in facts:
         relaxations.learn(fact)
     return budget.finish(relaxations.parts(softs))

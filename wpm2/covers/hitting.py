@@ -14,6 +14,7 @@ from .oll import Oll
 from .relaxation import Part, Relaxations
 
 FIRST_CONFLICTS = 1000  # for one test; they double until it is decided
+FIRST_CORES = 4  # of one test; a later one may add half as many as there are
 PER_SOFT, PER_LITERAL, PER_TASK = 0.2, 0.7, 300  # units of work
 
 
@@ -49,25 +50,30 @@ class HittingSets:
         self.finder = CoreFinder(self.task, self.covers)
         self.uses_oracle = False  # if so, it must go on before anyone else does
         self.latest = self.bounds.model  # the last model that it has seen
+        self.false = self.objective.falsified(self.latest) if self.latest else set(self.weights)  # after the last test
+        self.cores = 0  # that the tests have found
         self.solutions: dict[Part, Solution] = {}
         self.hits: Counter[int] = Counter()  # per soft literal, the cores that the tests found it in
 
     def rounds(self) -> Steps[None]:
         yield from self.objective.send(list(self.weights))
+        for core in (yield from self.relaxations.read()):
+            self.covers.merge(dict.fromkeys(core))
+            self.task.budget.charge(len(core))
+            yield None
         with suppress(Abandoned):
             while not self.bounds.closed:
                 yield from self.round()
 
     def round(self) -> Steps[None]:
-        false = self.objective.falsified(self.latest) if self.latest else set(self.weights)
         # OLL may merge covers between any two steps, so the round works on a copy.
         covers = [(list(c.softs), max(c.bound, c.floor)) for c in dict.fromkeys(self.covers.owner.values())]
         self.task.budget.charge(PER_SOFT * (len(self.weights) + len(self.covers.owner)))
         total, hitting_set = self.objective.offset, set[int]()
         for softs, lower in covers:
-            own = [literal for literal in softs if literal in false]
+            own = [literal for literal in softs if literal in self.false]
             if self.cost(own) > lower:
-                lower, own = yield from self.optimize(softs, lower, false)
+                lower, own = yield from self.optimize(softs, lower)
             if self.bounds.closed:
                 return
             total += lower
@@ -78,7 +84,7 @@ class HittingSets:
     def cost(self, false: list[int]) -> int:
         return sum(map(self.weights.__getitem__, false))
 
-    def optimize(self, softs: list[int], lower: int, false: set[int]) -> Steps[tuple[int, list[int]]]:
+    def optimize(self, softs: list[int], lower: int) -> Steps[tuple[int, list[int]]]:
         """A cover's bound, and soft literals of at most that weight whose falsity satisfies its relaxation."""
         stats, before = self.task.stats, self.task.stats.copy()
         parts = yield from self.relaxations.parts(softs)
@@ -88,7 +94,7 @@ class HittingSets:
             enough = max(0, min(lower - proved, self.cost(list(part.softs)))) if part is parts[-1] else 0
             solution = self.solutions.get(part)
             if not solution or solution.cost > max(solution.bound, enough):
-                solution = self.solutions[part] = yield from self.solve(part, proved, enough, false)
+                solution = self.solutions[part] = yield from self.solve(part, proved, enough)
             proved += solution.bound
             hitting_set += solution.false
             if self.bounds.closed:
@@ -98,7 +104,7 @@ class HittingSets:
         self.oll.trace(self.covers.owner[softs[0]], self.helper.name, **self.helper.counts(stats - before))
         return max(lower, proved), hitting_set
 
-    def solve(self, part: Part, proved: int, enough: int, false: set[int]) -> Steps[Solution]:
+    def solve(self, part: Part, proved: int, enough: int) -> Steps[Solution]:
         """`proved` is the bound of the cover's other parts."""
         if not part.clauses:
             return Solution(0, 0, [])
@@ -107,7 +113,7 @@ class HittingSets:
         task = self.task.subtask(problem, self.cutoff(part, proved))
         bounds, reported = task.bounds, enough
         if self.latest:
-            bounds.offer(self.projection(part, self.latest, false))
+            bounds.offer(self.projection(part, self.latest))
         bounds.lower = bounds.floor = enough
         if not bounds.closed:
             with closing(self.helper.engine(task)) as steps:
@@ -136,8 +142,8 @@ class HittingSets:
         elsewhere = covers.bound + covers.surplus - max(cover.bound, cover.floor)
         return self.bounds.upper - elsewhere - proved
 
-    def projection(self, part: Part, model: bytes, false: set[int]) -> bytes:
-        softs = [(literal in false) == (literal < 0) for literal in part.softs]
+    def projection(self, part: Part, model: bytes) -> bytes:
+        softs = [(literal in self.false) == (literal < 0) for literal in part.softs]
         return bytes([0, *softs, *(model[variable] for variable in part.variables()[len(softs) :])])
 
     def raise_floor(self, member: int, floor: int) -> None:
@@ -168,9 +174,10 @@ class HittingSets:
             self.task.trace("harden", terms=count)
 
     def test(self, true: list[int]) -> Steps[None]:
-        """Assumes soft literals, and gives up one from each core, until there is a model."""
+        """Assumes soft literals, and gives up one from each core, until there is a model or enough is new."""
         assumed, conflicts = dict.fromkeys(sorted(true, key=self.weights.__getitem__, reverse=True)), FIRST_CONFLICTS
-        while not self.bounds.closed:
+        enough = self.cores + max(FIRST_CORES, self.cores // 2)
+        while not self.bounds.closed and self.cores < enough:
             yield None
             self.uses_oracle, before = True, self.oracle.conflicts
             answer = yield from self.oracle.solve(list(assumed), conflicts)
@@ -188,8 +195,10 @@ class HittingSets:
                 else:
                     self.bounds.close("wpm2", self.covers.exact)
             self.uses_oracle = False
-            if answer:
+            if answer and self.latest:
+                self.false = self.objective.falsified(self.latest)
                 return
+        self.false = self.weights.keys() - assumed.keys()
 
     def price_per_hit(self, literal: int) -> Fraction:
         return Fraction(self.weights[literal], self.hits[literal])
@@ -198,6 +207,7 @@ class HittingSets:
         """OLL gets the core too, if it could have found it."""
         self.task.stats["relaxation_cores"] += 1
         self.task.trace("core", size=len(core.terms))
+        self.cores += 1
         self.hits.update(core.terms)
         self.relaxations.learn(core)
         if all(term in self.covers.assumed for term in core.terms):

@@ -48,7 +48,20 @@ class Relaxations:
     def __init__(self, task: Task, objective: Objective) -> None:
         self.problem, self.budget, self.objective = task.problem, task.budget, objective
         self.known: dict[int, dict[Clause, None]] = defaultdict(dict)  # by the variable of the first literal
-        self.occurrences: dict[int, list[int]] = {}  # per variable, its hard clauses
+        self.occurrences: dict[int, list[int]] = defaultdict(list)  # per variable, its hard clauses
+
+    def read(self) -> Steps[list[list[int]]]:
+        """Indexes the hard clauses, and returns the cores that they state outright."""
+        cores, weights = [], self.objective.weights
+        for index, clause in enumerate(self.problem.hard):
+            for literal in clause:
+                self.occurrences[abs(literal)].append(index)
+            if clause and all(-literal in weights for literal in clause):
+                cores.append([-literal for literal in clause])
+            self.budget.charge(2 * PER_CLAUSE + PER_LITERAL * len(clause))
+            if index % CLAUSES_PER_STEP == 0:
+                yield None
+        return cores
 
     def learn(self, fact: Fact) -> None:
         """Leaves out what rests on other terms than soft literals."""
@@ -129,8 +142,6 @@ class Relaxations:
 
     def _clauses_on(self, variables: Iterable[int], inside: Container[int], outsiders: int) -> Steps[list[Clause]]:
         """The hard clauses on some variables that have at most so many others from outside."""
-        if not self.occurrences:
-            yield from self._index()
         indices = sorted({index for variable in variables for index in self.occurrences.get(variable, ())})
         found, room = [], MOST_LITERALS
         for count, index in enumerate(indices, 1):
@@ -142,16 +153,6 @@ class Relaxations:
             if count % CLAUSES_PER_STEP == 0:
                 yield None
         return found
-
-    def _index(self) -> Steps[None]:
-        occurrences = defaultdict(list)
-        for index, clause in enumerate(self.problem.hard):
-            for literal in clause:
-                occurrences[abs(literal)].append(index)
-            if index % CLAUSES_PER_STEP == 0:
-                yield None
-            self.budget.charge(PER_CLAUSE + PER_LITERAL * len(clause))
-        self.occurrences = occurrences
 
     def _batches(self, clauses: list[Clause], per_literal: float) -> Iterator[list[Clause]]:
         for start in range(0, len(clauses), CLAUSES_PER_STEP):
