@@ -12,6 +12,9 @@ from .objective import Objective
 from .optimizer import Optimizer
 from .subset_sum import SubsetSums
 
+COVER_WORK, PER_SOFT = 30, 0.5  # units of work, for setting up a cover's cost
+LITERALS_PER_UNIT = 100  # that finding a model's false soft clauses reads
+
 
 class Cost:
     """A cover's cost, the sum of w_i b_i, as one oracle sees it."""
@@ -22,6 +25,7 @@ class Cost:
         self.weights = [objective.weights[literal] for literal in cover.softs]
         self.sums = SubsetSums(self.weights)
         self.at_most = oracle.sum(self.blocking, self.weights)
+        oracle.budget.charge(COVER_WORK + PER_SOFT * len(self.weights) + self.sums.work)
 
     def of(self, falsified: set[int]) -> int:
         return sum([w for b, w in zip(self.blocking, self.weights, strict=True) if -b in falsified])
@@ -54,6 +58,7 @@ class Refinement(Optimizer):
 
     Covers that `wanted` turns down get the original WPM2's bound: the least sum that the at-least
     constraints allow. These are then kept in `relaxation`, an oracle without the clauses.
+    As published, it makes no use of earlier models or of the gaps in a core, and keeps to its method.
     """
 
     def __init__(
@@ -66,12 +71,16 @@ class Refinement(Optimizer):
     ) -> None:
         super().__init__(task, covers)
         self.name, self.method, self.wanted, self.relaxation = name, METHODS[name], wanted, relaxation
+        self.published = task.options.as_published
         self.latest: set[int] | None = None  # the false soft literals of the last model found here
 
     def merge(self, fact: Fact) -> tuple[Cover, Cost, int]:
         """The merged cover, and the least subset sum that the fact leaves it."""
         weights = [self.covers.weight(term) for term in fact.terms]
-        gain = sum(weights) - max(weights) if fact.exclusive else min(weights)
+        if self.published:
+            gain = 1
+        else:
+            gain = sum(weights) - max(weights) if fact.exclusive else min(weights)
         cover = self.covers.merge(fact.terms)
         cost = Cost(self.oracle, self.objective, cover)
         return cover, cost, cost.sums.above(max(cover.bound + gain, cover.floor) - 1)
@@ -92,17 +101,16 @@ class Refinement(Optimizer):
     def refine(self, cover: Cover, cost: Cost, lower: int, method: Method) -> Steps[int]:
         """The optimum of the subformula, under the hardened constraints and no other at-most one."""
         oracle, bounds = self.oracle, self.bounds
-        known = [self.latest, self.objective.falsified(bounds.model) if bounds.model else None]
-        # A known model may break a hardened constraint. That can only weaken the result.
-        upper = min([cost.sums.total, *(cost.of(false) for false in known if false is not None)])
-        if upper < lower:
-            upper = cost.sums.total
+        upper = cost.sums.total if self.published else self.known_upper(cost, lower)
+        # A cover of one core mostly costs its lightest weight, which a descent from a poor model is slow to reach.
+        hopeful = not self.published and not cover.bound
         while lower < upper:
-            k = method(lower, upper, cost.sums)
+            k = lower if hopeful else method(lower, upper, cost.sums)
+            hopeful = False
             guard = yield from cost.at_most(k)
             if (yield from oracle.solve([guard])):
                 bounds.offer(model := oracle.model())
-                self.latest = self.objective.falsified(model)
+                self.latest = self.falsified(model)
                 upper = cost.of(self.latest)
             else:
                 lower = cost.sums.above(k)
@@ -110,6 +118,16 @@ class Refinement(Optimizer):
                 self.report()
             oracle.add_clause([-guard])
         return lower
+
+    def known_upper(self, cost: Cost, lower: int) -> int:
+        """The cover's cost in the best model or the latest. One that breaks a hardened constraint may be too cheap."""
+        known = [self.latest, self.falsified(self.bounds.model) if self.bounds.model else None]
+        costs = [cost.of(false) for false in known if false is not None]
+        return min((known_cost for known_cost in costs if known_cost >= lower), default=cost.sums.total)
+
+    def falsified(self, model: bytes) -> set[int]:
+        self.task.budget.charge(len(self.task.problem.soft.literals) / LITERALS_PER_UNIT)
+        return self.objective.falsified(model)
 
     def new_bound(self, cost: Cost, lower: int) -> Steps[int]:
         upper = cost.sums.total
@@ -133,7 +151,7 @@ class Refinement(Optimizer):
         covers.take_delayed(cover)
         covers.raise_bound(cover, k)
         self.report()
-        if oracle.native_sums and not oracle.incremental:
+        if (oracle.native_sums or self.published) and not oracle.incremental:
             yield from oracle.require(cost.at_least(k))  # redundant, and worth it only without an encoding
         if self.relaxation:
             yield from self.relaxation.require(cost.at_least(k))

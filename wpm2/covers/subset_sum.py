@@ -7,6 +7,7 @@ from math import gcd
 
 MOST_BIT_OPERATIONS = 1 << 28
 MOST_SUMS = 1 << 14
+BITS_PER_UNIT, SUMS_PER_UNIT = 10_000, 10  # of work
 
 
 class SubsetSums:
@@ -20,16 +21,19 @@ class SubsetSums:
             while count:
                 items.append(weight // self.unit * min(bundle, count))
                 count, bundle = count - min(bundle, count), 2 * bundle
+        self.work = len(weights) / SUMS_PER_UNIT  # that finding them took
         self.bits = 0
         self.sums: list[int] = []
         if max(len(items), 64) * sum(items) <= MOST_BIT_OPERATIONS:
             self.bits = 1
             for item in items:
                 self.bits |= self.bits << item
+                self.work += self.bits.bit_length() / BITS_PER_UNIT
             return
         sums = {0}
         for item in items:
             sums |= {total + item for total in sums}
+            self.work += len(sums) / SUMS_PER_UNIT
             if len(sums) > MOST_SUMS:
                 return
         self.sums = sorted(sums)
@@ -45,7 +49,8 @@ class SubsetSums:
         units = k // self.unit
         if self.bits:
             higher = self.bits >> (units + 1)
-            return (units + (higher & -higher).bit_length()) * self.unit
+            lowest = higher & -higher  # its lowest bit alone
+            return (units + lowest.bit_length()) * self.unit
         if self.sums:
             return self.sums[bisect_right(self.sums, units)] * self.unit
         return max(self.least, (units + 1) * self.unit)

@@ -4,7 +4,7 @@ from ..covers.objective import Objective
 from ..covers.strata import by_diversity
 from ..encodings import at_most_one
 from ..oracles import new_oracle
-from ..problem import Steps
+from ..problem import Linear, Steps
 from ..runtime.task import Task
 
 
@@ -26,6 +26,8 @@ def wpm1(task: Task) -> Steps[None]:
             stratum = [literal for literal, weight in waiting.items() if weight >= threshold]
             yield from objective.send(stratum)
             assumed.update({literal: waiting.pop(literal) for literal in stratum})
+            task.stats["strata"] += 1
+            task.trace("stratum", terms=len(assumed), waiting=len(waiting))
             continue
         if not (core := oracle.core()):
             bounds.close("wpm1")
@@ -43,7 +45,10 @@ def wpm1(task: Task) -> Steps[None]:
                 if relaxed.pop(literal, None):
                     oracle.add_clause([-literal])
         oracle.add_clause(blocking)
-        at_most_one(oracle, blocking)
+        if oracle.native_sums:
+            yield from oracle.require(Linear([-variable for variable in blocking], [1] * len(core), len(core) - 1))
+        else:
+            at_most_one(oracle, blocking)
         cost += least
         task.stats["cores"] += 1
         task.trace("core", size=len(core))
