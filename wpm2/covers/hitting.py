@@ -179,7 +179,7 @@ class HittingSets:
         enough = self.cores + max(FIRST_CORES, self.cores // 2)
         while not self.bounds.closed and self.cores < enough:
             yield None
-            self.uses_oracle, before = True, self.oracle.conflicts
+            self.uses_oracle = True
             answer = yield from self.oracle.solve(list(assumed), conflicts)
             if answer is None:
                 conflicts *= 2
@@ -188,7 +188,7 @@ class HittingSets:
                 self.bounds.offer(self.latest)
             else:
                 core = Fact(tuple(self.oracle.core()), self.oracle.conditions)
-                core = yield from self.finder.shrink(core, self.oracle.conflicts - before)
+                core = yield from self.finder.shrink(core)
                 if core.terms:
                     self.take(core)
                     del assumed[min(core.terms, key=self.price_per_hit)]
