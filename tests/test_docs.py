@@ -4,6 +4,7 @@ import inspect
 import re
 import runpy
 from dataclasses import fields
+from itertools import takewhile
 
 import pytest
 
@@ -71,9 +72,32 @@ def surface():
     return lines
 
 
+def extends(new, old):
+    """Whether a line differs from an older one only by more choices, or more parameters with defaults."""
+    (name, _, items), (old_name, _, old_items) = (line.rstrip(")").partition("(") for line in (new, old))
+    items, old_items = (text.split(", ") if text else [] for text in (items, old_items))
+    positional = list(takewhile(lambda item: item[0] != "*", old_items))
+    added = [item for item in items if item not in old_items]
+    optional = all("=" in item or item[0] in "*'" for item in added)
+    return name == old_name and items[: len(positional)] == positional and set(old_items) <= set(items) and optional
+
+
 def test_the_public_surface():
-    """Lines may be added to surface.txt. To change or remove one breaks programs."""
-    assert surface() == (ROOT / "tests" / "surface.txt").read_text().splitlines()
+    """surface.txt only gains lines. Each is a promise that the present surface must keep."""
+    promised, present = (ROOT / "tests" / "surface.txt").read_text().splitlines(), surface()
+    assert [line for line in present if line not in promised] == []
+    assert [old for old in promised if not any(extends(new, old) for new in present)] == []
+
+
+def test_what_counts_as_keeping_a_promise():
+    old = "wpm2.Solver add (clause, weight=1, *, level=0)"
+    assert extends("wpm2.Solver add (clause, weight=1, *, name=None, level=0)", old)
+    for broken in (
+        "(weight=1, clause, *, level=0)",
+        "(clause, weight=2, *, level=0)",
+        "(clause, weight=1, *, level=0, x)",
+    ):
+        assert not extends(f"wpm2.Solver add {broken}", old)
 
 
 def test_the_docs_list_the_public_surface():

@@ -70,9 +70,9 @@ def test_a_stalled_search_is_finished_from_above():
 
 
 def test_a_second_search_adopts_the_cores_of_the_first():
-    task = task_of(as_formula(ROOT / "instances" / "set-cover.wcnf"))
+    task = task_of(as_formula(ROOT / "instances" / "warehouses.wcnf"))
     first = wpm2(task)
-    while task.stats["cores"] < 10:
+    while task.stats["cores"] < 3:
         next(first)
     side_by_side(task, [Strategy(seed=1)])
     assert task.stats["adopted_cores"]

@@ -1,7 +1,6 @@
 """Every engine and option against enumeration."""
 
 import json
-import random
 
 import pytest
 from hypothesis import given, settings
@@ -15,28 +14,29 @@ from tests.oracle import (
     formulas,
     hard_max_cut,
     optimum,
-    random_formula,
     satisfies,
 )
 from wpm2.covers import choice, finder
 from wpm2.formula.data import FormulaData
-from wpm2.options import VARIANTS, Options
-from wpm2.portfolio import parts, plan
+from wpm2.options import VARIANTS
 from wpm2.problem.normalize import Normalizer
 from wpm2.runtime.budget import Budget
-from wpm2.runtime.task import Task
 
+ORACLES = ("cdcl", "sat", "z3")
 IN_PROCESS = [
     {},
+    {"no_mip": True},
+    {"engine": "lp"},
     {"engine": "bnb"},
     {"engine": "bnb", "bnb": {"search": "minimaxsat"}},
     {"engine": "bnb-cdcl"},
-    *({"engine": "wpm1", "oracle": oracle} for oracle in ("sat", "z3")),
-    *({"variant": variant, "oracle": oracle} for variant in VARIANTS for oracle in ("sat", "z3")),
+    *({"engine": "wpm1", "oracle": oracle} for oracle in ORACLES),
+    *({"variant": variant, "oracle": oracle} for variant in VARIANTS for oracle in ("cdcl", "z3")),
+    {"variant": "shua", "oracle": "sat"},
     *(
         {"cover_optimizer": name, "oracle": oracle}
         for name in ("auto", "cores", "subset-sum", "upper-bound", "binary", "bnb")
-        for oracle in ("sat", "z3")
+        for oracle in ORACLES
     ),
 ]
 WITH_PROCESSES = [
@@ -44,6 +44,7 @@ WITH_PROCESSES = [
     {"cover_optimizer": "mip"},
     {"cover_optimizer": "mip", "oracle": "z3"},
     {"jobs": 2},
+    {"trust_mip": True},
 ]
 FEW = settings(max_examples=settings().max_examples // 8)
 
@@ -76,31 +77,6 @@ def test_paths_that_only_large_or_slow_formulas_reach(options, formula):
         patch.setattr(choice, "FIRST_STALL", 1e-7)
         patch.setattr(choice, "SHARE", 1e4)
         assert_optimal(wpm2.solve(wpm2.Formula(*formula), no_mip=True, **options), *formula)
-
-
-@given(formula=formulas(), seats=st.integers(2, 6), data=st.data())
-def test_each_seat_of_the_portfolio_keeps_true_bounds(formula, seats, data):
-    problem = problem_of(*formula)
-    task = Task.of(problem, Budget(work=100_000), Options())
-    bounds, least = task.bounds, optimum(list(problem.hard), list(zip(problem.weights, problem.soft, strict=True)))
-    task.run(plan.search(task, data.draw(st.integers(0, seats - 1)), seats))
-    assert bounds.model is None if least is None else bounds.lower <= least <= bounds.upper
-
-
-@given(st.integers(0, 10**6))
-def test_independent_parts_add_up(seed):
-    rng, hard, soft, optima = random.Random(seed), [], [], []
-    for shift in (0, 6, 12):
-        own_hard, own_soft = random_formula(rng, 6, 3, 45, (2,), "levels")
-        optima.append(optimum(own_hard, own_soft))
-        hard += [[lit + shift * lit // abs(lit) for lit in clause] for clause in own_hard]
-        soft += [(w, [lit + shift * lit // abs(lit) for lit in clause]) for w, clause in own_soft]
-    problem = problem_of(hard, [*soft, (1, [])])
-    task = Task.of(problem, Budget(), Options(engine="bnb"))
-    bounds, pieces = task.bounds, Budget().finish(parts.split(task))
-    assert len(pieces) >= 3
-    task.run(parts.solve_apart(task, pieces, plan.search))
-    assert bounds.closed and (bounds.model is None if None in optima else bounds.upper == sum(optima) + 1)
 
 
 @given(formulas())

@@ -63,10 +63,10 @@ class CoreFinder:
         if self.plain:
             return core
         oracle, budget, conditions = self.oracle, self.task.budget, core.conditions
-        start = budget.work
+        start = budget.own
         allowed = SHRINK_WORK + max(0.0, self.strategy.shrinking * start - self.shrinking)
         untested, needed, chunk = sorted(core.terms, key=self.covers.weight, reverse=True), list[int](), 1
-        while untested and len(untested) + len(needed) > 1 and budget.work - start < allowed * self._effort():
+        while untested and len(untested) + len(needed) > 1 and budget.own - start < allowed * self._effort():
             rest = untested[:-chunk]
             answer = yield from oracle.solve(rest + needed, SHRINK_CONFLICTS)
             self.success += ((answer is False) - self.success) / RECENT_CALLS
@@ -79,8 +79,8 @@ class CoreFinder:
                 chunk //= 2
             else:
                 needed.append(untested.pop())
-        self.shrinking += budget.work - start
-        self.task.stats["shrinking_work"] += budget.work - start
+        self.shrinking += budget.own - start
+        self.task.stats["shrinking_work"] += budget.own - start
         kept = {*needed, *untested}
         return Fact(tuple([term for term in core.terms if term in kept]), conditions)
 

@@ -1,5 +1,6 @@
-"""Cubes on a Dask cluster."""
+"""One problem on a Dask cluster."""
 
+from contextlib import closing
 from dataclasses import replace
 from queue import Empty, SimpleQueue
 from time import monotonic
@@ -9,21 +10,35 @@ from ..encodings import clausal
 from ..errors import EngineError
 from ..options import Options
 from ..problem import Problem, Steps
+from ..problem.structure import suits_tree_search
 from ..runtime.cluster import connected, was_lost
 from ..runtime.task import Task
+from .crew import crew
 from .cubes import Cube, Outcome, conquer, solve_cubes
 
 
 def on_cluster(task: Task) -> Steps[None]:
-    options = task.options.portable()
-    problem = yield from clausal(task.problem, task.budget)
-    with connected(options.scheduler or "") as client:
+    """Cubes split a search tree well, and a search for cores badly. There the default runs its team instead."""
+    address, task = task.options.scheduler or "", replace(task, options=replace(task.options, scheduler=None, jobs=1))
+    with connected(address) as client:
         try:
-            yield from conquer(task, [Cube([])], DaskPool(client, problem, replace(options, scheduler=None, jobs=1)))
+            if task.options.engine == "auto" and not suits_tree_search(task.problem):
+                yield from _team(task, client)
+            else:
+                problem = yield from clausal(task.problem, task.budget)
+                yield from conquer(task, [Cube([])], DaskPool(client, problem, task.options))
         except EngineError:
             raise
         except Exception as error:  # whatever Dask or a worker raised; the best model is still good
             task.warn(f"the cluster failed: {type(error).__name__}: {error}")
+
+
+def _team(task: Task, client: Any) -> Steps[None]:
+    from .dask_crew import Cluster
+
+    client.wait_for_workers(1)
+    with closing(Cluster(client)) as cluster:
+        yield from crew(task, cluster, sum(client.nthreads().values()))
 
 
 class DaskPool:

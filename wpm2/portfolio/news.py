@@ -2,14 +2,13 @@
 
 from collections import Counter
 from contextlib import closing
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol
 
+from ..errors import InputError
 from ..options import Options
 from ..problem import Problem, Progress, Steps
 from ..runtime.budget import Budget
-from ..runtime.processes import Channel
-from ..runtime.task import Event, Lesson, Task
-from .plan import search
+from ..runtime.task import Engine, Event, Lesson, Task
 
 REPORT_EVERY = 20_000  # work
 
@@ -30,6 +29,17 @@ class Report(NamedTuple):
     events: list[Event]
     progress: Progress | None
     finished: bool
+    error: InputError | None  # the user's to mend, unlike a worker's other failures
+
+
+class Parent(Protocol):
+    """A worker's end of the line."""
+
+    ended: bool
+
+    def send(self, message: object) -> None: ...
+
+    def receive(self) -> list[Any]: ...
 
 
 class Correspondent:
@@ -84,25 +94,25 @@ class Order(NamedTuple):
         return cls(task.problem, options, cutoff, news, task.hint, budget.work, budget.most_work, traced, seat, seats)
 
 
-def serve(parent: Channel, order: Order) -> None:
+def serve(parent: Parent, order: Order, engine: Engine, interval: int = REPORT_EVERY) -> None:
     task = Task.of(order.problem, Budget(work=order.most_work), order.options, order.cutoff)
     task.budget.work = order.work
     correspondent, events = Correspondent(task), list[Event]()
     task.hint, task.on_event = order.hint, events.append if order.traced else None
     correspondent.apply(order.news)
 
-    def report(progress: Progress | None, finished: bool) -> None:
+    def report(progress: Progress | None, finished: bool, error: InputError | None = None) -> None:
         news = correspondent.news()
-        parent.send(Report(news, task.budget.work, task.stats, task.warnings, events, progress, finished))
+        parent.send(Report(news, task.budget.work, task.stats, task.warnings, events, progress, finished, error))
         events.clear()
 
     def reporting() -> Steps[None]:
         reported = order.work
-        with closing(search(task, order.seat, order.seats)) as steps:
+        with closing(engine(task)) as steps:
             for progress in steps:
                 if task.budget.exhausted or task.bounds.closed:
                     return  # the parent would not wait for a second report
-                if task.bounds.model is not correspondent.model or task.budget.work - reported > REPORT_EVERY:
+                if task.bounds.model is not correspondent.model or task.budget.work - reported > interval:
                     report(progress, finished=False)
                     for news in parent.receive():
                         correspondent.apply(news)
@@ -113,6 +123,8 @@ def serve(parent: Channel, order: Order) -> None:
 
     try:
         task.run(reporting())
+    except InputError as error:
+        report(None, finished=True, error=error)
     except MemoryError:
         task.warn("a worker ran out of memory")
     except Exception as error:  # the parent has the best model, and no use for a traceback

@@ -5,6 +5,7 @@ from math import inf
 
 from ..covers.memory import Memory
 from ..engines import branch_and_bound
+from ..engines.lp import lp_search
 from ..engines.wpm1 import wpm1
 from ..engines.wpm2 import wpm2
 from ..options import Options
@@ -12,9 +13,10 @@ from ..problem import Steps
 from ..runtime.task import Task
 from ..runtime.turns import Runner
 from . import policy
-from .team import portfolio
+from .team import portfolio, seat_of_portfolio
 
 MOST_PATIENCE = 10**9  # of local search without a limit, in its elementary operations
+LINEAR_PATIENCE = 500_000  # the same on linear constraints, in work
 
 
 def check(options: Options) -> None:
@@ -27,12 +29,10 @@ def search(task: Task, seat: int = 0, seats: int = 1, memory: Memory | None = No
     """The work of one process among `seats`."""
     engine, problem = task.options.engine, task.problem
     if engine == "auto":
-        return portfolio(task, seat, seats, memory)
+        return portfolio(task, memory) if seats == 1 else seat_of_portfolio(task, seat, seats)
     if engine == "mip":
         return _mip_then_wpm2(task)
     if engine == "lp":
-        from ..engines.lp import lp_search
-
         return lp_search(task)
     if engine == "wpm1":
         return wpm1(task)
@@ -43,6 +43,10 @@ def search(task: Task, seat: int = 0, seats: int = 1, memory: Memory | None = No
         return wpm2(task, memory)
     if engine == "local":
         limited = task.options.time_limit is not None or task.budget.limited
+        if problem.linear:
+            from ..engines.neighbourhood import linear_search
+
+            return linear_search(task, inf if limited else LINEAR_PATIENCE)
         patience = inf if limited else min(300 * problem.variables * problem.size, MOST_PATIENCE)
         return branch_and_bound.local_search(task, patience)
     return branch_and_bound.tree_search(task) if engine == "bnb" else branch_and_bound.learning_search(task)

@@ -1,61 +1,163 @@
-"""Who runs when in `--engine auto`. All amounts are work, of which a million take about a second."""
+"""Who runs when in `--engine auto`. Amounts are work, of which a million take about a second.
+
+WPM2 leads, with a share of 1. Any other member has a short trial, and after it a large share only while it is
+ahead: it holds the lower bound, or the end of its tree is in sight. While WPM2 is on course, the others get little.
+"""
 
 from collections.abc import Callable
-from math import inf
 from typing import NamedTuple
 
-from ..problem.structure import allows_mip, allows_tree_search, binary_only, suits_tree_search
+from ..covers import strata
+from ..covers.strategy import Strategy
+from ..problem import structure
 from ..runtime.task import Task
 from ..runtime.turns import Runner
 
-TURN = 50_000
-ALONE = 10_000
-HEAD_START = 500_000
+TURN = 30_000  # long enough that refilling the caches is a small part of it
+ALONE = 10_000  # most small problems are over before a team could be set up
+HEAD_START = 250_000  # of WPM2 on one core, in which it proves most easy problems; and a unit for each literal
+LINEAR_HEAD_START = 20_000  # the encodings of linear constraints make WPM2 less likely to be the best
+
+ON_COURSE = 5  # WPM2 is, if at its recent pace it needs at most this many times its work so far
+DEFERENCE = 0.12  # the others then keep this part of their shares: together about a tenth of WPM2's
+IN_SIGHT = 20_000_000  # a tree's end is, if its estimate is below this plus
+IN_SIGHT_GROWTH = 4  # this many times its work so far; estimates are seldom off by more
+FRUITFUL = 2  # an improver is, until it has worked this many times as long as its last better model took
+
+CREW_AFTER = 100_000  # most easy problems are over before a second worker would help
+SHARE_TREE_AFTER = 1_500_000  # of each worker, in which the other engines can show that they are faster
+TREE_WORTH_SHARING = 60_000_000  # for a larger tree the estimate is too poor to give up the other engines
+
+
+class Shares(NamedTuple):
+    trial_work: int
+    trial: float
+    ahead: float
+    behind: float
 
 
 class Member(NamedTuple):
-    name: str
-    joins: Callable[[Task], bool]
-    share: Callable[[Runner], float]
-    wait: Callable[[Task], float]
+    engine: str
+    shares: Shares
+    joins: Callable[[Task], bool] = lambda task: True
+    waits: bool = True  # for the head start, on one core
+    proves: bool = True  # or else it only improves models, and is ahead while it is fruitful
 
 
-def expected(runner: Runner) -> float:
-    return runner.progress.expected if runner.progress else inf
+def _small(task: Task) -> bool:
+    return structure.allows_tree_search(task.problem)
 
 
-def dense(task: Task) -> bool:
-    return suits_tree_search(task.problem)
+def _packing(task: Task) -> bool:
+    return _small(task) and structure.makes_lopsided_trees(task.problem)
 
 
-def wpm2_share(r: Runner) -> float:
-    return 1.0 if not dense(r.task) or r.work < 200_000 else 0.3
+def _trusted(task: Task) -> bool:
+    return task.options.trust_mip and structure.allows_mip(task.problem)
 
 
-def tree_share(r: Runner) -> float:
-    if dense(r.task):
-        return 12.0 if r.work < 1e6 or expected(r) < 1e9 else 1.0
-    if expected(r) < 2e7 + 4 * r.work:
-        return 6.0
-    if r.task.problem.variables <= 200 or binary_only(r.task.problem):
-        return 1.5 if r.work < 5e6 else 0.3
-    return 0.5 if r.work < 3e5 or expected(r) < 3e8 else 0.02
+def _advised(task: Task) -> bool:
+    return not task.options.no_mip
 
 
-def improver_share(r: Runner) -> float:
-    return 0.15 if r.work <= 50_000 + 1.5 * r.improved_at else 0.03
+LEADER = Member("wpm2", Shares(0, 1, 1, 1), waits=False)
+PARTS = Member("parts", Shares(100_000, 1, 4, 1))  # it ends at once unless the problem falls apart
+MIP = Member("mip", Shares(600_000, 2, 6, 1), _trusted, waits=False)
 
+# In order of importance: with several cores, the first members get one each.
+TEAMS = {
+    # Few variables under many soft clauses. Cores overlap everywhere, and max-resolution is far ahead.
+    "dense": (
+        Member("bnb", Shares(1_000_000, 12, 12, 3), waits=False),
+        Member("wpm2", Shares(200_000, 1, 0.6, 0.3), waits=False),
+        MIP,
+        Member("bnb_cdcl", Shares(300_000, 0.6, 0.3, 0.2)),
+        Member("lp", Shares(300_000, 0.5, 3, 0.3), _advised),
+        Member("local", Shares(50_000, 0.15, 0.15, 0.03), proves=False),
+        PARTS,
+    ),
+    # The LP has these constraints as they are, and the others an encoding.
+    "linear": (
+        LEADER,
+        Member("lp", Shares(500_000, 2, 5, 1.5), _advised),
+        MIP,
+        Member("neighbourhood", Shares(200_000, 1.5, 1, 0.4), proves=False),
+        Member("bnb_cdcl", Shares(200_000, 0.2, 0.5, 0.1)),
+        PARTS,
+    ),
+    # The objective names most variables, so that the bounds of an LP or a lookahead see much of the problem.
+    "direct": (
+        LEADER,
+        Member("lp", Shares(250_000, 4, 4, 0.7), _advised),
+        MIP,
+        Member("bnb_cdcl", Shares(300_000, 2, 2, 1)),
+        Member("bnb", Shares(100_000, 0.5, 6, 1.2), _packing),  # its tree shows no progress until it is nearly done
+        Member("bnb", Shares(100_000, 0.5, 6, 0.02), lambda task: _small(task) and not _packing(task)),
+        Member("local", Shares(50_000, 1, 0.3, 0.05), proves=False),
+        Member("neighbourhood", Shares(100_000, 0.2, 0.3, 0.05), proves=False),
+        PARTS,
+    ),
+    # Most variables belong to an encoding, and the work is in refuting it.
+    "encoded": (
+        LEADER,
+        Member("from_above", Shares(0, 0.05, 0.1, 0.05)),
+        MIP,
+        Member("neighbourhood", Shares(100_000, 0.2, 0.15, 0.03), proves=False),
+        Member("bnb_cdcl", Shares(200_000, 0.1, 0.5, 0.03)),
+        Member("lp", Shares(300_000, 0.1, 2, 0.05), _advised),
+        Member("local", Shares(30_000, 0.05, 0.1, 0.005), proves=False),
+        PARTS,
+    ),
+}
 
-def later(task: Task) -> float:
-    return HEAD_START + task.problem.size
-
-
-TEAM = (
-    Member("wpm2", lambda t: True, wpm2_share, lambda t: 0),
-    Member("bnb", lambda t: allows_tree_search(t.problem), tree_share, lambda t: 0 if dense(t) else later(t)),
-    Member("mip", lambda t: t.options.trust_mip and allows_mip(t.problem), lambda r: 2.0, lambda t: 100_000),
-    Member("bnb_cdcl", lambda t: True, lambda r: 0.6 if r.task.problem.size < 20_000 else 0.2, later),
-    Member("local", lambda t: True, improver_share, later),
-    Member("neighbourhood", lambda t: not dense(t), improver_share, later),
-    Member("parts", lambda t: True, lambda r: 4.0, later),
+# For the member `from_above`, and in turn for every core that is left over.
+STRATEGIES = (
+    Strategy(next_threshold=strata.by_halving, stall=1000, seed=1),
+    Strategy(next_threshold=strata.by_diversity, shrinking=0.05),
+    Strategy(next_threshold=strata.all_at_once, shrinking=0.6),
+    Strategy(stall=20_000),
 )
+
+
+def kind_of(task: Task) -> str:
+    problem = task.problem
+    if structure.suits_tree_search(problem):
+        return "dense"
+    if problem.linear:
+        return "linear"
+    return "direct" if structure.has_direct_objective(problem) else "encoded"
+
+
+def head_start(task: Task) -> int:
+    return LINEAR_HEAD_START if task.problem.linear else HEAD_START + task.problem.size
+
+
+def share(member: Member, runner: Runner, leader: Runner | None) -> float:
+    shares = member.shares
+    if member.proves and runner.work >= shares.trial_work and _ahead(runner):
+        return shares.ahead
+    if runner.work < shares.trial_work:
+        usual = shares.trial
+    elif not member.proves and runner.work <= FRUITFUL * runner.improved_at:
+        usual = shares.ahead
+    else:
+        usual = shares.behind
+    return DEFERENCE * usual if leader and leader is not runner and _on_course(leader) else usual
+
+
+def _ahead(runner: Runner) -> bool:
+    if runner.progress and runner.progress.expected < IN_SIGHT + IN_SIGHT_GROWTH * runner.work:
+        return True
+    return _holds_bound(runner)
+
+
+def _holds_bound(runner: Runner) -> bool:
+    return bool(runner.raised) and runner.raised[-1].lower == runner.task.bounds.lower
+
+
+def _on_course(runner: Runner) -> bool:
+    """Judged by what it added to the lower bound in the later half of its work."""
+    bounds = runner.task.bounds
+    if runner.ended or not _holds_bound(runner):
+        return False
+    return bounds.upper - bounds.lower <= 2 * ON_COURSE * (bounds.lower - runner.lower_at(runner.work // 2))

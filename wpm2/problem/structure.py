@@ -14,9 +14,14 @@ def allows_tree_search(problem: Problem) -> bool:
     return problem.variables <= 2_000 and problem.size <= 500_000
 
 
-def binary_only(problem: Problem) -> bool:
-    """The hard clauses only exclude pairs, as in clique and packing problems."""
-    return 0 < len(problem.hard.literals) <= 3 * len(problem.hard) and not problem.linear
+def makes_lopsided_trees(problem: Problem) -> bool:
+    """Few variables, or hard clauses that only exclude pairs, as in clique and packing problems."""
+    return problem.variables <= 200 or 0 < len(problem.hard.literals) <= 3 * len(problem.hard)
+
+
+def has_direct_objective(problem: Problem) -> bool:
+    """Soft clauses are many beside the variables, of which an encoding would bring far more."""
+    return 3 * len(problem.soft) >= problem.variables
 
 
 def suits_arithmetic(problem: Problem) -> bool:

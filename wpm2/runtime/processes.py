@@ -25,6 +25,10 @@ class Channel:
         os.set_blocking(incoming, False)
         os.set_blocking(outgoing, False)
 
+    @property
+    def busy(self) -> bool:
+        return bool(self.unsent)
+
     def post(self, message: object) -> None:
         data = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
         self.unsent += len(data).to_bytes(8) + data

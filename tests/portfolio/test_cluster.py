@@ -1,0 +1,49 @@
+"""One problem on a Dask cluster of this machine."""
+
+import contextlib
+import signal
+import subprocess
+import sys
+from itertools import combinations
+
+import wpm2
+
+CLUSTER = """
+import asyncio, distributed, sys
+async def main():
+    local = dict(host="127.0.0.1", dashboard=False, dashboard_address="127.0.0.1:0")
+    async with distributed.Scheduler(port=0, **local) as scheduler:
+        async with distributed.Worker(scheduler.address, nthreads=2, local_directory=sys.argv[1], **local):
+            print(scheduler.address, flush=True)
+            await scheduler.finished()
+asyncio.run(main())
+"""
+
+
+@contextlib.contextmanager
+def cluster(folder):
+    command = [sys.executable, "-c", CLUSTER, folder]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as process:
+        try:
+            yield process, process.stdout.readline().strip()
+        finally:
+            process.kill()
+
+
+def pigeons(holes):
+    rows = [range(p * holes + 1, (p + 1) * holes + 1) for p in range(holes + 1)]
+    apart = [[-a, -b] for hole in zip(*rows, strict=True) for a, b in combinations(hole, 2)]
+    return wpm2.Formula(apart, [(1, row) for row in rows])
+
+
+def test_the_team_runs_on_a_cluster_and_a_frozen_scheduler_defeats_no_stop(tmp_path):
+    with cluster(tmp_path) as (process, address):
+        result = wpm2.solve(pigeons(6), scheduler=address)
+        assert (result.status, result.cost, result.warnings) == (wpm2.Status.OPTIMUM, 1, [])
+        assert result.stats["oracle_calls"] and "cubes" not in result.stats
+
+        def freeze(_):
+            process.send_signal(signal.SIGSTOP)
+
+        with wpm2.Solver(pigeons(13), scheduler=address, no_mip=True, time_limit=6) as solver:
+            assert solver.solve(on_model=freeze).status in (wpm2.Status.FEASIBLE, wpm2.Status.UNKNOWN)

@@ -1,0 +1,80 @@
+"""The workers of one machine, as long tasks on a Dask cluster. Their messages go through its queues."""
+
+import pickle
+from time import monotonic, sleep
+from typing import Any
+
+import distributed
+
+from ..runtime.cluster import was_lost
+from .news import Order, serve
+from .plan import search
+
+REPORT_EVERY = 200_000  # work; each report is a round trip to the scheduler
+POLL_SECONDS = 0.02
+# A killed client cannot say so. It sends a sign of life this often, and a worker leaves after several are missing.
+HEARTBEAT_SECONDS, SILENCE_SECONDS = 1.0, 6.0
+ALIVE, STOP = "alive", "stop"
+
+
+class Cluster:
+    def __init__(self, client: Any) -> None:
+        self.client = client
+        self.links: list[ToWorker] = []
+
+    def hire(self, order: Order) -> "ToWorker":
+        self.links.append(ToWorker(self.client, order))
+        return self.links[-1]
+
+    def wait(self) -> None:
+        sleep(POLL_SECONDS)
+
+    def dismiss(self, link: "ToWorker") -> str | None:
+        self.links.remove(link)
+        if (error := link.future.exception()) and not was_lost(error):
+            raise error
+        return "a worker of the cluster was lost"
+
+    def close(self) -> None:
+        for link in self.links:
+            link.post(STOP)
+
+
+class ToWorker:
+    busy = False
+
+    def __init__(self, client: Any, order: Order) -> None:
+        self.outgoing, self.incoming = distributed.Queue(client=client), distributed.Queue(client=client)
+        self.future = client.submit(_work, pickle.dumps(order), self.outgoing.name, self.incoming.name, pure=False)
+        self.ended, self.posted = False, monotonic()
+
+    def post(self, message: object) -> None:
+        self.outgoing.put(pickle.dumps(message))
+        self.posted = monotonic()
+
+    def receive(self) -> list[Any]:
+        if monotonic() - self.posted > HEARTBEAT_SECONDS:
+            self.post(ALIVE)
+        self.ended = self.future.done()
+        return [pickle.loads(message) for message in self.incoming.get(batch=True)]
+
+
+class ToParent:
+    def __init__(self, incoming: str, outgoing: str) -> None:
+        client = distributed.get_client()
+        self.incoming, self.outgoing = distributed.Queue(incoming, client), distributed.Queue(outgoing, client)
+        self.ended, self.heard = False, monotonic()
+
+    def send(self, message: object) -> None:
+        self.outgoing.put(pickle.dumps(message))
+
+    def receive(self) -> list[Any]:
+        if messages := [pickle.loads(message) for message in self.incoming.get(batch=True)]:
+            self.heard = monotonic()
+        self.ended = STOP in messages or monotonic() - self.heard > SILENCE_SECONDS
+        return [message for message in messages if message not in (ALIVE, STOP)]
+
+
+def _work(pickled: bytes, incoming: str, outgoing: str) -> None:
+    order = pickle.loads(pickled)
+    serve(ToParent(incoming, outgoing), order, lambda task: search(task, order.seat, order.seats), REPORT_EVERY)
