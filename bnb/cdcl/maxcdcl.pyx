@@ -120,7 +120,8 @@ cdef class MaxCdcl:
         }
 
     cdef long long work(self) noexcept nogil:
-        return self.core.propagations + self.lookahead.scanned // 8 + self.decisions + 10 * self.core.conflicts
+        cdef long long propagating = (7 * self.core.propagations + self.core.visits) // 10
+        return propagating + self.lookahead.scanned // 8 + self.decisions + 10 * self.core.conflicts
 
     cdef int step(self) except -1 nogil:
         cdef int conflict = self.core.propagate(), literal

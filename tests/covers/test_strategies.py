@@ -71,8 +71,10 @@ def test_a_stalled_search_is_finished_from_above():
 
 def test_a_second_search_adopts_the_cores_of_the_first():
     task = task_of(as_formula(ROOT / "instances" / "warehouses.wcnf"))
-    first = wpm2(task)
+    first, second = wpm2(task), wpm2(task, strategy=Strategy(next_threshold=strata.all_at_once))
+    while not task.stats["strata"]:
+        next(second)
     while task.stats["cores"] < 3:
         next(first)
-    side_by_side(task, [Strategy(seed=1)])
-    assert task.stats["adopted_cores"]
+    task.run(second)
+    assert task.stats["adopted_cores"] and task.bounds.closed

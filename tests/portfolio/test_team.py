@@ -76,7 +76,7 @@ REPEATABLE = [
 
 @pytest.mark.parametrize("options", REPEATABLE, ids=str)
 def test_a_work_limit_gives_the_same_run_here_and_in_a_worker(options):
-    formula = wpm2.Formula(*hard_max_cut(80, 400))
+    formula = wpm2.Formula(*hard_max_cut())
     here, there = (wpm2.solve(formula, work_limit=400_000, **options, **more) for more in ({}, {"memory_limit": 9000}))
     assert here == there and here.stats["work"] == there.stats["work"] >= 400_000
 
