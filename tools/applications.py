@@ -136,3 +136,24 @@ GENERATORS = (
     package_upgrade, roster, circuit_debugging, auction, set_cover, warehouses,
     timetable, satellite, clustering, max_cut, max_clique, max_2sat,
 )  # fmt: skip
+
+
+def qubit_routing(rng: Random, rows: int = 2, columns: int = 3, gates: int = 12) -> tuple[Hard, Soft]:
+    """Each gate needs its two qubits side by side on a grid. Between gates they move by swaps, at a price for each."""
+    n, layers = rows * columns, 2 * gates
+    links = [(p, q) for p, q in combinations(range(n), 2) if dist(divmod(p, columns), divmod(q, columns)) == 1]
+    at = numbering(layers, n, n)  # (layer, qubit, place)
+    swap = numbering(layers - 1, len(links), start=len(at) + 1)
+    prices, hard = [rng.randint(5, 12) for _ in links], Hard()
+    touching = [[k for k, link in enumerate(links) if p in link] for p in range(n)]
+    for t, i in product(range(layers), range(n)):
+        for line in ([at[t, i, p] for p in range(n)], [at[t, qubit, i] for qubit in range(n)]):
+            hard += [line, *at_most(line, 1)]
+    for t, p in product(range(layers - 1), range(n)):
+        swaps = [swap[t, k] for k in touching[p]]
+        hard += at_most(swaps, 1) + [[*swaps, -at[t, i, p], at[t + 1, i, p]] for i in range(n)]
+        hard += [[-swap[t, k], -at[t, i, p], at[t + 1, i, sum(links[k]) - p]] for k in touching[p] for i in range(n)]
+    for t in range(0, layers, 2):
+        a, b = rng.sample(range(n), 2)
+        hard += [[-at[t, a, p], *(at[t, b, sum(links[k]) - p] for k in touching[p])] for p in range(n)]
+    return hard, [(prices[k], [-variable]) for (_, k), variable in swap.items()]

@@ -70,7 +70,7 @@ def test_a_stalled_search_is_finished_from_above():
 
 
 def test_a_second_search_adopts_the_cores_of_the_first():
-    task = task_of(as_formula(ROOT / "instances" / "warehouses.wcnf"))
+    task = task_of(as_formula(ROOT / "instances" / "satellite.wcnf"))
     first, second = wpm2(task), wpm2(task, strategy=Strategy(next_threshold=strata.all_at_once))
     while not task.stats["strata"]:
         next(second)
