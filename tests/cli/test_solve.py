@@ -175,6 +175,11 @@ def test_verify_accepts_our_own_answers(name):
     assert command("verify", CASES / name, "-", input=command(CASES / name).stdout).returncode == 0
 
 
+def test_verify_refutes_a_false_maximum():
+    run = command("verify", CASES / "opb-max-a.opb", "-", input="o 6\ns OPTIMUM FOUND\nv x1 -x2 -x3 -x4\n")
+    assert run.returncode == 1 and "but a model costs 9" in run.stderr
+
+
 def test_verify_refutes_a_false_optimum():
     run = command("verify", CASES / "only-soft.wcnf", "-", input="s OPTIMUM FOUND\nv 00\n")
     other = command("verify", CASES / "only-soft.wcnf", "-", input="s OPTIMUM FOUND\nv 11\n")
