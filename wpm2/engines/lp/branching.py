@@ -39,6 +39,7 @@ class Brancher:
     def __init__(self, search: Search, pseudocosts: Pseudocosts) -> None:
         self.search, self.pseudocosts = search, pseudocosts
         self.spent = 0
+        self.start = START if search.lessons else 0  # a neighbourhood is searched for models, not for a proof
 
     def observe(self, literal: int, value: float, gain: float) -> None:
         """The bound rose by `gain` when a literal of that value was made true."""
@@ -61,7 +62,7 @@ class Brancher:
         best, worse, estimate = (-1.0, 0, 0.0), 0, search.lp.estimate
         for score, column, value in nlargest(CANDIDATES, ranked):
             up = 2 * origins[column]
-            if min(seen[up], seen[up + 1]) < RELIABLE and self.spent <= START + SHARE * (work - self.spent):
+            if min(seen[up], seen[up + 1]) < RELIABLE and self.spent <= self.start + SHARE * (work - self.spent):
                 score = 1.0
                 for literal, own in ((2 * column, value), (2 * column + 1, 1 - value)):
                     gain = self._look(literal, own, estimate)

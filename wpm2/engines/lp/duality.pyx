@@ -104,6 +104,10 @@ cdef class Duality:
             if not self.trail.value[2 * column] and self.bound_with_dearer(column) >= cutoff
         ]
 
+    def reduced_cost(self, int column):
+        """Its size in the last bound, roughly."""
+        return ldexp(fabs(<double>self.reduced[column]), -BITS)
+
     def remember(self):
         """Keeps the reduced costs of the last bound, which must be one of the root, for later cutoffs."""
         cdef int column, literal

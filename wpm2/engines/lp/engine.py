@@ -14,7 +14,7 @@ from .program import Program, program_of
 from .search import PROVER, Search, presolved
 from .tree import Tree
 
-ROUNDS_IN_NEIGHBOURHOOD = 3
+ROUNDS_IN_NEIGHBOURHOOD = 1
 
 # The trial, after which the default keeps the search or drops it.
 SMALL = 20_000  # literals; up to here cuts are cheap, and may lift a bound of 0

@@ -14,10 +14,12 @@ from .search import Search
 SHARE = 0.1  # of the other work, times one more than the successes so far
 MOST_SHARE = 0.5
 EFFORT = 1.5  # of one attempt, in root LPs, but at least
-LEAST_WORK = 50_000
+LEAST_WORK = 100_000
+DIVE_EFFORT = 4  # times as much, since a dive that is cut short finds nothing
 BATCH = 20  # a dive decides one in so many undecided columns for each LP
 NOISE = 0.2  # on their values, so that later dives differ
-FREE_SHARE = 0.4  # of the columns, at most, in a neighbourhood
+GROWTH = 1.5  # of a neighbourhood after one that was searched to its end
+FREE_SHARE = 0.5  # of the columns, at most, in a neighbourhood
 
 Solver = Callable[[Program, Sequence[int]], Steps[None]]
 
@@ -28,6 +30,7 @@ class Method:
     attempts: int = 0
     successes: int = 0
     spent: int = 0
+    room: float = 0.0  # the share of the variables that its next neighbourhood leaves free, at least
 
 
 class Heuristics:
@@ -59,7 +62,7 @@ class Heuristics:
         search = self.search
         size, basis = search.trail.size, search.lp.basis()
         with closing(Runner(search.task, method.steps())) as runner:
-            for _ in runner.turn(self.effort):
+            for _ in runner.turn(DIVE_EFFORT * self.effort if method is self.dive else self.effort):
                 yield None
         search.trail.undo(size)
         if method is self.dive:
@@ -92,26 +95,39 @@ class Heuristics:
 
     def _rens(self) -> Steps[None]:
         """Keeps every variable that the point decides."""
-        return self._around(self._decided())
+        return self._around(self._decided(), self.rens)
 
     def _rins(self) -> Steps[None]:
         """Keeps those on which the best model agrees."""
         model, origins = self.search.task.bounds.model, self.search.program.origins
         if model:
-            yield from self._around([lit for lit in self._decided() if model[origins[lit >> 1] + 1] != lit & 1])
+            agreed = [literal for literal in self._decided() if model[origins[literal >> 1] + 1] != literal & 1]
+            yield from self._around(agreed, self.rins)
 
     def _decided(self) -> list[int]:
         value = self.search.lp.table.value
         self.search.task.budget.charge(self.variables / 3)
         return [literal for literal in range(2 * self.variables) if value(literal) > 1 - 1e-6]
 
-    def _around(self, literals: list[int]) -> Steps[None]:
+    def _around(self, literals: list[int], method: Method) -> Steps[None]:
+        """Fixes the literals, those with high reduced costs first, until few enough columns are free."""
         search, trail = self.search, self.search.trail
         assert self.solver
+        reduced_cost, random = search.lp.duality.reduced_cost, self.random.random
+        literals.sort(key=lambda literal: -(reduced_cost(literal >> 1) + 1e-3) * (0.2 + random()))
+        search.task.budget.charge(len(literals))
         free_before = bisect_left(trail.free_columns(), self.variables)
+        target, free = method.room * free_before, free_before
         for literal in literals:
+            if free <= target:
+                break
             size = trail.size
-            if not trail.assume(literal):
-                trail.undo(size)
-        if bisect_left(trail.free_columns(), self.variables) <= FREE_SHARE * free_before:
+            if trail.is_free(literal):
+                if trail.assume(literal):
+                    free -= sum(fixed < 2 * self.variables for fixed in trail.since(size))
+                else:
+                    trail.undo(size)
+        if free <= FREE_SHARE * free_before:
+            method.room /= GROWTH  # if the search is cut short
             yield from self.solver(*search.program.under(trail, search.lp.rows))
+            method.room = min(0.9 * FREE_SHARE, GROWTH * free / max(1, free_before))
