@@ -8,6 +8,8 @@ from .relaxation import Basis
 from .search import Search
 
 RELIABLE = 2  # observations of each literal
+SWITCH_RATIO = 5
+SWITCH_BONUS = 100.0  # on the score: the LP pays only a sliver for a guard, which hides how much hangs on it
 CANDIDATES = 30
 LOOKAHEAD = 6  # candidates in a row that are no better
 ITERATIONS = 40  # of one look at a child
@@ -39,6 +41,7 @@ class Brancher:
     def __init__(self, search: Search, pseudocosts: Pseudocosts) -> None:
         self.search, self.pseudocosts = search, pseudocosts
         self.spent = 0
+        self.switches = search.program.rows.switches(SWITCH_RATIO)
         self.start = START if search.lessons else 0  # a neighbourhood is searched for models, not for a proof
 
     def observe(self, literal: int, value: float, gain: float) -> None:
@@ -57,13 +60,13 @@ class Brancher:
             value, up = value_of(2 * column), 2 * origins[column]
             up_gain = ((mean[up] if seen[up] else usual) + floor) * (1 - value)
             down_gain = ((mean[up + 1] if seen[up + 1] else usual) + floor) * value
-            ranked.append((up_gain * down_gain, column, value))
+            ranked.append((up_gain * down_gain * self._bonus(column), column, value))
         budget.charge(0.6 * len(undecided))
         best, worse, estimate = (-1.0, 0, 0.0), 0, search.lp.estimate
         for score, column, value in nlargest(CANDIDATES, ranked):
             up = 2 * origins[column]
             if min(seen[up], seen[up + 1]) < RELIABLE and self.spent <= self.start + SHARE * (work - self.spent):
-                score = 1.0
+                score = self._bonus(column)
                 for literal, own in ((2 * column, value), (2 * column + 1, 1 - value)):
                     gain = self._look(literal, own, estimate)
                     search.lp.restore(basis)
@@ -76,6 +79,9 @@ class Brancher:
                 break
         _, column, value = best
         return Branch(2 * column, value) if value > 0.3 else Branch(2 * column + 1, 1 - value)
+
+    def _bonus(self, column: int) -> float:
+        return SWITCH_BONUS if column in self.switches else 1.0
 
     def _look(self, literal: int, value: float, estimate: float) -> float | None:
         """How far a literal raises the bound; None if it leaves no solution."""

@@ -10,7 +10,7 @@ from .rows import Rows
 from .search import Search
 
 MOST_ROUNDS = 60
-PATIENCE = 3  # rounds in a row that gain little
+PATIENCE = 4  # rounds in a row that gain little
 LITTLE = 0.02  # of what all rounds have gained, and of the gap
 DEAR = 100_000  # work; a round that takes this much counts double
 TICKS = 5_000_000  # for one kind of cut in one round

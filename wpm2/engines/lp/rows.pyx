@@ -88,6 +88,15 @@ cdef class Rows:
             total += self.weight[i]
         return total
 
+    def switches(self, int64_t ratio):
+        """The columns that outweigh every other of some row by that ratio, as a guard does."""
+        cdef int row
+        return {
+            self.literal[self.start[row]] >> 1 for row in range(self.count)
+            if not self.is_cut[row] and self.start[row + 1] - self.start[row] > 1
+            and self.weight[self.start[row]] >= ratio * self.weight[self.start[row] + 1]
+        }
+
     def add(self, Sum scratch, literals, weights, bound):
         """Takes DIMACS literals, whose variable v is column v - 1."""
         scratch.clear()
