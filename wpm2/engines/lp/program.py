@@ -1,10 +1,11 @@
 """A problem as a 0-1 program."""
 
 from array import array
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations
+from itertools import chain, combinations
 from math import gcd
 
 from ...problem import Linear, Problem, Steps
@@ -16,7 +17,8 @@ from .trail import Trail
 
 ROW_BITS = 50  # of a row's total weight, and
 COST_BITS = 55  # of the total cost: the kernels' sums of products then fit in 128 bits
-MOST_PAIRS = 120_000  # binary clauses that are merged into cliques, which is one step
+MOST_PAIRS = 100_000  # binary clauses that are merged into cliques, which is one step
+MOST_PATHS = 20_000_000  # of two such clauses; in a denser graph that step is too long, and cuts find the cliques
 SHORT = 8  # literals of a linear constraint whose pairs join them
 SLICE = 100_000  # literals in one step
 TICKS_PER_UNIT = 350
@@ -139,8 +141,12 @@ def _literal(dimacs: int) -> int:
 
 
 def _at_most_ones(columns: int, pairs: list[tuple[int, int]], budget: Budget) -> list[Linear]:
-    groups = cliques(2 * columns, pairs) if pairs else []
-    budget.charge(len(pairs) + sum(map(len, groups)))
+    paths = sum(degree * degree for degree in Counter(chain.from_iterable(pairs)).values())
+    groups: Sequence[Sequence[int]] = pairs
+    if 0 < paths <= MOST_PATHS:
+        groups = cliques(2 * columns, pairs)
+        budget.charge(len(pairs) + paths / 200)
+    budget.charge(sum(map(len, groups)))
     negated = ([(literal >> 1) + 1 if literal & 1 else -(literal >> 1) - 1 for literal in group] for group in groups)
     return [Linear(literals, [1] * len(literals), len(literals) - 1) for literals in negated]
 
