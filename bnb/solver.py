@@ -7,10 +7,6 @@ from operator import index
 from time import monotonic
 from typing import Any
 
-from .instance import Instance, flatten
-from .options import Options
-from .search import BRIEF, Search
-
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
@@ -29,6 +25,11 @@ def solve(
     **options: Any,
 ) -> Result:
     """Minimizes the weight of the false soft clauses, which are (weight, clause) pairs."""
+    # Here, so that importing one kernel of the package does not load them all.
+    from .instance import Instance, flatten
+    from .options import Options
+    from .search import BRIEF, Search
+
     if time_limit is not None and not time_limit >= 0:
         raise ValueError(f"time_limit must be at least 0, not {time_limit!r}")
     deadline = inf if time_limit is None else monotonic() + time_limit

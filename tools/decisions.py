@@ -19,13 +19,11 @@ if __name__ == "__main__":
         results = [wpm2.solve(f, engine="bnb", bnb=options, time_limit=flags.time_limit) for f in formulas]
         solved = {path: r.cost for path, r in zip(flags.files, results, strict=True) if r.cost == r.lower_bound}
         assert all(optima.setdefault(path, cost) == cost for path, cost in solved.items()), "the settings disagree"
-        decisions, seconds = (
-            fmean(r.stats["decisions"] for r in results),
-            (process_time() - start) / len(results),
-        )
+        seconds = (process_time() - start) / len(results)
+        decisions = fmean(r.stats["decisions"] for r in results)
         branches = fmean(r.stats.get("refutation_branches", 0) for r in results)
-        setting = f"(and {branches:.0f} in refutations) {setting}"
         print(
-            f"{len(solved)}/{len(results)} solved {decisions:9.0f} decisions {seconds:7.3f} s  {setting}",
+            f"{len(solved)}/{len(results)} solved {decisions:9.0f} decisions {seconds:7.3f} s "
+            f" (and {branches:.0f} in refutations) {setting}",
             flush=True,
         )

@@ -17,7 +17,7 @@ def ahmaxsat(**changes: object) -> str:
 
 
 COMPARISONS = {
-    "wpm2": {name: f"--variant {name}" for name in VARIANTS} | {"wpm1": "--engine wpm1 --oracle z3"},
+    "wpm2": {name: f"--variant {name} --as-published" for name in VARIANTS} | {"wpm1": "--engine wpm1 --as-published"},
     "ahmaxsat": {
         "all": ahmaxsat(),
         "no SIR": ahmaxsat(order="rpo"),

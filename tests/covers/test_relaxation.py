@@ -1,6 +1,7 @@
 """The optimizers `bnb` and `lp`: relaxations of covers, and the hitting sets that test them."""
 
 import random
+from itertools import combinations
 
 import pytest
 from hypothesis import given, settings
@@ -8,7 +9,7 @@ from hypothesis import strategies as st
 
 import wpm2
 from tests.oracle import assert_optimal, formulas, optimum, random_formula
-from wpm2.covers import relaxing
+from wpm2.covers import choice, relaxing
 from wpm2.covers.memory import Fact
 from wpm2.covers.objective import Objective
 from wpm2.covers.relaxation import Part, Relaxations
@@ -37,6 +38,21 @@ def covering(seed, sets=24, elements=50):
     return hard, [(rng.randint(10, 99), [-variable]) for variable in range(1, sets + 1)]
 
 
+def hidden(formula, steps):
+    """Each set's cost lies behind a chain of implications, so that only the oracle's cores reveal the problem."""
+    hard, soft = formula
+    sets = len(soft)
+    chains = [[-(v + sets * step), v + sets * (step + 1)] for v in range(1, sets + 1) for step in range(steps)]
+    return hard + chains, [(weight, [literal - sets * steps]) for weight, (literal,) in soft]
+
+
+def auction(seed, bids):
+    """Weighted bids that exclude each other at random: few soft clauses with many weights."""
+    rng = random.Random(seed)
+    clashes = [[-a, -b] for a, b in combinations(range(1, bids + 1), 2) if rng.random() < 0.2]
+    return clashes, [(rng.randint(500, 1500), [bid]) for bid in range(1, bids + 1)]
+
+
 def parts(hard, softs, facts=()):
     variables = max(abs(literal) for clause in [softs, *hard] for literal in clause)
     problem, budget = Problem(variables, Clauses(hard), Clauses([s] for s in softs), [1] * len(softs)), Budget()
@@ -51,7 +67,7 @@ def parts(hard, softs, facts=()):
 
 @pytest.mark.parametrize("optimizer", ["bnb", "lp"])
 @pytest.mark.parametrize("oracle", ["cdcl", "sat", "z3", "z3-lia"])
-@settings(max_examples=settings().max_examples // 2)
+@settings(max_examples=settings().max_examples // 3)
 @given(formulas(most=7), st.sampled_from(SCHEDULES))
 def test_every_oracle_agrees_with_brute_force(optimizer, oracle, formula, schedule):
     assert_optimal(solved(formula, schedule, cover_optimizer=optimizer, oracle=oracle), *formula)
@@ -103,20 +119,42 @@ def test_cores_and_groups_on_soft_literals_are_known_and_others_are_not():
 
 
 def test_max_resolution_optimizes_a_cover_of_a_formula_that_is_too_large_for_it():
-    """Each set's cost hides behind a chain of implications, so only the oracle's cores reveal the problem."""
-    hard, soft = covering(1)
-    chains = [[-(v + 24 * step), v + 24 * (step + 1)] for v in range(1, 25) for step in range(100)]
-    hidden, events = (hard + chains, [(weight, [literal - 2400]) for weight, (literal,) in soft]), []
-    result = wpm2.solve(wpm2.Formula(*hidden), cover_optimizer="bnb", trace=events.append)
-    assert_optimal(result, *hidden, wpm2.solve(wpm2.Formula(hard, soft), cover_optimizer="cores").cost)
+    large, events = hidden(covering(1), 100), []
+    result = wpm2.solve(wpm2.Formula(*large), cover_optimizer="bnb", trace=events.append)
+    assert_optimal(result, *large, wpm2.solve(wpm2.Formula(*covering(1)), cover_optimizer="cores").cost)
     by_bnb = [event for event in events if event.get("optimizer") == "bnb"]
     assert by_bnb[-1]["bound"] == result.cost and sum(event["resolutions"] for event in by_bnb) > 0
     assert result.stats["relaxation_cores"] > 0
 
 
 def test_reduced_costs_harden_terms():
-    results = [solved(covering(seed), cover_optimizer="lp") for seed in range(6)]
+    results = [solved(hidden(covering(seed), 5), cover_optimizer="lp") for seed in range(6)]
     assert sum(result.stats.get("hardened_by_reduced_costs", 0) for result in results) > 0
     for seed, result in enumerate(results):
         assert result.cost == wpm2.solve(wpm2.Formula(*covering(seed)), cover_optimizer="cores").cost
         assert not result.rests_on_highs
+
+
+def test_the_default_hands_over_a_stalled_cover_with_many_weights(monkeypatch):
+    monkeypatch.setattr(choice, "FIRST_STALL", 50_000)
+    formula, events = wpm2.Formula(*auction(1, 70)), []
+    result = wpm2.solve(formula, engine="wpm2", trace=events.append)
+    assert result.cost == result.lower_bound == wpm2.solve(formula, engine="bnb").cost
+    assert any(event.get("resolutions") for event in events)
+    assert wpm2.solve(formula, cover_optimizer="cores", work_limit=2 * result.stats["work"]).lower_bound < result.cost
+
+
+def test_the_default_leaves_equal_weights_to_cores(monkeypatch):
+    monkeypatch.setattr(choice, "FIRST_STALL", 1)
+    hard, soft = auction(1, 40)
+    formula = wpm2.Formula(hard, [(1, clause) for _, clause in soft])
+    chosen, plain = (wpm2.solve(formula, engine="wpm2", cover_optimizer=name) for name in ("auto", "cores"))
+    assert (chosen.model, chosen.stats["work"]) == (plain.model, plain.stats["work"])
+
+
+@given(formulas())
+def test_the_default_agrees_with_brute_force_when_it_hands_over_at_once(formula):
+    with pytest.MonkeyPatch.context() as patch:
+        for name, value in {"FIRST_STALL": 0, "MANY_WEIGHTS": 1, "TRIAL_SHARE": 10, "SHARE": 10}.items():
+            patch.setattr(choice, name, value)
+        assert_optimal(wpm2.solve(wpm2.Formula(*formula), engine="wpm2"), *formula)

@@ -79,8 +79,10 @@ class Refinement(Optimizer):
         weights = [self.covers.weight(term) for term in fact.terms]
         if self.published:
             gain = 1
+        elif fact.exclusive:
+            gain = sum(weights) - max(weights)
         else:
-            gain = sum(weights) - max(weights) if fact.exclusive else min(weights)
+            gain = min(weights)
         cover = self.covers.merge(fact.terms)
         cost = Cost(self.oracle, self.objective, cover)
         return cover, cost, cost.sums.above(max(cover.bound + gain, cover.floor) - 1)
@@ -130,7 +132,9 @@ class Refinement(Optimizer):
         return self.objective.falsified(model)
 
     def new_bound(self, cost: Cost, lower: int) -> Steps[int]:
+        """The least cost from `lower` on that the at-least constraints allow: the paper's problem (1)."""
         upper = cost.sums.total
+        yield from cost.oracle.require(cost.at_least(min(lower, upper)))
         while lower < upper:
             k = subset_sum(lower, upper, cost.sums)
             guard = yield from cost.at_most(k)

@@ -8,7 +8,6 @@ from ..encodings import clausal
 from ..errors import EngineError, UsageError
 from ..options import Options
 from ..problem import Problem, Progress, Steps
-from ..problem.structure import suits_tree_search
 from ..runtime.task import Task
 
 if TYPE_CHECKING:  # the kernels are loaded only when they are used
@@ -33,13 +32,6 @@ def in_range(problem: Problem) -> bool:
     from bnb.instance import MAX_TOTAL_WEIGHT
 
     return sum(problem.weights) < MAX_TOTAL_WEIGHT
-
-
-def fitting_search(task: Task) -> Steps[None]:
-    """Learning pays where hard clauses carry the structure."""
-    problem = task.problem
-    soft_heavy = suits_tree_search(problem) or (len(problem.hard) <= len(problem.soft) and problem.variables <= 400)
-    return tree_search(task) if soft_heavy else learning_search(task)
 
 
 def tree_search(task: Task) -> Steps[None]:

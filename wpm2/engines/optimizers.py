@@ -1,9 +1,7 @@
 """From the options to the cover optimizer, with the engines that it may call on."""
 
-from functools import partial
-
-from ..covers.choice import Choice
-from ..covers.cover import Cover, Covers
+from ..covers.choice import RelaxationChoice, SubformulaChoice
+from ..covers.cover import Covers
 from ..covers.delegation import Delegation
 from ..covers.hitting import Helper
 from ..covers.memory import Memory
@@ -15,8 +13,8 @@ from ..options import VARIANTS, Variant
 from ..oracles import new_oracle
 from ..problem import Steps
 from ..problem.structure import suits_tree_search
-from ..runtime.task import Engine, Task
-from .branch_and_bound import TOO_HEAVY, fitting_search, in_range, tree_search
+from ..runtime.task import Task
+from .branch_and_bound import TOO_HEAVY, in_range, tree_search
 
 MAX_RESOLUTION = Helper("bnb", tree_search, counter="resolutions")
 
@@ -41,8 +39,9 @@ def new_optimizer(task: Task, covers: Covers, memory: Memory) -> Optimizer:
         return Relaxing(task, covers, memory, MAX_RESOLUTION)
     if name == "bnb":
         task.warn(TOO_HEAVY)
-    if name == "auto":
-        return Choice(task, covers, memory, partial(_engine_for, task, covers))
+    if name == "auto" and in_range(task.problem):
+        choice = SubformulaChoice if suits_tree_search(task.problem) else RelaxationChoice
+        return choice(task, covers, memory, MAX_RESOLUTION)
     return Oll(task, covers, memory)
 
 
@@ -53,13 +52,6 @@ def _of_variant(task: Task, covers: Covers, variant: Variant) -> Optimizer:
     at_least = new_oracle(task.problem, task.options)
     at_least.variables, at_least.budget = covers.objective.oracle.variables, task.budget
     return Refinement(task, covers, method, lambda cover: bool(variant.optimizer) and not cover.merged, at_least)
-
-
-def _engine_for(task: Task, covers: Covers, cover: Cover) -> Engine | None:
-    """Who should try a cover on which cores have stalled."""
-    if task.options.engine == "auto" and 2 * cover.bound > covers.bound:
-        return None  # it is most of the formula, on which the other engines are already at work
-    return fitting_search if suits_tree_search(task.problem) and in_range(task.problem) else None
 
 
 def _mip(task: Task) -> Steps[None]:
