@@ -174,6 +174,14 @@ def test_optima_that_no_model_has():
     assert optimize.check() == z3.unknown and "Pareto" in optimize.reason_unknown()
 
 
+def test_an_irrational_optimum():
+    optimize, x = Optimize(), z3.Real("x")
+    optimize.add(x * x <= 2)
+    handle = optimize.maximize(x)
+    assert optimize.check() == z3.sat and z3.is_true(z3.simplify(handle.value() * handle.value() == 2))
+    assert abs(optimize.result.cost**2 - 2) < Fraction(1, 10**29) and "rounded" in optimize.result.warnings[0]
+
+
 def test_a_wrong_optimum_from_z3_is_beaten(monkeypatch):
     x, make, lies = z3.Int("x"), TermOptimizer.__init__, iter([3, 5])
 
@@ -215,7 +223,7 @@ def test_every_stop_leaves_true_bounds(how, as_term, global_settings):
         global_settings("timeout", 200)
         optimize.set(rlimit=1000 * RESCUE)
     elif how in ("timeout", "rlimit"):
-        optimize.set(how, {"timeout": 200, "rlimit": 800_000}[how])
+        optimize.set(how, {"timeout": 200, "rlimit": 400_000}[how])
     else:
         optimize.set(timeout=RESCUE)
         stop = threading.Timer(0.1, optimize.interrupt if how == "interrupt" else optimize.ctx.interrupt)

@@ -41,11 +41,16 @@ def test_case(name, expected):
         ("(set-logic QF_UF) (declare-sort List 0) (declare-const pi List) (assert-soft (distinct pi pi))", 1),
         ("(set-logic QF_BV) (declare-const n Int) (assert (> n 2)) (minimize n)", 3),
         ("(set-logic QF_NEW) (set-option :opt.priority lex) (declare-const b (_ BitVec 3)) (maximize b)", 7),
+        (
+            "(set-logic QF_LIA) (define-fun-rec two () Int 2) (declare-const r Real) (assert (= r two)) (minimize r)",
+            2,
+        ),
+        ("(define-fun-rec two () Int 2) (assert-soft false)", 1),
         ("(declare-const term Int) (assert (< 0 term 4)) (maximize term) (assert-soft (= term 1) :weight 10)", 13),
     ],
 )
 def test_scripts(script, cost, capfd):
-    optimize = Optimize()
+    optimize = Optimize(z3.Context())
     optimize.from_string(script)
     assert (optimize.check(), optimize.result.cost, *capfd.readouterr()) == (z3.sat, cost, "", "")
 
@@ -55,6 +60,7 @@ def test_scripts(script, cost, capfd):
     [
         (SCRIPT.replace("(< x", "(< y"), "line [56]: unknown constant y"),
         ("\n\n(assert true", "line 3: .*cut short"),
+        ("\n(assert 1)", "line 2: assert takes a Boolean"),
         ("\n(maximize true)", "line 2: maximize takes an integer"),
         ("\n(minimize 1 :signed)", "line 2: .*':signed'"),
         ("(assert-soft true :weight 2 :dweight 3)", "twice"),
@@ -68,6 +74,15 @@ def test_scripts(script, cost, capfd):
 def test_refusals(script, cause):
     with pytest.raises(InputError, match=cause):
         Optimize().from_string(script)
+
+
+@pytest.mark.parametrize(("option", "core"), [("", []), ("(set-option :produce-unsat-cores true)", ["a b", "low"])])
+def test_a_named_assertion_holds(option, core):
+    optimize = Optimize(z3.Context(unsat_core=True))
+    optimize.from_string(
+        option + "(declare-const n Int) (assert (! (> n 3) :named |a b|)) (assert (! (< n 0) :named low))"
+    )
+    assert (optimize.check(), sorted(map(str, optimize.unsat_core()))) == (z3.unsat, core)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])

@@ -25,7 +25,11 @@ class TheoryOracle(Z3Oracle):
         for conjunction in (hard, soft):
             if not (yield from is_difference_logic(conjunction, self.budget)):
                 return
-        self.solver.set("relevancy", 0, "arith.solver", 1)
+        # Z3 takes in a context's recursive definitions unasked, and shows them in the model of nothing.
+        nothing = z3.SimpleSolver(ctx=self.context)
+        nothing.set(ctrl_c=False)
+        if nothing.check() == z3.sat and not nothing.model().decls():
+            self.solver.set("relevancy", 0, "arith.solver", 1)
 
     def take(self, hard: Any, soft: Any, rewarded: Sequence[bool]) -> Steps[None]:
         """The formulas are the arguments of two conjunctions. A rewarded one is better false."""

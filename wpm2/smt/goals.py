@@ -21,6 +21,10 @@ class Hard(NamedTuple):
     formula: Any
     tracker: Any = None  # the constant that stands for it in a core
 
+    @classmethod
+    def tracked(cls, formula: Any, tracker: Any) -> "Hard":
+        return cls(z3.Implies(tracker, formula), tracker)
+
 
 class Soft(NamedTuple):
     formula: Any

@@ -79,7 +79,7 @@ class Optimize:
         formulas = list(self._formulas([a, z3.Bool(p, self.ctx) if isinstance(p, str) else p]))
         if len(formulas) != 2 or not z3.is_const(formulas[1]):
             raise Refusal("assert_and_track takes one formula, and a Boolean constant or a name")
-        self._state([Hard(z3.Implies(formulas[1], formulas[0]), formulas[1])])
+        self._state([Hard.tracked(*formulas)])
 
     def add_soft(self, arg: Any, weight: Any = "1", id: Any = None) -> Any:
         exact = weight_of(weight) if isinstance(weight, str) else as_weight(weight)

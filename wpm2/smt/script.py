@@ -14,9 +14,10 @@ from .goals import Hard, Soft, Statement, TermGoal
 from .settings import Refusal, message_of
 
 _TOKEN = re.compile(r';[^\n]*|"(?:[^"]|"")*"|\|[^|]*\||[()]|[^\s();"|]+|\S')
+_NAMED = re.compile(r"\(\s*!.*\s:named\s+(\|[^|]*\||[^\s()|]+)\s*\)", re.DOTALL)
 _IGNORED = {"set-info", "set-option", "echo", "eval", "check-sat", "set-logic"}
 
-Reading = Callable[[Any], Statement]  # makes a statement of the formula that Z3 has parsed
+Reading = Callable[[Any], Statement]  # makes a statement of the term that Z3 has parsed
 
 
 class _Command(NamedTuple):
@@ -34,7 +35,7 @@ def statements_of(text: str, context: Any) -> list[Statement]:
         raise Refusal(error.cause, error.line) from None
     if len(formulas) != len(script.readings):
         raise Refusal("Z3 found assertions in a declaration, which is not supported")
-    return [reading(formulas[place]) for place, reading in enumerate(script.readings)]
+    return [reading(formulas[place].arg(0)) for place, reading in enumerate(script.readings)]
 
 
 class _Script:
@@ -42,6 +43,7 @@ class _Script:
 
     def __init__(self, text: str) -> None:
         self.text, self.logic, self.checked = text, "", False
+        self.tracks = False  # whether named assertions appear in cores
         self.readings: list[Reading] = []  # one for each assertion
         pieces, copied = [], 0
         for command in _commands(text):
@@ -59,15 +61,17 @@ class _Script:
 
     def parse(self, context: Any) -> Any:
         """The logic says what numerals and names mean. A script that goes beyond its logic is read without it."""
-        errors = []
-        for heading in [f"(set-logic {self.logic})", ""] if _is_logic(self.logic, context) else [""]:
-            reader = z3.Optimize(ctx=context)  # parse_smt2_string would reserve the names of all theories
+        if not _is_logic(self.logic, context):
+            return _parsed(self.plain, context)
+        within = f"(set-logic {self.logic}){self.plain}"
+        try:
+            _parsed(within, z3.Context())  # a trial leaves its recursive definitions in the context
+        except InputError as first:
             try:
-                reader.from_string(heading + self.plain)
-                return reader.assertions()
-            except z3.Z3Exception as error:
-                errors.append(_located(message_of(error)))
-        raise max(errors, key=lambda error: error.line or 0)  # of the reading that got furthest
+                return _parsed(self.plain, context)
+            except InputError as second:
+                raise max(second, first, key=lambda error: error.line or 0) from None  # of the reading that got further
+        return _parsed(within, context)
 
     def _rewritten(self, command: _Command, name: str, arguments: list[str]) -> str:
         if name in ("assert", "assert-soft", "minimize", "maximize"):
@@ -80,6 +84,7 @@ class _Script:
             self.logic = self.logic or arguments[0].strip("|").upper()
         elif name == "set-option":
             _check_priority(" ".join(arguments))
+            self.tracks |= arguments == [":produce-unsat-cores", "true"]
         elif name == "check-sat":
             if arguments:
                 raise InputError("check-sat with assumptions is not supported")
@@ -91,20 +96,40 @@ class _Script:
             raise InputError(f"{name} after check-sat is not supported")
         if not arguments:
             raise InputError(f"{name} lacks its term")
-        term = self.text[command.parts[0][1] : command.parts[1][1]]
+        line = command.line
         if name == "assert":
             if len(arguments) > 1:
                 raise InputError(f"assert takes one term, but {quoted(arguments[1])} follows it")
-            self.readings.append(Hard)
+            named = _NAMED.fullmatch(arguments[0]) if self.tracks else None
+            self.readings.append(lambda term: _hard(_formula(term, name, line), named and named[1].strip("|")))
         elif name == "assert-soft":
             given = _attributes(name, arguments[1:], (":weight", ":dweight", ":id"))
             weight = weight_of(given.get(":weight", "1"))
-            self.readings.append(lambda formula: Soft(formula, weight, given.get(":id", "")))
+            self.readings.append(lambda term: Soft(_formula(term, name, line), weight, given.get(":id", "")))
         else:
             label = _attributes(name, arguments[1:], (":id",)).get(":id", "")
-            self.readings.append(lambda equation: _goal(equation.arg(0), name, label, command.line))
-            term = f"(let ((term {term})) (= term term))"
-        return f"(assert {term})"
+            self.readings.append(lambda term: _goal(term, name, label, line))
+        # An equation carries a term of any sort, and keeps Z3 from making a named one conditional.
+        return f"(assert (let ((term {self.text[command.parts[0][1] : command.parts[1][1]]})) (= term term)))"
+
+
+def _parsed(text: str, context: Any) -> Any:
+    reader = z3.Optimize(ctx=context)  # parse_smt2_string would reserve the names of all theories
+    try:
+        reader.from_string(text)
+    except z3.Z3Exception as error:
+        raise _located(message_of(error)) from None
+    return reader.assertions()
+
+
+def _formula(term: Any, command: str, line: int) -> Any:
+    if not z3.is_bool(term):
+        raise Refusal(f"{command} takes a Boolean term, not one of the sort {term.sort()}", line)
+    return term
+
+
+def _hard(formula: Any, name: str | None) -> Hard:
+    return Hard.tracked(formula, z3.Bool(name, formula.ctx)) if name else Hard(formula)
 
 
 def _goal(term: Any, command: str, label: str, line: int) -> TermGoal:

@@ -1,6 +1,7 @@
 """Goals one after another: soft constraints by WPM2, and terms by Z3's optimizer."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from itertools import takewhile
 from math import floor
@@ -141,14 +142,18 @@ class Search:
                 challenge = goal.no_worse(claim.number) if claim.finite else z3.BoolVal(False, self.context)
             else:
                 challenge = goal.better(self.best.values[place])
-            decision = self.theories.decide([*self.hard, *self.soft_limits, challenge], conflicts=CHALLENGE_CONFLICTS)
+            decision = None
+            if not (claim and z3.is_algebraic_value(claim.number)):  # only Z3's optimizer copes with those
+                decision = self.theories.decide(
+                    [*self.hard, *self.soft_limits, challenge], conflicts=CHALLENGE_CONFLICTS
+                )
             if decision and decision.model is not None:
                 self._widen(place)
                 self._take(decision.model)
             elif claim and not claim.attained:
                 self._settle_at_limit(claim)
                 return
-            elif decision or (claim and claim.number.eq(self.best.values[place])):
+            elif decision or (claim and rational(claim.number) == rational(self.best.values[place])):
                 self._settle(place)
                 return
             else:
@@ -158,7 +163,12 @@ class Search:
 
     def _ask_z3(self, goal: TermGoal) -> Bound | None:
         """The optimum, if Z3 claims one. Otherwise the bound that it reached is noted."""
-        finished, bounds = self._run_z3([goal], self._offer)
+
+        def offer(model: Any) -> None:
+            with suppress(Undecided):  # a later model may have a value that can be read
+                self._offer(model)
+
+        finished, bounds = self._run_z3([goal], offer)
         if not bounds:
             return None
         lower, upper = bounds[0]
@@ -167,7 +177,7 @@ class Search:
         value = self.best.values[self.settled]
         if hope.finite and _cost(goal, hope.number) <= _cost(goal, value):
             self.bounds[self.settled] = (exactly(value), hope) if goal.maximized else (hope, exactly(value))
-        return hope if finished and lower.expression.eq(upper.expression) else None
+        return hope if finished and list(map(rational, lower[1:])) == list(map(rational, upper[1:])) else None
 
     def _run_z3(
         self, terms: list[TermGoal], on_model: Callable[[Any], object]
