@@ -28,5 +28,5 @@ with wpm2.Solver() as solver:
         solver.add_soft([-has(package)], weight=size)
 
     result = solver.solve()
-    print("install", *(package for package in megabytes if result.value(has(package))))
+    print("install", *(package for package in megabytes if result.value(package)))
     print(f"{result.level_costs[2]} removed, {result.level_costs[1]} outdated, {float(result.level_costs[0])} MB")

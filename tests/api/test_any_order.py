@@ -27,7 +27,8 @@ coefficients = st.integers(-3, 4) | st.sampled_from([Fraction(1, 2), 30])
 linears = st.tuples(
     st.lists(st.tuples(coefficients, literals), max_size=4), st.sampled_from(["<=", ">=", "=="]), st.integers(-1, 3)
 )
-OPTIONS = [{}, {}, {}, {"oracle": "z3"}, {"cover_optimizer": "binary"}, {"engine": "bnb"}, {"variant": "sh"}]
+OPTIONS = [{}, {}, {"engine": "wpm2"}, {"oracle": "z3"}, {"cover_optimizer": "binary"}]
+OPTIONS += [{"engine": "bnb"}, {"variant": "sh"}]
 
 
 def shortfall_of(terms, relation, bound, only_if):

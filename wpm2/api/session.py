@@ -1,18 +1,18 @@
 """What a Solver keeps from one solve to the next, so that an edit costs what it changes."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 from ..covers.memory import Memory
+from ..engines.tiny import Tiny
 from ..formula.clauses import model_of
 from ..formula.data import FormulaData
 from ..formula.pace import Spend
-from ..formula.result import Result, Status, values_of
+from ..formula.result import Result, Status, copy_of, values_of
 from ..options import Options
 from ..oracles import new_oracle
 from ..portfolio.plan import search
+from ..problem import Steps
 from ..problem.normalize import Normalizer
 from ..runtime.task import Task
 from .levels import Levels
@@ -43,6 +43,7 @@ class Session:
         self._hard = formula.hard  # remove() replaces it
         self._memory: Memory | None = None
         self._oracle_name = ""
+        self._tiny = Tiny()
         self._levels: tuple[tuple[int, int], Levels] | None = None
         self._solved: Solved | None = None
         self._last_model: bytes | None = None
@@ -87,7 +88,7 @@ class Session:
                 if not member.holds(values):
                     return None
         self._remember(result, assumptions, 0, solved.lower)
-        return _copy(result, stats={"decisions": 0, "work": 0, "seconds": 0.0, "proof": result.stats["proof"]})
+        return copy_of(result, {"decisions": 0, "work": 0, "seconds": 0.0, "proof": result.stats["proof"]})
 
     def search(self, run: Run, assumptions: Sequence[int], hint: Sequence[int], switch: int) -> Result:
         """`switch` is a literal of the problem, which is assumed too."""
@@ -102,31 +103,37 @@ class Session:
             task.hint = dense_hint
             if dense_hint:
                 bounds.offer(model_of(dense_hint, problem.variables))
+            if tries_tiny and not task.budget.exhausted:
+                self._tiny.attempt(task)
+            if bounds.closed:
+                return
             if self._last_model:
                 bounds.offer(self._last_model.ljust(problem.variables + 1, b"\0"))
             if solved and not options.certificate:  # which has to hold the whole proof
                 bounds.raise_lower(solved.lower, solved.result.stats["proof"], not solved.result.rests_on_highs)
 
         driver = driver_for(options)
+        tries_tiny = options.engine == "auto" and not options.certificate and not options.trace
         if driver is search and self._keeps_memory(options):
-            driver = partial(search, memory=self._memory_for(options))
+            driver = self._search_with_memory
         run.search(driver, assumptions, prepare=prepare)
         result = run.result()
         if self._memory:
             numbering.skip_to(self._memory.oracle.variables)
         if run.task:
             self._last_model = run.task.bounds.model or self._last_model
-            self._remember(_copy(result, result.stats.copy()), assumptions, switch, run.task.bounds.lower)
+            self._remember(copy_of(result, result.stats.copy()), assumptions, switch, run.task.bounds.lower)
         return result
 
     def _keeps_memory(self, options: Options) -> bool:
         """A kept oracle hardens nothing, and hardening is what separates levels."""
         return options.engine in ("auto", "wpm2") and not options.variant and not self.labels.levels
 
-    def _memory_for(self, options: Options) -> Memory:
+    def _search_with_memory(self, task: Task) -> Steps[None]:
+        options = task.options
         if self._memory is None or self._oracle_name != options.oracle:
             self._memory, self._oracle_name = Memory(new_oracle(None, options)), options.oracle
-        return self._memory
+        yield from search(task, memory=self._memory)
 
     def _revision(self) -> tuple[int, ...]:
         """It changes with every edit that can lower the optimum or change a cost."""
@@ -143,16 +150,3 @@ class Session:
     def _remember(self, result: Result, assumptions: Sequence[int], switch: int, lower: int) -> None:
         sizes = len(self.formula.hard), len(self.formula.constraints)
         self._solved = Solved(result, self._revision(), frozenset(assumptions), *sizes, switch, lower)
-
-
-def _copy(result: Result, stats: dict[str, object]) -> Result:
-    """The caller may change the lists of a result."""
-    return replace(
-        result,
-        violated=result.violated.copy(),
-        violated_names=[],
-        level_costs=result.level_costs.copy(),
-        level_bounds=result.level_bounds.copy(),
-        warnings=result.warnings.copy(),
-        stats=stats,
-    )

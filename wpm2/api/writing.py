@@ -7,6 +7,7 @@ from ..errors import InputError
 from ..formats import FORMATS, extension
 from ..formats.streams import write_atomically
 from ..formula.data import Constraint, FormulaData
+from ..formula.sizes import MAX_VARIABLE
 from ..problem.normalize import Normalizer
 from ..runtime.budget import Budget
 
@@ -27,16 +28,22 @@ def write(formula: FormulaData, path: str) -> None:
 def _without_groups(formula: FormulaData) -> FormulaData:
     """Hard inequalities and soft clauses, with the same least cost for each assignment of the variables."""
     normalizer, plain = Normalizer(formula), FormulaData()
-    for variable in range(1, formula.variables + 1):
-        normalizer.numbering.literal(variable)
-    problem = Budget().finish(normalizer.problem())
-    plain.hard, plain.declared, plain.top = problem.hard, problem.variables, formula.top
+    problem, outer = Budget().finish(normalizer.problem()), normalizer.numbering.outer_numbers(formula.variables)
+    plain.declared, plain.top = max(formula.variables, *outer), formula.top
+    if plain.declared > MAX_VARIABLE:
+        raise InputError(f"the auxiliary variables would pass the limit of {MAX_VARIABLE}")
+
+    def renamed(literals: list[int]) -> list[int]:
+        return [outer[literal] if literal > 0 else -outer[-literal] for literal in literals]
+
+    for clause in problem.hard:
+        plain.hard.append(renamed(clause))
     for literals, weights, bound, guard in problem.linear:
-        constraint = Constraint(tuple((w, (lit,)) for w, lit in zip(weights, literals, strict=True)), ">=", bound)
-        plain.constraints += constraint.only_if([guard] if guard else [])
+        terms = tuple((weight, (literal,)) for weight, literal in zip(weights, renamed(literals), strict=True))
+        plain.constraints += Constraint(terms, ">=", bound).only_if(renamed([guard]) if guard else [])
     for weight, clause in zip(problem.weights, problem.soft, strict=True):
         if weight:
-            plain.add_soft(clause, weight * normalizer.unit)
+            plain.add_soft(renamed(clause), weight * normalizer.unit)
     if normalizer.offset:
         plain.add_soft((), normalizer.offset)
     return plain

@@ -68,6 +68,17 @@ def maximized(result: Result) -> Result:
     return replace(result, cost=value, lower_bound=value, stats=result.stats | proven)
 
 
+def copy_of(result: Result, stats: dict[str, Any]) -> Result:
+    """With lists of its own, which a caller may change. dataclasses.replace() takes as long as a tiny solve."""
+    copy = Result.__new__(Result)
+    fields = vars(copy)
+    fields.update(vars(result), stats=stats)
+    fields.pop("model", None)
+    for name in ("violated", "violated_names", "level_costs", "level_bounds", "warnings"):
+        fields[name] = fields[name].copy()
+    return copy
+
+
 def values_of(result: Result) -> bytes:
     """The model as one 0 or 1 for each variable, after an unused first byte; empty without a model."""
     return result._values or b""

@@ -1,5 +1,6 @@
 """Dense variable numbers. A SAT solver's memory follows the highest id, however few ids are used."""
 import array
+import itertools
 
 from cpython cimport array
 from libc.stdlib cimport abs, calloc, free
@@ -53,6 +54,11 @@ cdef class Numbering:
     def numbered(self):
         """The outer variables that have a number."""
         return [variable for variable in self.outer if variable]
+
+    def outer_numbers(self, int last):
+        """Per dense variable. The auxiliary ones count on from `last`."""
+        auxiliary = itertools.count(last + 1)
+        return [0] + [variable or next(auxiliary) for variable in self.outer[1:]]
 
     def literal(self, int literal):
         self.reserve(abs(literal))

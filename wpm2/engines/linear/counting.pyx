@@ -65,7 +65,7 @@ cdef class Counting:
         """Takes a few iterations. Returns the assumptions that a conflicting sum rests on, or None so far."""
         cdef int i
         cdef double worst = 0
-        for i in range(ITERATIONS):
+        for _ in range(ITERATIONS):
             worst = self.iterate()
         self.ticks += ITERATIONS * (self.table.size + self.table.variables) // 2
         self.solved = worst < SOLVED
