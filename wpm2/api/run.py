@@ -33,11 +33,7 @@ def spending(budget: Budget) -> Spend:
 
 
 def driver_for(options: Options, supervised: bool = False) -> Engine:
-    if options.scheduler:
-        from ..portfolio.dask_pool import on_cluster
-
-        return on_cluster
-    if supervised or options.jobs > 1 or options.memory_limit:
+    if supervised or options.jobs > 1 or options.memory_limit or options.scheduler:
         from ..portfolio.workers import supervise
 
         return supervise
