@@ -1,4 +1,4 @@
-"""The library beside RC2 and z3.Optimize: re-solving, tiny solves, memory, and MaxSMT."""
+"""The library beside RC2 and z3.Optimize: re-solving, long runs of edits, tiny solves, memory, and MaxSMT."""
 
 import argparse
 import gc
@@ -7,7 +7,7 @@ from collections.abc import Callable
 from itertools import combinations
 from random import Random
 from statistics import fmean
-from time import perf_counter
+from time import perf_counter, process_time
 
 import z3
 from pysat.examples.rc2 import RC2
@@ -62,6 +62,30 @@ def re_solve(hard: Hard, soft: Soft, requests: list[list]) -> None:
     (own, costs), (peer, expected) = timed(ours), timed(rebuilt)
     assert costs == expected
     print(f"{len(requests)} requests, {len(soft)} soft: wpm2 {own:.3f} s, RC2 {peer:.3f} s, ratio {own / peer:.2f}")
+
+
+def edits(rng: Random, count: int = 2000) -> None:
+    """One kept solver against a fresh one for each edit: a new weight, an assumption, or a rule that comes and goes."""
+    hard, soft = roster(Random(1), 5, 7)
+    solver, variables = wpm2.Solver(wpm2.Formula(hard, soft)), wpm2.Formula(hard, soft).variables
+    rules, kept, fresh = list[list[int]](), 0.0, 0.0
+    for step in range(count):
+        assumed = [-rng.randint(1, variables)] if step % 3 == 0 else []
+        start = process_time()
+        if step % 3 == 1:
+            index = rng.randrange(len(soft))
+            soft[index] = rng.randint(1, 40), soft[index][1]
+            solver.set_weight(index, soft[index][0])
+        elif step % 3 == 2 and len(rules) < 3:
+            rules.append([-rng.randint(1, variables)])
+            solver.add_hard(rules[-1], name="rule")
+        elif step % 3 == 2:
+            rules.clear()
+            solver.remove("rule")
+        cost, middle = solver.solve(assumed).cost, process_time()
+        assert cost == wpm2.solve(wpm2.Formula(hard + rules + [[literal] for literal in assumed], soft)).cost
+        kept, fresh = kept + middle - start, fresh + process_time() - middle
+    print(f"{count} edits: kept {kept:.2f} s, fresh {fresh:.2f} s of CPU, ratio {kept / fresh:.2f}")
 
 
 def tiny(rng: Random) -> None:
@@ -125,11 +149,13 @@ def max_smt(seconds: float) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="+", choices=("re-solve", "tiny", "smt"))
+    parser.add_argument("parts", nargs="+", choices=("re-solve", "edits", "tiny", "smt"))
     parts = parser.parse_args().parts
     for size in ((8, 7), (10, 14)) if "re-solve" in parts else ():
         problem = roster(Random(1), *size)
         re_solve(*problem, requests_for(*problem, Random(2)))
+    if "edits" in parts:
+        edits(Random(4))
     if "tiny" in parts:
         tiny(Random(3))
     if "smt" in parts:
