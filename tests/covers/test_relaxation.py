@@ -136,9 +136,9 @@ def test_reduced_costs_harden_terms():
 
 
 def test_the_default_hands_over_a_stalled_cover_with_many_weights(monkeypatch):
-    monkeypatch.setattr(choice, "FIRST_STALL", 50_000)
+    monkeypatch.setattr(choice, "FIRST_STALL", 20_000)
     formula, events = wpm2.Formula(*auction(1, 70)), []
-    result = wpm2.solve(formula, engine="wpm2", trace=events.append)
+    result = wpm2.solve(formula, engine="wpm2", work_limit=10**6, trace=events.append)
     assert result.cost == result.lower_bound == wpm2.solve(formula, engine="bnb").cost
     assert any(event.get("resolutions") for event in events)
     assert wpm2.solve(formula, cover_optimizer="cores", work_limit=2 * result.stats["work"]).lower_bound < result.cost
@@ -155,6 +155,6 @@ def test_the_default_leaves_equal_weights_to_cores(monkeypatch):
 @given(formulas())
 def test_the_default_agrees_with_brute_force_when_it_hands_over_at_once(formula):
     with pytest.MonkeyPatch.context() as patch:
-        for name, value in {"FIRST_STALL": 0, "MANY_WEIGHTS": 1, "TRIAL_SHARE": 10, "SHARE": 10}.items():
+        for name, value in {"FIRST_STALL": 0, "MANY_WEIGHTS": 1, "SHARE": 10}.items():
             patch.setattr(choice, name, value)
         assert_optimal(wpm2.solve(wpm2.Formula(*formula), engine="wpm2"), *formula)

@@ -4,7 +4,7 @@ from ..problem import Steps
 from ..runtime.task import Task
 from .cover import Cover, Covers
 from .delegation import Delegate
-from .hitting import Helper
+from .helper import Helper, Tally
 from .memory import Fact, Memory
 from .oll import Oll
 from .relaxing import Relaxing
@@ -15,6 +15,7 @@ SHARE = 0.2  # of the cover's work so far, for one attempt on its subformula
 FEW_SOFTS = 200  # in the largest cover; on more, the tree search seldom ends
 MANY_WEIGHTS = 10  # different ones: OLL cuts these into crumbs, while the tree search does not mind
 TRIAL_SHARE = 0.1  # of OLL's work, for relaxations that have yet to prove more than it
+LEAST_TRIAL = 300_000  # work; a tree search shows little before it ends
 LEADING_SHARE = 2  # while they have
 
 
@@ -23,31 +24,30 @@ class SubformulaChoice(Oll):
 
     def __init__(self, task: Task, covers: Covers, memory: Memory, helper: Helper) -> None:
         super().__init__(task, covers, memory)
-        self.helper = helper
+        self.helper, self.tally = helper, Tally(helper)
         self.delegate: Delegate | None = None
-        self.stall, self.counted = FIRST_STALL, task.budget.work
+        self.stall, self.counted = FIRST_STALL, task.budget.own
 
     def optimize(self, core: Fact) -> Steps[None]:
         cover = self.split(core)
-        cover.work += self.task.budget.work - self.counted
+        cover.work += self.task.budget.own - self.counted
         if cover.work > self.stall:
             self.stall *= 4
             self.report()
             # In the portfolio, other engines are already at work on a cover that is most of the formula.
             if self.task.options.engine != "auto" or 2 * cover.bound <= self.covers.bound:
                 yield from self.hand_over(cover)
-        self.counted = self.task.budget.work
+        self.counted = self.task.budget.own
 
     def hand_over(self, cover: Cover) -> Steps[None]:
-        before = self.task.stats.copy()
         if not self.delegate or not self.delegate.works_on(cover):
             self.close()
             lower = max(cover.bound, cover.floor)
-            self.delegate = Delegate(self.helper.engine, cover, lower, self.objective, self.task)
+            self.delegate = Delegate(self.tally.engine, cover, lower, self.objective, self.task)
         floor = yield from self.delegate.run(SHARE * cover.work)
         self.covers.raise_bound(cover, cover.bound, floor)
         self.task.stats["covers_delegated"] += 1
-        self.trace(cover, self.helper.name, **self.helper.counts(self.task.stats - before))
+        self.trace(cover, self.helper.name, **self.tally.take())
 
     def close(self) -> None:
         if self.delegate:
@@ -71,10 +71,10 @@ class RelaxationChoice(Relaxing):
         elif others > self.stall:
             self.stall = 4 * others
             if self.suits_helper():
-                self.granted += TRIAL_SHARE * others
+                self.granted += max(LEAST_TRIAL, TRIAL_SHARE * others)
         self.counted = others
         return self.granted
 
     def suits_helper(self) -> bool:
-        largest = max((cover.softs for cover in self.covers.owner.values()), key=len)
+        largest = max((cover.softs for cover in self.covers.owner.values()), key=len, default=[])
         return len(largest) <= FEW_SOFTS and len({self.objective.weights[soft] for soft in largest}) >= MANY_WEIGHTS

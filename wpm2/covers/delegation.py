@@ -5,7 +5,7 @@ from ..problem import Problem, Steps
 from ..runtime.task import Engine, Task
 from ..runtime.turns import Runner
 from .cover import Cover, Covers
-from .hitting import Helper
+from .helper import Helper, Tally
 from .memory import Fact
 from .objective import Objective
 from .refinement import Cost, Refinement
@@ -49,7 +49,7 @@ class Delegation(Refinement):
 
     def __init__(self, task: Task, covers: Covers, helper: Helper) -> None:
         super().__init__(task, covers, "binary")
-        self.helper = helper
+        self.helper, self.tally = helper, Tally(helper)
         self.delegate: Delegate | None = None
         self.turn = FIRST_TURN
 
@@ -67,10 +67,9 @@ class Delegation(Refinement):
         yield from self.hand_over(cover, Cost(self.oracle, self.objective, cover), max(cover.bound, cover.floor))
 
     def hand_over(self, cover: Cover, cost: Cost, lower: int) -> Steps[None]:
-        before = self.task.stats.copy()
         if not self.delegate or not self.delegate.works_on(cover):
             self.close()
-            self.delegate = Delegate(self.helper.engine, cover, lower, self.objective, self.task)
+            self.delegate = Delegate(self.tally.engine, cover, lower, self.objective, self.task)
             self.turn = FIRST_TURN
         if self.delegate.runner.ended:  # the same cover again: what the engine cannot see makes it dearer
             k = yield from self.refine(cover, cost, lower, self.method)
@@ -80,7 +79,7 @@ class Delegation(Refinement):
             self.covers.exact &= self.delegate.bounds.exact
         self.task.stats["covers_delegated"] += 1
         yield from self.settle(cover, cost, k)
-        self.trace(cover, self.helper.name, **self.helper.counts(self.task.stats - before))
+        self.trace(cover, self.helper.name, **self.tally.take())
 
     def close(self) -> None:
         if self.delegate:

@@ -7,8 +7,9 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ..problem import Problem, Steps
-from ..runtime.task import Engine, Task
+from ..runtime.task import Task
 from .finder import CoreFinder
+from .helper import Helper, Tally
 from .memory import Fact
 from .oll import Oll
 from .relaxation import Part, Relaxations
@@ -16,18 +17,6 @@ from .relaxation import Part, Relaxations
 FIRST_CONFLICTS = 1000  # for one test; they double until it is decided
 FIRST_CORES = 4  # of one test; a later one may add half as many as there are
 PER_SOFT, PER_LITERAL, PER_TASK = 0.2, 0.7, 300  # units of work
-
-
-class Helper(NamedTuple):
-    """An engine as a cover optimizer."""
-
-    name: str  # as in --cover-optimizer
-    engine: Engine
-    counter: str | None = None  # of its statistics, which the trace shows
-    fixed: Callable[[Task], Steps[list[int]]] | None = None  # literals that hold in all models below the cutoff
-
-    def counts(self, stats: Counter[str]) -> dict[str, int]:
-        return {self.counter: stats[self.counter]} if self.counter else {}
 
 
 class Abandoned(Exception):
@@ -47,6 +36,7 @@ class HittingSets:
         self.oll, self.helper, self.relaxations = oll, helper, relaxations
         self.task, self.bounds, self.covers, self.oracle = oll.task, oll.bounds, oll.covers, oll.oracle
         self.objective, self.weights = oll.objective, oll.objective.weights
+        self.tally = Tally(helper)
         self.finder = CoreFinder(self.task, self.covers)
         self.uses_oracle = False  # if so, it must go on before anyone else does
         self.latest = self.bounds.model  # the last model that it has seen
@@ -86,7 +76,6 @@ class HittingSets:
 
     def optimize(self, softs: list[int], lower: int) -> Steps[tuple[int, list[int]]]:
         """A cover's bound, and soft literals of at most that weight whose falsity satisfies its relaxation."""
-        stats, before = self.task.stats, self.task.stats.copy()
         parts = yield from self.relaxations.parts(softs)
         proved, hitting_set = 0, []
         for part in parts:
@@ -100,8 +89,8 @@ class HittingSets:
             if self.bounds.closed:
                 break
         self.raise_floor(softs[0], proved)
-        stats["covers_delegated"] += 1
-        self.oll.trace(self.covers.owner[softs[0]], self.helper.name, **self.helper.counts(stats - before))
+        self.task.stats["covers_delegated"] += 1
+        self.oll.trace(self.covers.owner[softs[0]], self.helper.name, **self.tally.take())
         return max(lower, proved), hitting_set
 
     def solve(self, part: Part, proved: int, enough: int) -> Steps[Solution]:
@@ -116,7 +105,7 @@ class HittingSets:
             bounds.offer(self.projection(part, self.latest))
         bounds.lower = bounds.floor = enough
         if not bounds.closed:
-            with closing(self.helper.engine(task)) as steps:
+            with closing(self.tally.engine(task)) as steps:
                 for _ in steps:
                     if bounds.closed:
                         break

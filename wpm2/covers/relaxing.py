@@ -4,7 +4,8 @@ from ..problem import Steps
 from ..runtime.task import Task
 from ..runtime.turns import Runner
 from .cover import Cover, Covers
-from .hitting import Helper, HittingSets
+from .helper import Helper
+from .hitting import HittingSets
 from .memory import Fact, Memory
 from .oll import Oll
 from .relaxation import Relaxations
@@ -25,7 +26,7 @@ class Relaxing(Oll):
         self.facts: list[Fact] = []  # that the relaxations have yet to learn
         self.hitting_sets: HittingSets | None = None
         self.runner: Runner | None = None
-        self.start = task.budget.work
+        self.start = task.budget.own
 
     def split(self, fact: Fact) -> Cover:
         self.facts.append(fact)
@@ -45,7 +46,7 @@ class Relaxing(Oll):
 
     def take_turn(self) -> Steps[None]:
         spent = self.runner.work if self.runner else 0
-        turn = self.allowance(spent, self.task.budget.work - self.start - spent) - spent
+        turn = self.allowance(spent, self.task.budget.own - self.start - spent) - spent
         if turn <= 0:
             return
         self.report()

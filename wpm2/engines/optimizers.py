@@ -3,7 +3,7 @@
 from ..covers.choice import RelaxationChoice, SubformulaChoice
 from ..covers.cover import Covers
 from ..covers.delegation import Delegation
-from ..covers.hitting import Helper
+from ..covers.helper import Helper
 from ..covers.memory import Memory
 from ..covers.oll import Oll
 from ..covers.optimizer import Optimizer
