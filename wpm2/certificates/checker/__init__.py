@@ -1,0 +1,1 @@
+"""The checker. It knows the formula and its readers, and nothing of the solver."""

@@ -1,0 +1,151 @@
+"""The steps of a certificate. docs/certificates.md gives their syntax, and the argument in full.
+
+Take any model that costs less than `ceiling`, and give each new variable the value that its step defines.
+If the claims so far hold, it satisfies every clause so far, and costs at least `lower` plus its false terms' weights.
+"""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from itertools import product
+from math import inf, prod
+
+from ...errors import InputError
+from .refutation import Kind, Refutation
+from .translation import Translation
+
+LONGEST_PARITY = 6  # literals; it takes 2 ** (n - 1) claims
+
+Parity = tuple[frozenset[int], bool]  # some variables, and whether an odd number of them is true
+
+
+@dataclass(slots=True)
+class Node:
+    """Of a totalizer. outputs[i] is true if more than i of its leaves are, and a leaf is its own output."""
+
+    size: int
+    children: tuple["Node", ...] = ()
+    outputs: list[int] = field(default_factory=list)
+    weight: int = 0  # that cores have put on each true leaf beyond the first
+
+    def leaves(self) -> list[int]:
+        nodes = [self]
+        for node in nodes:
+            nodes += node.children
+        return [node.outputs[0] for node in nodes if not node.children]
+
+
+class Rules:
+    def __init__(self, problem: Translation) -> None:
+        self.clauses = Refutation(problem.variables)
+        self.clauses.load(problem.hard.literals)
+        self.lower, self.ceiling, self.refuted = 0, inf, False
+        self.weights = Counter[int]()
+        self.nodes: list[Node] = []
+        self.parities: list[Parity] = []
+        for weight, clause in zip(problem.weights, problem.soft, strict=True):
+            if not clause:
+                self.lower += weight
+            elif len(clause) == 1:
+                self.weights[clause[0]] += weight
+            elif weight:
+                self.weights[self.disjunction(self.clauses.variables + 1, clause)] = weight
+        for term in [term for term in self.weights if term > 0 and -term in self.weights]:
+            paid = min(self.weights[term], self.weights[-term])
+            self.spend([term, -term], paid)
+            self.lower += paid
+
+    def node(self, left: Node, right: Node) -> None:
+        if left.size + right.size > self.clauses.variables:
+            raise InputError("the node has more leaves than there are variables")
+        self.nodes.append(Node(left.size + right.size, (left, right)))
+
+    def output(self, node: Node, variable: int, splits: list[int]) -> None:
+        """A node's next output follows from `split` true leaves on the left, and the others on the right."""
+        if len(node.outputs) == node.size:
+            raise InputError("the node has all its outputs already")
+        node.outputs.append(self.define(variable))
+        count, (left, right) = len(node.outputs), node.children
+        for split in splits:
+            if not (0 <= split <= len(left.outputs) and 0 <= count - split <= len(right.outputs)):
+                raise InputError(f"the node's children lack the outputs for {split} and {count - split}")
+            premises = [child.outputs[n - 1] for child, n in ((left, split), (right, count - split)) if n]
+            self.clauses.add(Kind.AXIOM, [*(-premise for premise in premises), variable])
+        if count > 1:
+            self.weights[-variable] += node.weight
+
+    def core(self, weight: int, node: Node, terms: list[int]) -> None:
+        """One of the terms is false, so the number of false ones is 1 plus the node's other true outputs."""
+        negations = [-term for term in terms]
+        if node.size != len(terms) or sorted(node.leaves()) != sorted(negations):
+            raise InputError("the node does not count the false terms of this core")
+        self.clauses.add(Kind.CLAIM, negations)
+        self.spend(terms, weight)
+        self.lower += weight
+        node.weight += weight
+        for output in node.outputs[1:]:
+            self.weights[-output] += weight
+
+    def group(self, weight: int, variable: int, terms: list[int]) -> None:
+        """At most one of the terms is true, so all but one are false, and that one too unless `variable` is true."""
+        self.clauses.add(Kind.EXCLUSION, terms)
+        self.spend(terms, weight)
+        self.lower += weight * (len(terms) - 1)
+        self.weights[self.disjunction(variable, terms)] += weight
+
+    def harden(self, term: int) -> None:
+        self.clauses.add(Kind.AXIOM, [term])
+        self.ceiling = min(self.ceiling, self.lower + self.weights[term])
+
+    def parity(self, literals: list[int]) -> None:
+        """An odd number of the literals is true: no even number is."""
+        if not 0 < len(literals) <= LONGEST_PARITY:
+            raise InputError(f"a parity must have from 1 to {LONGEST_PARITY} literals")
+        for signs in product((1, -1), repeat=len(literals)):
+            if prod(signs) > 0:
+                self.clauses.add(Kind.CLAIM, [sign * literal for sign, literal in zip(signs, literals, strict=True)])
+        self.parities.append(_parity_of(literals))
+
+    def sum(self, parities: list[Parity], literals: list[int]) -> None:
+        """The parities add up to "an odd number of the literals is true", so at least one is."""
+        variables, odd = set[int](), False
+        for others, other_odd in parities:
+            variables ^= others
+            odd ^= other_odd
+        if (variables, odd) != _parity_of(literals):
+            raise InputError("the parities do not add up to this clause")
+        self.clauses.add(Kind.AXIOM, literals)
+
+    def contradiction(self) -> None:
+        self.clauses.add(Kind.CLAIM, [])
+        self.refuted = True
+
+    def bound(self, cost: int) -> None:
+        if cost > self.ceiling:
+            raise InputError("a term was hardened that a model below this bound may leave false")
+        if cost > self.lower and not self.refuted:
+            raise InputError("the steps so far do not add up to this bound")
+
+    def define(self, variable: int) -> int:
+        if variable != self.clauses.new_variable():
+            raise InputError(f"the next new variable is {self.clauses.variables}, not {variable}")
+        return variable
+
+    def disjunction(self, variable: int, literals: list[int]) -> int:
+        """Defines a variable as true if one of the literals is."""
+        if any(abs(literal) >= variable for literal in literals):
+            raise InputError("a variable must be defined by earlier ones")
+        self.clauses.add(Kind.AXIOM, [-self.define(variable), *literals])
+        return variable
+
+    def spend(self, terms: list[int], weight: int) -> None:
+        for term in terms:
+            if not 0 <= weight <= self.weights[term]:
+                raise InputError(f"the term {term} does not have that much weight left")
+            self.weights[term] -= weight
+
+
+def _parity_of(literals: list[int]) -> Parity:
+    variables = frozenset(map(abs, literals))
+    if len(variables) != len(literals):
+        raise InputError("a parity has a variable twice")
+    return variables, sum(literal < 0 for literal in literals) % 2 == 0

@@ -1,0 +1,187 @@
+"""Any formula as clauses with positive whole weights, over dense variables.
+
+Each new variable has a meaning, which a comment gives. With those values, every model of the formula
+satisfies the hard clauses here and has the same cost. So a lower bound for these clauses holds for the formula.
+"""
+
+from collections import deque
+from fractions import Fraction
+from functools import cached_property
+from itertools import combinations, product
+from math import ceil, prod
+
+from ...formula.clauses import Clauses
+from ...formula.data import Constraint, FormulaData, common_unit
+from ...formula.pace import Spend, paced, unlimited
+from ...formula.variables import used_variables
+from ...formula.weights import Weight, simplest
+
+Clause = list[int]
+Addends = list[tuple[int, int]]  # positive weights, each with its literal
+
+UNARY_CLAUSES_PER_ADDEND = 300  # beyond this, a sum is encoded in binary, which is small but propagates little
+PER_LITERAL, PER_WEIGHT, PER_CLAUSE = 0.05, 0.2, 2  # units of work
+
+
+class Translation:
+    """A model of the formula costs `offset + unit * cost`, where the latter is less than `too_costly`."""
+
+    def __init__(self, formula: FormulaData, spend: Spend = unlimited) -> None:
+        assert not formula.per_unit and not formula.removable, "no file has these"
+        self.spend = spend
+        spend(PER_LITERAL * (len(formula.hard.literals) + len(formula.soft.literals)))
+        self.originals = sorted(used_variables(formula))  # of the variables 1, 2, ...
+        self.variables = len(self.originals)
+        self.products: dict[tuple[int, ...], int] = {}
+        self.hard, self.soft = self.renumbered(formula.hard), self.renumbered(formula.soft)
+        for constraint in formula.constraints:
+            for clause in self.clauses_of(constraint):
+                self.require(clause)
+
+        weights = [0 if weight < 0 or i in formula.groups else weight for i, weight in enumerate(formula.weights)]
+        for index, weight in enumerate(paced(formula.weights, spend, PER_WEIGHT)):
+            if weight != weights[index]:
+                members = formula.groups.get(index)
+                self.soft.append(self.all_hold(members or []) if weight > 0 else self.fails(index, members))
+                weights.append(max(weight, -weight))
+        self.offset = sum([weight for weight in formula.weights if weight < 0])
+        self.unit = common_unit(paced(weights, spend, PER_WEIGHT))
+        self.weights = [weight // self.unit for weight in paced(weights, spend, PER_WEIGHT)]
+        self.too_costly = sum(self.weights) + 1
+        if formula.top is not None:
+            self.too_costly = min(self.too_costly, ceil(Fraction(formula.top - self.offset) / self.unit))
+
+    def formula_cost(self, cost: int) -> Weight:
+        return simplest(self.offset + self.unit * cost)
+
+    @cached_property
+    def numbers(self) -> dict[int, int]:
+        """For each literal of the formula, the one here."""
+        return {sign * old: sign * new for new, old in enumerate(self.originals, 1) for sign in (1, -1)}
+
+    def renumbered(self, clauses: Clauses) -> Clauses:
+        if max(self.originals, default=0) == len(self.originals):
+            return clauses.copy()
+        return Clauses(map(self.numbers.__getitem__, clause) for clause in paced(clauses, self.spend, PER_CLAUSE))
+
+    def fresh(self) -> int:
+        self.variables += 1
+        return self.variables
+
+    def require(self, clause: Clause) -> None:
+        self.spend(PER_CLAUSE)
+        self.hard.append(clause)
+
+    # Each of the following returns clauses that are true exactly if its argument is.
+
+    def all_hold(self, constraints: list[Constraint]) -> Clause:
+        return self.conjunction([clause for constraint in constraints for clause in self.clauses_of(constraint)])
+
+    def fails(self, index: int, members: list[Constraint] | None) -> Clause:
+        """A negative weight is a constant, less what is paid where the soft clause or group holds."""
+        if members is None:
+            return self.conjunction([[-literal] for literal in self.soft[index]])
+        return [literal for member in members for literal in self.conjunction(self.clauses_of(member, negated=True))]
+
+    def conjunction(self, clauses: list[Clause]) -> Clause:
+        if len(clauses) == 1:
+            return clauses[0]
+        name = self.fresh()  # all the clauses are true
+        for clause in clauses:
+            self.require([-name, *clause])
+        return [name]
+
+    def clauses_of(self, constraint: Constraint, negated: bool = False) -> list[Clause]:
+        grain, relation = constraint.grain(), constraint.relation
+        terms = [(c // grain, self.product(factors)) for c, factors in paced(constraint.terms, self.spend, PER_CLAUSE)]
+        opposite, bound = [(-c, literal) for c, literal in terms], constraint.bound // grain
+        if relation in (">=", "<="):
+            if relation == ">=":
+                terms, opposite, bound = opposite, terms, -bound
+            return [self.at_most(opposite, -bound - 1) if negated else self.at_most(terms, bound)]
+        if relation == ("!=" if negated else "="):
+            return [self.at_most(terms, bound), self.at_most(opposite, -bound)]
+        return [self.at_most(terms, bound - 1) + self.at_most(opposite, -bound - 1)]
+
+    def product(self, factors: tuple[int, ...]) -> int:
+        if len(factors) == 1:
+            return self.numbers[factors[0]]
+        if factors not in self.products:
+            name = self.products[factors] = self.fresh()  # all the factors are true
+            self.require([name, *(-self.numbers[factor] for factor in factors)])
+            for factor in factors:
+                self.require([-name, self.numbers[factor]])
+        return self.products[factors]
+
+    def at_most(self, terms: list[tuple[int, int]], bound: int) -> Clause:
+        bound -= sum(c for c, _ in terms if c < 0)  # c * x = c - c * not x
+        addends = sorted((min(abs(c), bound + 1), literal if c > 0 else -literal) for c, literal in terms if c)
+        excess = sum(weight for weight, _ in addends) - bound
+        if bound < 0:
+            return []
+        if excess <= 0:
+            return self.conjunction([])
+        if addends[0][0] >= excess:
+            return [-literal for _, literal in addends]
+        if self.unary_sums(addends, bound + 1):
+            return [-self.in_unary(addends, bound + 1, 0)[bound + 1]]
+        return self.conjunction(self.compared(self.in_binary(addends), bound))
+
+    # Sums.
+
+    def unary_sums(self, addends: Addends, cap: int) -> set[int] | None:
+        """The sums that can occur, or None if in_unary() would take too many clauses."""
+        if len(addends) == 1:
+            return {0, addends[0][0]}
+        left = self.unary_sums(addends[: len(addends) // 2], cap)
+        right = left and self.unary_sums(addends[len(addends) // 2 :], cap)
+        if not left or not right or len(left) * len(right) > UNARY_CLAUSES_PER_ADDEND * len(addends):
+            return None
+        self.spend(PER_WEIGHT * len(left) * len(right))
+        return {min(a + b, cap) for a in left for b in right}
+
+    def in_unary(self, addends: Addends, cap: int, elsewhere: int) -> dict[int, int]:
+        """The generalized totalizer. It leaves out the sums that stay below `cap` with all that is elsewhere."""
+        if len(addends) == 1:
+            return dict(addends)
+        first, second = addends[: len(addends) // 2], addends[len(addends) // 2 :]
+        left = self.in_unary(first, cap, elsewhere + sum(weight for weight, _ in second))
+        right = self.in_unary(second, cap, elsewhere + sum(weight for weight, _ in first))
+        outputs: dict[int, int] = {}
+        for (a, x), (b, y) in product([(0, 0), *left.items()], [(0, 0), *right.items()]):
+            total = min(a + b, cap)
+            if total and total + elsewhere >= cap:
+                if total not in outputs:
+                    outputs[total] = self.fresh()  # the addends sum to `total` or more
+                self.require([literal for literal in (-x, -y, outputs[total]) if literal])
+        return outputs
+
+    def in_binary(self, addends: Addends) -> list[int]:
+        """The bits of the sum, lowest first, from adders. A 0 stands for a bit that is always false."""
+        bits, carries = list[int](), list[int]()
+        while carries or addends[-1][0] >> len(bits):
+            column = deque([literal for weight, literal in addends if weight >> len(bits) & 1] + carries)
+            carries = []
+            while len(column) > 1:
+                inputs = [column.popleft() for _ in range(min(3, len(column)))]
+                odd, carry = self.fresh(), self.fresh()  # an odd number of the inputs is true; two or more are
+                for signs in product((1, -1), repeat=len(inputs)):
+                    self.require([*(sign * x for sign, x in zip(signs, inputs, strict=True)), -prod(signs) * odd])
+                for x, y in combinations(inputs, 2):
+                    self.require([-x, -y, carry])
+                for all_but_one in combinations(inputs, len(inputs) - 1):
+                    self.require([*all_but_one, -carry])
+                column.append(odd)
+                carries.append(carry)
+            bits.append(column[0] if column else 0)
+        return bits
+
+    def compared(self, bits: list[int], bound: int) -> list[Clause]:
+        """A number exceeds the bound if it has a bit that the bound lacks, and all of the bound's higher ones."""
+        clauses = []
+        for place, bit in enumerate(bits):
+            higher = [bits[i] for i in range(place + 1, bound.bit_length()) if bound >> i & 1]
+            if bit and not bound >> place & 1 and all(higher):
+                clauses.append([-literal for literal in (bit, *higher)])
+                self.spend(len(bits))
+        return clauses
