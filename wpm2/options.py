@@ -82,6 +82,8 @@ class Options:
             raise UsageError(f"trace must be a path or a function, not {quoted(self.trace)}")
         if not isinstance(self.certificate, str | os.PathLike | None):
             raise UsageError(f"certificate must be a path, not {quoted(self.certificate)}")
+        if self.certificate is not None:
+            self._choose_what_can_be_certified()
         self._check_together()
 
     def _check_number(self, name: str, kind: type, least: float) -> None:
@@ -94,6 +96,17 @@ class Options:
                 what += f" of at least {least}"
             raise UsageError(f"{name} must be {what}, not {quoted(value)}")
         object.__setattr__(self, name, float(value) if kind is numbers.Real else int(value))  # type: ignore[call-overload, arg-type]
+
+    def _choose_what_can_be_certified(self) -> None:
+        if not os.fspath(self.certificate):
+            raise UsageError("certificate must be a path, not an empty string")
+        for name, value in {"engine": "wpm2", "cover_optimizer": "cores", "oracle": "cdcl"}.items():
+            if getattr(self, name) not in ("auto", value):
+                raise UsageError(f"{name} {getattr(self, name)} cannot be certified; only {value} can")
+            object.__setattr__(self, name, value)
+        for name in ("variant", "as_published", "trust_mip", "scheduler", "bnb"):
+            if getattr(self, name):
+                raise UsageError(f"a run with {name} cannot be certified")
 
     def _check_together(self) -> None:
         for_wpm2 = [name for name in ("variant", "cover_optimizer", "oracle") if getattr(self, name) not in _UNSET]

@@ -7,7 +7,7 @@ from libc.stdlib cimport abs
 
 from ..memory cimport Memory, Vector, inner, outer, push
 from .activity cimport Activity
-from .core cimport HEADER, NONE, SIZE, Core
+from .core cimport DELETION, HEADER, NONE, SIZE, Core, log_lemma
 from .database cimport Database
 from .elimination cimport Elimination, extend
 from .learning cimport Learning
@@ -28,6 +28,25 @@ cdef enum:
     PER_DECISION = 10
     PER_LITERAL = 4
     PER_ELIMINATION_TICK = 3
+    LONGEST_WORD = 12  # characters of a literal in a proof, with its sign and a space
+
+
+cdef char* write_word(char* end, int word) noexcept:
+    """Appends a literal, the 0 that ends a line, or the mark of a deletion."""
+    cdef int i, digits = 1, rest = abs(word)
+    if word == DELETION:
+        end[0], end[1] = b"d", b" "
+        return end + 2
+    if word < 0:
+        end[0] = b"-"
+        end += 1
+    while rest >= 10:
+        digits, rest = digits + 1, rest // 10
+    rest = abs(word)
+    for i in range(digits - 1, -1, -1):
+        end[i], rest = ord("0") + rest % 10, rest // 10
+    end[digits] = ord(" ") if word else ord("\n")
+    return end + digits + 1
 
 
 cdef class Incremental:
@@ -143,6 +162,21 @@ cdef class Incremental:
     def failed_assumptions(self):
         return [outer(self.failed.data[i]) for i in range(self.failed.size)]
 
+    def start_proof(self):
+        """From now on it logs its lemmas and cores, and the clauses that it deletes."""
+        self.core.proof = self.core.memory.vectors(1)
+
+    def take_proof(self):
+        """What was logged since the last call, as DRAT text."""
+        cdef Vector* proof = self.core.proof
+        cdef bytearray text = bytearray(LONGEST_WORD * <Py_ssize_t>proof.size)
+        cdef char* start = text
+        cdef char* end = start
+        for i in range(proof.size):
+            end = write_word(end, proof.data[i])
+        proof.size = 0
+        return start[:end - start]
+
     def root(self):
         """Returns to level 0."""
         self.activity.backtrack(0)
@@ -225,6 +259,7 @@ cdef class Incremental:
             if not 0 < level <= self.assumptions.size:
                 return self.learn(clause + HEADER, clause[SIZE])
             self.blame(clause + HEADER, clause[SIZE])
+            log_lemma(self.core, self.core.scratch.data, self.core.scratch.size)
             self.activity.backtrack(level - 1)
             return UNSATISFIABLE
         if level < self.assumptions.size:
@@ -243,6 +278,8 @@ cdef class Incremental:
         if self.core.value[assumption] < 0:
             self.blame(&assumption, 1)
             push(self.failed, assumption)
+            push(self.core.scratch, assumption ^ 1)
+            log_lemma(self.core, self.core.scratch.data, self.core.scratch.size)
             return UNSATISFIABLE
         if self.core.value[assumption] > 0:
             return push(self.core.levels, self.core.size)  # an empty level keeps the numbers in step

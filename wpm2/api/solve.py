@@ -1,6 +1,7 @@
 """solve(), and the sources that it takes."""
 
 import os
+from collections.abc import Callable
 from typing import Any
 
 from ..errors import InputError, quoted
@@ -20,11 +21,21 @@ def solve(formula: Any, **options: Any) -> Result:
     chosen = Options.of(options)
     budget = Budget(chosen.time_limit, chosen.work_limit)
     try:
-        run = Run(Normalizer(as_formula(formula, budget)), chosen, budget)
+        run = run_for(as_formula(formula, budget), chosen, budget)
     except LimitReached:
         return Result(status=Status.UNKNOWN, warnings=["the time was up before the file was read"])
     run.search(driver_for(chosen))
     return maximized(run.result()) if run.formula.maximizes else run.result()
+
+
+def run_for(
+    formula: FormulaData, options: Options, budget: Budget, on_model: Callable[[Result], object] | None = None
+) -> Run:
+    if options.certificate:
+        from .certified import CertifiedRun
+
+        return CertifiedRun(formula, options, budget, on_model)
+    return Run(Normalizer(formula), options, budget, on_model)
 
 
 def as_formula(source: Any, budget: Budget | None = None) -> FormulaData:

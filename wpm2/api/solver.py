@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any, Self
 
-from ..errors import InputError, quoted
+from ..errors import InputError, UsageError, quoted
 from ..formula.clauses import as_clause
 from ..formula.data import FormulaData
 from ..formula.result import Result, Status
@@ -26,7 +26,7 @@ class Solver(Model):
     """Keeps its cores and learnt clauses between solves. Only interrupt() may be called during one."""
 
     def __init__(self, formula: Any = None, **options: Any) -> None:
-        self._options = Options.of(options)
+        self._options = _without_certificate(Options.of(options))
         check(self._options)
         super().__init__(FormulaData() if formula is None else as_formula(formula).copy())
         if self._formula.maximizes:
@@ -248,7 +248,7 @@ class Solver(Model):
     def _options_with(self, time_limit: float | None, changes: dict[str, Any]) -> Options:
         if time_limit is not None:
             changes = changes | {"time_limit": time_limit}
-        return Options.of(vars(self._options) | changes) if changes else self._options
+        return _without_certificate(Options.of(vars(self._options) | changes)) if changes else self._options
 
     def _current_session(self) -> Session:
         if self._session is None or self._session.spent():
@@ -260,3 +260,9 @@ def _worth_varying(variables: range, used: list[int]) -> list[int]:
     taken = set(used)
     unused = islice((variable for variable in variables if variable not in taken), MOST_UNUSED)
     return sorted([*(variable for variable in used if variable in variables), *unused])
+
+
+def _without_certificate(options: Options) -> Options:
+    if options.certificate:
+        raise UsageError("a Solver cannot be certified; write() its formula, and pass that file to wpm2.solve()")
+    return options

@@ -5,13 +5,14 @@ import os
 
 from .. import __version__
 from ..api.run import Run, driver_for
+from ..api.solve import run_for
+from ..errors import UsageError
 from ..formats import read_text, sniffed
 from ..formats.evaluation import model_line
 from ..formula.data import FormulaData
 from ..formula.result import Result, Status, values_of
 from ..portfolio.plan import check
 from ..problem import Steps
-from ..problem.normalize import Normalizer
 from ..runtime.budget import Budget, LimitReached
 from ..runtime.task import Task
 from .cores import cores
@@ -59,11 +60,13 @@ def main(arguments: list[str]) -> int:
         if isinstance(content, bytes):
             from .solve_smt import solve_smt
 
+            if options.certificate:
+                raise UsageError("an SMT-LIB script cannot be certified")
             watchdog.stand_down()
             return solve_smt(content, flags.file, options, budget, report)
         warn(flags.file, content.warnings)
         report.maximizes = content.maximizes
-        result = _search(Run(Normalizer(content), options, budget, report.improved), report, watchdog)
+        result = _search(run_for(content, options, budget, report.improved), report, watchdog)
     result.warnings.extend(watchdog.warnings)
     names = {"names": content.names} if content.names else {}
     lines = model_line(content, values_of(result), flags.model_format)

@@ -1,40 +1,100 @@
 """wpm2 verify FILE OUTPUT."""
 
-from ..api.solve import solve
+import argparse
+
 from ..errors import InputError, UsageError
 from ..formats.evaluation import check, read_answer
-from ..formats.streams import text_chunks
+from ..formats.streams import lines_of, text_chunks
+from ..formula.data import FormulaData
 from ..formula.result import Status
-from ..formula.weights import format_weight
+from ..formula.weights import Weight, format_weight
+from ..runtime.budget import Budget, LimitReached
 from .flags import Parser
-from .source import formula_at, reading
+from .source import formula_at, label, reading
+from .watchdog import Watchdog
+
+RETRY_SECONDS = 2
+PROOFS = {Status.OPTIMUM: "optimality", Status.UNSATISFIABLE: "unsatisfiability"}
 
 
 def main(arguments: list[str]) -> int:
-    parser = Parser(prog="wpm2 verify", description="Checks any solver's answer. Exits with 0 if it holds.")
-    parser.add_argument("file", metavar="FILE")
-    parser.add_argument("output", metavar="OUTPUT", help="what the solver printed; - for standard input")
-    parser.add_argument(
-        "--time-limit",
-        type=float,
-        default=2,
-        metavar="SECONDS",
-        help="for testing a claimed proof (default: 2)",
-    )
-    flags = parser.parse_args(arguments)
-    if flags.file == flags.output == "-":
-        raise UsageError("only one of FILE and OUTPUT can be standard input")
+    flags = _flags(arguments)
     formula = formula_at(flags.file)
     with reading(flags.output) as stream:
         answer = read_answer(text_chunks(stream, lambda _: None))
         cost = check(formula, answer)
-    findings = [] if cost is None else [f"the model satisfies the hard constraints and costs {format_weight(cost)}"]
-    if answer.status in (Status.OPTIMUM, Status.UNSATISFIABLE):
-        claim = "optimality" if cost is not None else "unsatisfiability"
-        own = solve(formula, time_limit=flags.time_limit, no_mip=True)
-        if own.cost is not None and (cost is None or own.cost < cost):
-            raise InputError(f"{claim} is claimed, but a model costs {format_weight(own.cost)}", source=flags.output)
-        confirmed = own.status is answer.status or (cost is not None and own.lower_bound == cost)
-        findings.append(f"{claim} is confirmed" if confirmed else f"{claim} was neither confirmed nor refuted")
+    findings = []
+    if cost is not None:
+        worth = "has the value" if formula.maximizes else "costs"
+        findings.append(f"the model satisfies the hard constraints and {worth} {format_weight(formula.stated(cost))}")
+    if flags.certificate is not None:
+        findings.append(_judged(formula, answer.status, cost, _certified_bound(formula, flags), flags.certificate))
+    elif answer.status in PROOFS:
+        findings.append(_solved_again(formula, answer.status, cost, flags))
     print("; ".join(findings) or "the answer claims nothing")
     return 0
+
+
+def _flags(arguments: list[str]) -> argparse.Namespace:
+    parser = Parser(prog="wpm2 verify", description="Checks any solver's answer. Exits with 0 if it holds.")
+    parser.add_argument("file", metavar="FILE")
+    parser.add_argument("output", metavar="OUTPUT", help="what the solver printed; - for standard input")
+    parser.add_argument("--certificate", metavar="FILE", help="check this proof, instead of solving again")
+    parser.add_argument("--export", metavar="FOLDER", help="write its refutation.cnf and refutation.drat there")
+    parser.add_argument(
+        "--time-limit",
+        type=float,
+        metavar="SECONDS",
+        help=f"for testing a claimed proof (default: {RETRY_SECONDS}, and none with a certificate)",
+    )
+    flags = parser.parse_args(arguments)
+    if [flags.file, flags.output, flags.certificate].count("-") > 1:
+        raise UsageError("only one of the files can be standard input")
+    if flags.export is not None and flags.certificate is None:
+        raise UsageError("--export needs --certificate")
+    if flags.time_limit is not None and not flags.time_limit >= 0:
+        raise UsageError(f"time_limit must be a number of at least 0, not {flags.time_limit}")
+    return flags
+
+
+def _certified_bound(formula: FormulaData, flags: argparse.Namespace) -> Weight | None:
+    from ..certificates.checker.reading import verify
+    from ..certificates.export import export
+
+    try:
+        with Watchdog(Budget(flags.time_limit), None) as watchdog, watchdog.breaking_in():
+            with reading(flags.certificate) as stream:
+                verdict = verify(formula, lines_of(text_chunks(stream, lambda _: None)))
+            if flags.export is not None:
+                export(verdict.clauses, flags.export)
+    except LimitReached:
+        raise InputError("stopped before the check was complete", source=label(flags.certificate)) from None
+    return verdict.lower_bound
+
+
+def _judged(formula: FormulaData, status: Status, cost: Weight | None, bound: Weight | None, path: str) -> str:
+    if bound is None:
+        proved = "there is no model"
+    elif formula.maximizes:
+        proved = f"no model has a value above {format_weight(-bound)}"
+    else:
+        proved = f"no model costs less than {format_weight(bound)}"
+    if cost is not None and (bound is None or cost < bound):
+        raise InputError(f"the model contradicts the proof that {proved}; the checker is at fault", source=label(path))
+    if status not in PROOFS:
+        return f"the certificate proves that {proved}"
+    if bound != cost:
+        cause = f"{PROOFS[status]} is claimed, but the certificate only proves that {proved}"
+        raise InputError(cause, source=label(path))
+    return f"the certificate proves {PROOFS[status]}"
+
+
+def _solved_again(formula: FormulaData, status: Status, cost: Weight | None, flags: argparse.Namespace) -> str:
+    from ..api.solve import solve
+
+    claim = PROOFS[status]
+    own = solve(formula, time_limit=RETRY_SECONDS if flags.time_limit is None else flags.time_limit, no_mip=True)
+    if own.cost is not None and (cost is None or formula.stated(own.cost) < cost):
+        raise InputError(f"{claim} is claimed, but a model costs {format_weight(own.cost)}", source=flags.output)
+    confirmed = own.status is status or (cost is not None and not formula.maximizes and own.lower_bound == cost)
+    return f"{claim} is confirmed" if confirmed else f"{claim} was neither confirmed nor refuted"

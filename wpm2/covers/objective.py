@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from ..certificates.writer import Writer
 from ..oracles.base import Oracle
 from ..problem import Problem, Steps
 
@@ -14,6 +15,7 @@ class Objective:
 
     def __init__(self, oracle: Oracle) -> None:
         self.oracle = oracle
+        self.certificate: Writer | None = None  # it is told of every step that changes the objective
         self.literals: list[int] = []  # per soft clause; 0 for an empty one
         self.weights: dict[int, int] = {}  # never both signs of a variable
         self.offset = 0  # what every assignment pays
@@ -59,6 +61,8 @@ class Objective:
                 yield None
 
     def harden(self, literal: int) -> None:
+        if self.certificate:
+            self.certificate.step("harden", literal)
         self.oracle.add_clause(self.clause(literal) if literal in self._unsent else [literal])
         self._unsent.discard(literal)
 

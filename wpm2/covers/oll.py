@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from ..certificates.sums import ParitySums
 from ..encodings.totalizer import Totalizer
 from ..problem import Steps
 from ..runtime.task import Task
@@ -21,7 +22,7 @@ class Oll(Optimizer):
 
     def __init__(self, task: Task, covers: Covers, memory: Memory) -> None:
         super().__init__(task, covers)
-        self.memory = memory
+        self.memory, self.certificate = memory, covers.objective.certificate
         self.wasted = 0  # the work of exhaustion that raised no bound
 
     def prepare(self) -> Steps[None]:
@@ -46,9 +47,13 @@ class Oll(Optimizer):
         if not any(row & 1 for row in rows):
             return
         elimination = parity.Elimination(rows, budget)
+        if sums := self.certificate and ParitySums(self.certificate, terms, oracle.variables, budget):
+            yield from sums.learn((yield from parity.spelled_out(self.task.problem.hard, budget)))
         while (row := elimination.smallest_core()) is not None:
             indices = list(parity.members(row))
             core = [terms[index] for index in indices]
+            if sums:
+                yield from sums.prove(core)
             oracle.add_clause([-term for term in core])
             if not core:
                 return
@@ -82,13 +87,19 @@ class Oll(Optimizer):
             if lasting:
                 memory.disjunctions[terms] = some
             covers.add_term(cover, some, weight)
+            if self.certificate:
+                self.certificate.group(weight, terms, some)
         elif len(terms) > 1:
             totalizer = memory.totalizers.get(terms) or Totalizer([-term for term in terms])
             if lasting:
                 memory.totalizers[terms] = totalizer
             covers.delay(cover, partial(self.allow, totalizer, 1, weight))
+            if self.certificate:
+                self.certificate.core(weight, terms, totalizer)
         elif not fact.conditions:
             self.oracle.add_clause([-terms[0]])
+            if self.certificate:
+                self.certificate.core(weight, terms, None)
         self.task.budget.charge(10 + len(terms))
         self.trace(cover, "cores")
         return cover
@@ -97,8 +108,15 @@ class Oll(Optimizer):
         """Adds the term "at most `false` of the core's terms are false"."""
         if false < totalizer.size:
             term = -totalizer.at_least(self.oracle, false + 1)
+            if self.certificate:
+                self.certificate.outputs(totalizer)
             self.covers.add_term(cover, term, weight, partial(self.allow, totalizer, false + 1, weight))
         yield None
+
+    def report(self) -> None:
+        if self.certificate:
+            self.certificate.bound(min(self.covers.bound, self.bounds.upper))
+        super().report()
 
     def encode(self) -> Steps[None]:
         while self.covers.unencoded:

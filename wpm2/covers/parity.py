@@ -22,7 +22,7 @@ CLAUSES_PER_STEP = 5000
 def rows_over(terms: list[int], hard: Clauses, budget: Budget) -> Steps[list[int]]:
     """What the parities say of the terms alone. Bit i + 1 is "term i is false"; bit 0, that an odd number is."""
     budget.charge(len(hard) / 30)
-    parities = yield from _parities(suspects(hard), budget)
+    parities = yield from spelled_out(hard, budget)
     place = {abs(term): index for index, term in enumerate(terms)} if parities else {}
     left = yield from _eliminate(parities, place.__contains__, budget)
     if len(left) * len(terms) > MOST_BITS:
@@ -38,9 +38,10 @@ def rows_over(terms: list[int], hard: Clauses, budget: Budget) -> Steps[list[int
     return rows
 
 
-def _parities(clauses: Clauses, budget: Budget) -> Steps[list[set[int]]]:
+def spelled_out(hard: Clauses, budget: Budget) -> Steps[list[set[int]]]:
+    """The parities of which `hard` has every clause."""
     signs: dict[tuple[frozenset[int], int], set[frozenset[int]]] = {}
-    for count, clause in enumerate(clauses, 1):
+    for count, clause in enumerate(suspects(hard), 1):
         variables = frozenset(map(abs, clause))
         if len(variables) == len(clause):
             negated = frozenset([literal for literal in clause if literal < 0])

@@ -53,7 +53,9 @@ class Wpm2:
         self.variant = VARIANTS.get(task.options.variant or "")
         # What rests on the upper bound holds for this solve only, so an oracle that outlives it gets none of that.
         self.uses_upper = not self.variant and not self.oracle.incremental
-        self.exchange = Exchange(task, self.covers.objective) if self.uses_upper and optimizer.splits else None
+        self.certificate = self.covers.objective.certificate
+        listens = self.uses_upper and optimizer.splits and not self.certificate  # a lesson comes without a proof
+        self.exchange = Exchange(task, self.covers.objective) if listens else None
         self.finder = CoreFinder(task, self.covers, strategy)
         self.hardening = Hardening(task, self.covers, self.exchange)
         self.preferred: bytes | None = None
@@ -104,6 +106,9 @@ class Wpm2:
             return
         core = yield from self.finder.shrink(core)
         if not core.terms:
+            if self.certificate:
+                self.certificate.step("contradiction")
+                self.certificate.bound(self.bounds.upper)
             self.bounds.close("wpm2", self.covers.exact)
             return
         self.task.stats["cores"] += 1

@@ -1,6 +1,6 @@
 """The oracle on the bnb package's own clause learning: calls are cheap, keep their trail, and pause anywhere."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from bnb.cdcl.incremental import Incremental
 from bnb.cdcl.probing import Prober
@@ -28,6 +28,12 @@ class CdclOracle(EncodingOracle):
         self._sent = self._known = 0  # how much of `added`, and how many variables, the kernel has
         self._work = 0  # of the kernel, as far as it is charged
         self._simplify_at: float | None = None
+        self._write_proof: Callable[[bytes], object] | None = None
+
+    def log_proof(self, write: Callable[[bytes], object]) -> None:
+        """Passes on the lemmas and cores as DRAT text, after each step of the kernel."""
+        self.kernel.start_proof()
+        self._write_proof = write
 
     def model(self) -> bytes:
         return self.kernel.model().ljust(self.variables + 1, b"\0")
@@ -52,6 +58,8 @@ class CdclOracle(EncodingOracle):
         work = self.kernel.ticks // TICKS_PER_UNIT
         self.budget.work += work - self._work + CALL_WORK
         self._work, self.conflicts = work, self.kernel.conflicts
+        if self._write_proof:
+            self._write_proof(self.kernel.take_proof())
 
     def _add(self, clause: list[int]) -> None:
         """It is sent with the others before the next call."""

@@ -28,6 +28,10 @@ def check(options: Options) -> None:
 def search(task: Task, seat: int = 0, seats: int = 1, memory: Memory | None = None) -> Steps[None]:
     """The work of one process among `seats`."""
     engine, problem = task.options.engine, task.problem
+    if task.options.certificate:
+        from .certified import certified
+
+        return certified(task)
     if engine == "auto":
         return portfolio(task, memory) if seats == 1 else seat_of_portfolio(task, seat, seats)
     if engine == "mip":

@@ -114,6 +114,7 @@ class Rules:
         if (variables, odd) != _parity_of(literals):
             raise InputError("the parities do not add up to this clause")
         self.clauses.add(Kind.AXIOM, literals)
+        self.parities.append((frozenset(variables), odd))
 
     def contradiction(self) -> None:
         self.clauses.add(Kind.CLAIM, [])

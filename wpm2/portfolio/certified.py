@@ -1,0 +1,39 @@
+"""A certified search: WPM2 proves, and an improver with bounds of its own only supplies models."""
+
+from contextlib import closing
+from dataclasses import replace
+
+from ..certificates.writer import Writer
+from ..covers.memory import Memory
+from ..engines.wpm2 import wpm2
+from ..oracles.cdcl import CdclOracle
+from ..problem import Steps
+from ..runtime.task import Task
+from ..runtime.turns import Runner
+from . import policy
+
+PROVER_TURNS = 10  # for each turn of the improver
+
+
+def certified(task: Task) -> Steps[None]:
+    with closing(Writer(task.options.certificate, task.warn)) as writer:
+        oracle = CdclOracle()
+        oracle.log_proof(writer.lemmas)
+        memory = Memory(oracle)
+        memory.objective.certificate = writer
+        aside = task.subtask(task.problem, task.bounds.upper, replace(task.options, certificate=None))
+        aside.bounds.on_model = task.bounds.offer
+        with closing(Runner(task, wpm2(task, memory))) as prover, closing(Runner(aside, _improve(aside))) as improver:
+            yield from prover.turn(policy.head_start(task))
+            while not prover.ended:
+                yield from prover.turn(PROVER_TURNS * policy.TURN)
+                if task.bounds.model and task.bounds.upper < aside.bounds.upper:
+                    aside.bounds.offer(task.bounds.model)
+                if aside.bounds.model and not aside.bounds.closed:
+                    yield from improver.turn(policy.TURN)
+
+
+def _improve(task: Task) -> Steps[None]:
+    from ..engines.neighbourhood import neighbourhood_search  # most searches end before it is needed
+
+    yield from neighbourhood_search(task)
