@@ -31,7 +31,6 @@ class Translator(Normalizer):
         yield None
         for variable in translation.originals:
             self.numbering.literal(variable)
-        self.numbering.skip_to(translation.variables)
         self.unit, self.offset = translation.unit, translation.offset
         return Problem(translation.variables, translation.hard, translation.soft, translation.weights)
 

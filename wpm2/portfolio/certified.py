@@ -24,7 +24,7 @@ def certified(task: Task) -> Steps[None]:
         aside = task.subtask(task.problem, task.bounds.upper, replace(task.options, certificate=None))
         aside.bounds.on_model = task.bounds.offer
         with closing(Runner(task, wpm2(task, memory))) as prover, closing(Runner(aside, _improve(aside))) as improver:
-            yield from prover.turn(policy.head_start(task))
+            yield from prover.turn(policy.HEAD_START + task.problem.size)
             while not prover.ended:
                 yield from prover.turn(PROVER_TURNS * policy.TURN)
                 if task.bounds.model and task.bounds.upper < aside.bounds.upper:
