@@ -1,11 +1,11 @@
 """A certified search: WPM2 proves, and an improver with bounds of its own only supplies models."""
 
 from contextlib import closing
-from dataclasses import replace
 
 from ..certificates.writer import Writer
 from ..covers.memory import Memory
 from ..engines.wpm2 import wpm2
+from ..options import Options
 from ..oracles.cdcl import CdclOracle
 from ..problem import Steps
 from ..runtime.task import Task
@@ -21,7 +21,7 @@ def certified(task: Task) -> Steps[None]:
         oracle.log_proof(writer.lemmas)
         memory = Memory(oracle)
         memory.objective.certificate = writer
-        aside = task.subtask(task.problem, task.bounds.upper, replace(task.options, certificate=None))
+        aside = task.subtask(task.problem, task.bounds.upper, Options(seed=task.options.seed, no_mip=True))
         aside.bounds.on_model = task.bounds.offer
         with closing(Runner(task, wpm2(task, memory))) as prover, closing(Runner(aside, _improve(aside))) as improver:
             yield from prover.turn(policy.HEAD_START + task.problem.size)
