@@ -145,7 +145,7 @@ def test_mutations_end_both_ways():
 def propagation_refutes(clauses, true):
     true = set(true)
     while not any(-literal in true for literal in true):
-        rests = [{literal for literal in clause if -literal not in true} for clause in clauses if not true & set(clause)]
+        rests = [{lit for lit in clause if -lit not in true} for clause in clauses if not true & set(clause)]
         if not (short := [rest for rest in rests if len(rest) < 2]):
             return False
         if not short[0]:
@@ -177,7 +177,8 @@ def test_the_kernel_against_plain_propagation(seed):
             assert all(satisfies(true, [clause]) for true in assignments(n) if satisfies(true, axioms))
 
 
-WORDS = "node output core group harden parity sum contradiction bound end d #1 #2 #0 # - 0 0 1 1 -1 2 -2 3 4 5".split()
+STEPS = ["node", "output", "core", "group", "harden", "parity", "sum", "contradiction", "bound", "end", "d"]
+WORDS = ["#1", "#2", "#0", "#", "-", "0", "0", "1", "1", "-1", "2", "-2", "3", "4", "5", "end"]
 WORDS += ["2147483648", "-2147483648", "9" * 30, "9" * 20_000, "1e9", "\0", "\u0663", "\ufffd", "\t"]
 
 
@@ -186,7 +187,7 @@ def test_any_text_gets_a_verdict_or_a_clear_error(seed, noise):
     rng, text = random.Random(seed), noise.decode(errors="replace")
     tracemalloc.start()
     for _ in range(25):
-        line = " ".join([rng.choice(WORDS[:11]), *rng.choices(WORDS, k=rng.randint(0, 4))])
+        line = " ".join([rng.choice(STEPS), *rng.choices(WORDS, k=rng.randint(0, 4))])
         try:
             steps = [*CORE.split("; "), "parity 1 2 3", rng.choice((line, line, line, text, "1 " + text)), "end"]
             assert 0 <= proved(FORMULA, signed(FORMULA, steps)) <= 3

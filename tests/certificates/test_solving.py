@@ -47,7 +47,8 @@ def test_every_kind_of_step_is_written_and_accepted():
 def test_with_elimination_and_deleted_clauses(seed, monkeypatch):
     monkeypatch.setattr(cdcl, "SIMPLIFY_AFTER", 0)
     monkeypatch.setattr(cdcl, "SIMPLIFY_AFTER_PER_LITERAL", 0)
-    formula = FormulaData(*random_formula(random.Random(seed), 150, 400, 90, (3, 3, 3, 3, 2), against=0.5))
+    hard, _ = random_formula(random.Random(seed), 120, 400, 0, (3,))
+    formula = FormulaData(hard, [(1 + v % 5, [v]) for v in range(1, 51)])
     result, lines = certified(formula)
     assert any(line.startswith("d ") for line in lines)
     assert proved(formula, lines) == result.cost == wpm2.solve(formula, oracle="sat").cost

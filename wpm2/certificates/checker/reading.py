@@ -40,7 +40,8 @@ def fingerprint(formula: FormulaData) -> str:
     digest.update(" ".join(map(exact, formula.weights)).encode())
     for index, members in chain([(-1, formula.constraints)], formula.groups.items()):
         for terms, relation, bound in members:
-            digest.update(f"\n{index} {[(exact(c), factors) for c, factors in terms]} {relation} {exact(bound)}".encode())
+            written = [(exact(coefficient), factors) for coefficient, factors in terms]
+            digest.update(f"\n{index} {written} {relation} {exact(bound)}".encode())
     return digest.hexdigest()
 
 

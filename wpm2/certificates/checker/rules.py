@@ -111,10 +111,10 @@ class Rules:
         for others, other_odd in parities:
             variables ^= others
             odd ^= other_odd
-        if (variables, odd) != _parity_of(literals):
+        if (total := (frozenset(variables), odd)) != _parity_of(literals):
             raise InputError("the parities do not add up to this clause")
         self.clauses.add(Kind.AXIOM, literals)
-        self.parities.append((frozenset(variables), odd))
+        self.parities.append(total)
 
     def contradiction(self) -> None:
         self.clauses.add(Kind.CLAIM, [])
