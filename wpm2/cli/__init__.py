@@ -12,6 +12,7 @@ COMMANDS = ("verify", "convert", "race")
 
 def main(arguments: list[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # HiGHS brings numpy, whose idle threads spin
     sys.set_int_max_str_digits(0)  # the readers have limits of their own
     name = "solve"
     if arguments and arguments[0] in COMMANDS:

@@ -12,8 +12,10 @@ def new_oracle(problem: Problem | None, options: Options) -> Oracle:
     incremental, name = problem is None, options.oracle
     if name == "auto" and options.as_published:
         name = "z3-lia"
-    elif name == "auto" and (options.variant or (problem and suits_arithmetic(problem))):
+    elif name == "auto" and options.variant:
         name = "z3"
+    elif name == "auto" and options.engine != "auto" and problem and suits_arithmetic(problem):
+        name = "z3"  # in the default, the LP takes such constraints, and Z3's long checks would starve it
     if name in ("z3", "z3-lia"):
         from .arithmetic import z3_oracle
 

@@ -16,7 +16,7 @@ from ..runtime.turns import Runner
 TURN = 30_000  # long enough that refilling the caches is a small part of it
 ALONE = 10_000  # most small problems are over before a team could be set up
 HEAD_START = 250_000  # of WPM2 on one core, in which it proves most easy problems; and a unit for each literal
-LINEAR_HEAD_START = 20_000  # the encodings of linear constraints make WPM2 less likely to be the best
+SHORT_HEAD_START = 50_000  # where an LP is likely to be better; loading HiGHS takes twice as long
 
 ON_COURSE = 5  # WPM2 is, if at its recent pace it needs at most this many times its work so far
 DEFERENCE = 0.12  # the others then keep this part of their shares: together about a tenth of WPM2's
@@ -60,6 +60,10 @@ def _advised(task: Task) -> bool:
     return not task.options.no_mip
 
 
+def _suits_lp(task: Task) -> bool:
+    return _advised(task) and structure.suits_lp(task.problem)
+
+
 LEADER = Member("wpm2", Shares(0, 1, 1, 1), waits=False)
 PARTS = Member("parts", Shares(100_000, 1, 4, 1))  # it ends at once unless the problem falls apart
 MIP = Member("mip", Shares(600_000, 2, 6, 1), _trusted, waits=False)
@@ -68,7 +72,7 @@ MIP = Member("mip", Shares(600_000, 2, 6, 1), _trusted, waits=False)
 TEAMS = {
     # Few variables under many soft clauses. Cores overlap everywhere, and max-resolution is far ahead.
     "dense": (
-        Member("bnb", Shares(1_000_000, 12, 12, 3), waits=False),
+        Member("bnb", Shares(1_000_000, 12, 12, 8), waits=False),
         Member("wpm2", Shares(200_000, 1, 0.6, 0.3), waits=False),
         MIP,
         Member("bnb_cdcl", Shares(300_000, 0.6, 0.3, 0.2)),
@@ -79,7 +83,7 @@ TEAMS = {
     # The LP has these constraints as they are, and the others an encoding.
     "linear": (
         LEADER,
-        Member("lp", Shares(500_000, 2, 5, 1.5), _advised),
+        Member("lp", Shares(500_000, 4, 5, 2), _advised),
         MIP,
         Member("neighbourhood", Shares(200_000, 1.5, 1, 0.4), proves=False),
         Member("bnb_cdcl", Shares(200_000, 0.2, 0.5, 0.1)),
@@ -88,9 +92,10 @@ TEAMS = {
     # The objective names most variables, so that the bounds of an LP or a lookahead see much of the problem.
     "direct": (
         LEADER,
-        Member("lp", Shares(250_000, 4, 4, 0.7), _advised),
+        Member("lp", Shares(600_000, 60, 6, 2), _suits_lp),  # it ends by itself unless it pays
+        Member("lp", Shares(250_000, 1, 2, 0.7), lambda task: _advised(task) and not _suits_lp(task)),
         MIP,
-        Member("bnb_cdcl", Shares(300_000, 2, 2, 1)),
+        Member("bnb_cdcl", Shares(300_000, 2, 2, 1.5)),
         Member("bnb", Shares(100_000, 0.5, 6, 1.2), _packing),  # its tree shows no progress until it is nearly done
         Member("bnb", Shares(100_000, 0.5, 6, 0.02), lambda task: _small(task) and not _packing(task)),
         Member("local", Shares(50_000, 1, 0.3, 0.05), proves=False),
@@ -129,7 +134,7 @@ def kind_of(task: Task) -> str:
 
 
 def head_start(task: Task) -> int:
-    return LINEAR_HEAD_START if task.problem.linear else HEAD_START + task.problem.size
+    return SHORT_HEAD_START if task.problem.linear or _suits_lp(task) else HEAD_START + task.problem.size
 
 
 def share(member: Member, runner: Runner, leader: Runner | None) -> float:
@@ -146,13 +151,14 @@ def share(member: Member, runner: Runner, leader: Runner | None) -> float:
 
 
 def _ahead(runner: Runner) -> bool:
-    if runner.progress and runner.progress.expected < IN_SIGHT + IN_SIGHT_GROWTH * runner.work:
-        return True
-    return _holds_bound(runner)
+    """A tree is judged by the later half of its work: a lopsided one begins with a leap, and then stands still."""
+    half = runner.work // 2
+    left = (1 - runner.done.values[-1]) * half
+    return left < runner.done.gain_since(half) * (IN_SIGHT + IN_SIGHT_GROWTH * runner.work) or _holds_bound(runner)
 
 
 def _holds_bound(runner: Runner) -> bool:
-    return bool(runner.raised) and runner.raised[-1].lower == runner.task.bounds.lower
+    return 0 < runner.lower.values[-1] == runner.task.bounds.lower
 
 
 def _on_course(runner: Runner) -> bool:
@@ -160,4 +166,4 @@ def _on_course(runner: Runner) -> bool:
     bounds = runner.task.bounds
     if runner.ended or not _holds_bound(runner):
         return False
-    return bounds.upper - bounds.lower <= 2 * ON_COURSE * (bounds.lower - runner.lower_at(runner.work // 2))
+    return bounds.upper - bounds.lower <= 2 * ON_COURSE * runner.lower.gain_since(runner.work // 2)

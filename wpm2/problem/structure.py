@@ -15,13 +15,21 @@ def allows_tree_search(problem: Problem) -> bool:
 
 
 def makes_lopsided_trees(problem: Problem) -> bool:
-    """Few variables, or hard clauses that only exclude pairs, as in clique and packing problems."""
-    return problem.variables <= 200 or 0 < len(problem.hard.literals) <= 3 * len(problem.hard)
+    """Few variables, or not too many hard clauses that only exclude pairs, as in clique and packing problems."""
+    return problem.variables <= 200 or (
+        problem.size <= 40_000 and 0 < len(problem.hard.literals) <= 3 * len(problem.hard)
+    )
 
 
 def has_direct_objective(problem: Problem) -> bool:
     """Soft clauses are many beside the variables, of which an encoding would bring far more."""
     return 3 * len(problem.soft) >= problem.variables
+
+
+def suits_lp(problem: Problem) -> bool:
+    """Many different weights split cores into crumbs, and make no difference to an LP, which few rows keep cheap."""
+    few_rows = len(problem.hard) <= 20_000
+    return few_rows and has_direct_objective(problem) and len(set(problem.weights)) >= 30
 
 
 def suits_arithmetic(problem: Problem) -> bool:

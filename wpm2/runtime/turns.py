@@ -1,15 +1,24 @@
 """The one way to take turns: an engine resumes where it stopped, for some work."""
 
 from bisect import bisect_right
-from typing import NamedTuple
 
 from ..problem import Progress, Steps
 from .task import Task
 
 
-class Mark(NamedTuple):
-    work: int
-    lower: int
+class History:
+    """A quantity that only grows, by an engine's work."""
+
+    def __init__(self) -> None:
+        self.works, self.values = [0], list[float]([0])
+
+    def note(self, work: int, value: float) -> None:
+        if value > self.values[-1]:
+            self.works.append(work)
+            self.values.append(value)
+
+    def gain_since(self, work: int) -> float:
+        return self.values[-1] - self.values[bisect_right(self.works, work) - 1]
 
 
 class Runner:
@@ -21,7 +30,8 @@ class Runner:
         self.ended = False
         self.progress: Progress | None = None  # the latest that it yielded
         self.improved_at = 0  # `work` when it last found a better model
-        self.raised: list[Mark] = []  # the lower bounds that it was the first to prove
+        self.lower = History()  # of the bounds that it was the first to prove
+        self.done = History()  # of the share of its tree
 
     def turn(self, work: float) -> Steps[None]:
         """Goes on for about that much work. A step is never cut short."""
@@ -30,9 +40,9 @@ class Runner:
             before, elsewhere, lower, upper = budget.work, budget.elsewhere, bounds.lower, bounds.upper
             budget.elsewhere = before - self.work
             try:
-                self.progress = next(self.steps) or self.progress
+                progress = next(self.steps)
             except StopIteration:
-                self.ended = True
+                progress, self.ended = None, True
             finally:
                 budget.elsewhere = elsewhere
             if bounds.closed:
@@ -41,12 +51,11 @@ class Runner:
             if bounds.upper < upper:
                 self.improved_at = self.work
             if bounds.lower > lower:
-                self.raised.append(Mark(self.work, bounds.lower))
+                self.lower.note(self.work, bounds.lower)
+            if progress:
+                self.progress = progress
+                self.done.note(self.work, min(1, self.work / max(1, progress.expected)))
             yield self.progress
-
-    def lower_at(self, work: int) -> int:
-        place = bisect_right(self.raised, work, key=lambda mark: mark.work)
-        return self.raised[place - 1].lower if place else 0
 
     def close(self) -> None:
         self.ended = True
