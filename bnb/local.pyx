@@ -11,6 +11,10 @@ cdef enum:
     SAMPLE = 30  # improving variables to compare
     NOISE = 5  # per cent of the escapes that take a random variable
 
+# On a soft clause's dynamic weight, with and without hard clauses. No one value suits all, so the tries take turns.
+cdef int[3] PARTIAL_CAPS = [50, 500, 5]
+cdef int[3] PLAIN_CAPS = [5, 13, 21]
+
 
 cdef struct State:  # of a clause
     long long dynamic
@@ -116,9 +120,7 @@ cdef class LocalSearch:
         self.false[0].size = self.false[1].size = self.improving.size = 0
         self.cost = self.formula.constant
         self.patience = (100 if self.partial else 10) * (100 + self.variables)
-        self.cap = 5 if self.tries % 3 == 2 else 50 if self.tries % 3 == 0 else 500  # no one value suits all
-        if not self.partial:
-            self.cap = 5 + 8 * (self.tries % 3)
+        self.cap = PARTIAL_CAPS[self.tries % 3] if self.partial else PLAIN_CAPS[self.tries % 3]
         self.restart_at = self.flips + self.patience
         self.work += self.formula.literals.size
         for i in range(self.variables + 1):
@@ -164,7 +166,8 @@ cdef class LocalSearch:
     cdef inline int falsify(self, int clause) except -1 nogil:
         cdef bint soft = self.clauses[clause].weight < HARD
         self.states[clause].place = self.false[soft].size
-        self.cost += self.clauses[clause].weight * soft
+        if soft:
+            self.cost += self.clauses[clause].weight
         return push(&self.false[soft], clause)
 
     cdef inline void satisfy(self, int clause) noexcept nogil:
@@ -173,7 +176,8 @@ cdef class LocalSearch:
         false.size -= 1
         false.data[self.states[clause].place] = false.data[false.size]
         self.states[false.data[false.size]].place = self.states[clause].place
-        self.cost -= self.clauses[clause].weight * soft
+        if soft:
+            self.cost -= self.clauses[clause].weight
 
     cdef int flip(self, int variable) except -1 nogil:
         cdef int i, clause, literal = 2 * variable + self.value[variable]  # turns true
@@ -224,7 +228,7 @@ cdef class LocalSearch:
         cdef Clause* clause
         cdef State* state
         cdef Vector* false
-        for soft in range(1 + (self.cost >= self.upper)):
+        for soft in range(2 if self.cost >= self.upper else 1):
             false = &self.false[soft]
             self.work += false.size
             for i in range(false.size):
