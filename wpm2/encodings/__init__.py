@@ -10,6 +10,7 @@ from . import adder, bdd, totalizer
 from .sink import Collector, Sink
 
 MOST_CLAUSES = 300_000  # for a unary encoding of one sum
+MOST_NODES, NODES_PER_TERM = 50_000, 150  # for a diagram; a larger one is slower than a totalizer or an adder
 
 
 class WeightedSum:
@@ -37,7 +38,9 @@ class WeightedSum:
             return guard
         if k >= self.cap and not self.bits:
             cap = max(k + 1, 2 * self.cap)
-            if totalizer.weighted_size(self.weights, cap, MOST_CLAUSES) <= MOST_CLAUSES:
+            clauses = totalizer.weighted_size(self.weights, cap, MOST_CLAUSES)
+            sink.budget.charge(2 * len(self.weights) + min(clauses, MOST_CLAUSES) / 6)
+            if clauses <= MOST_CLAUSES:
                 self.outputs = yield from totalizer.weighted(sink, self.literals, self.weights, cap)
                 self.cap = cap
             else:
@@ -68,6 +71,7 @@ def at_most_one(sink: Sink, literals: Sequence[int], unless: Sequence[int] = ())
 def require(sink: Sink, constraint: Linear) -> Steps[None]:
     literals, weights, bound, guard = constraint
     unless, slack = [-guard] if guard else [], sum(weights) - bound
+    sink.budget.charge(5 + len(literals))
     yield None
     if slack < 0 or min(weights) >= bound:
         sink.add_clause(unless + (literals if slack >= 0 else []))
@@ -82,7 +86,7 @@ def require(sink: Sink, constraint: Linear) -> Steps[None]:
         return
     if weights[-1] + weights[-2] > slack:
         at_most_one(sink, false, unless)
-    elif nodes := bdd.diagram(weights, slack, min(50_000, 1000 + 100 * len(weights))):
+    elif nodes := (yield from bdd.diagram(weights, slack, min(MOST_NODES, NODES_PER_TERM * len(weights)), sink.budget)):
         sink.add_clause([*unless, bdd.encode(sink, false, nodes)])
     else:
         sink.add_clause([*unless, (yield from WeightedSum(sink, false, weights).at_most(slack))])

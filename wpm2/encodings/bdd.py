@@ -5,35 +5,42 @@ from collections.abc import Sequence
 from itertools import accumulate
 from math import inf
 
+from ..problem import Steps
+from ..runtime.budget import Budget
 from .sink import Sink
 
 FALSE, TRUE = -1, -2
+NODE_WORK = 6
+NODES_PER_STEP = 2000
 Node = tuple[int, int, int]  # an input's place; the node if it is false, and if it is true
-Span = tuple[float, float, int]  # the budgets from..to that lead to one node
+Span = tuple[float, float, int]  # the rooms from..to that lead to one node
 
 
-def diagram(weights: Sequence[int], k: int, most: int) -> list[Node] | None:
+def diagram(weights: Sequence[int], k: int, most: int, budget: Budget) -> Steps[list[Node] | None]:
     """Nodes for "the sum is at most k", the root last, or None if there are more than `most`."""
     rest = [*accumulate(reversed(weights), initial=0)][::-1]
     spans: list[list[Span]] = [[(-inf, -1, FALSE), (total, inf, TRUE)] for total in rest]
     nodes: list[Node] = []
 
-    def find(level: int, budget: int) -> Span | None:
-        span = spans[level][bisect_right(spans[level], (budget, inf, inf)) - 1]
-        return span if budget <= span[1] else None
+    def find(level: int, room: int) -> Span | None:
+        span = spans[level][bisect_right(spans[level], (room, inf, inf)) - 1]
+        return span if room <= span[1] else None
 
     stack = [(0, k)]
     while stack:
-        level, budget = stack[-1]
+        level, room = stack[-1]
         weight = weights[level]
-        if not (low := find(level + 1, budget)):
-            stack.append((level + 1, budget))
-        elif not (high := find(level + 1, budget - weight)):
-            stack.append((level + 1, budget - weight))
+        if not (low := find(level + 1, room)):
+            stack.append((level + 1, room))
+        elif not (high := find(level + 1, room - weight)):
+            stack.append((level + 1, room - weight))
         elif (most := most - 1) < 0:
             return None
         else:
             stack.pop()
+            budget.work += NODE_WORK
+            if most % NODES_PER_STEP == 0:
+                yield None
             if low[2] != high[2]:
                 nodes.append((level, low[2], high[2]))
             start = low[0] if high[2] == FALSE else max(low[0], high[0] + weight)

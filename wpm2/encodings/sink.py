@@ -5,10 +5,12 @@ from typing import Protocol
 from ..formula.clauses import Clauses
 from ..runtime.budget import Budget
 
-CLAUSE_WORK = 2  # for making a clause in Python and handing it over
+CLAUSE_WORK = 3  # for making a clause in Python and handing it over
 
 
 class Sink(Protocol):
+    budget: Budget
+
     def new_variable(self) -> int: ...
 
     def add_clause(self, clause: list[int]) -> None: ...

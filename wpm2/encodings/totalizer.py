@@ -62,10 +62,10 @@ def weighted(sink: Sink, literals: Sequence[int], weights: Sequence[int], cap: i
     right = yield from weighted(sink, literals[half:], weights[half:], cap)
     outputs: dict[int, int] = {}
     for a, first in [(0, 0), *left.items()]:
-        for b, second in [(0, 0), *right.items()][not a :]:
+        for b, second in [(0, 0), *right.items()] if a else right.items():
             total = min(a + b, cap)
             if total not in outputs:
                 outputs[total] = sink.new_variable()
             sink.add_clause([literal for literal in (-first, -second, outputs[total]) if literal])
-    yield None
+        yield None
     return outputs
