@@ -98,8 +98,8 @@ class Options:
         object.__setattr__(self, name, float(value) if kind is numbers.Real else int(value))  # type: ignore[call-overload, arg-type]
 
     def _choose_what_can_be_certified(self) -> None:
-        if not os.fspath(self.certificate):
-            raise UsageError("certificate must be a path, not an empty string")
+        if os.fspath(self.certificate) in ("", "-"):
+            raise UsageError(f"certificate must be a file's name, not {quoted(self.certificate)}")
         for name, value in {"engine": "wpm2", "cover_optimizer": "cores", "oracle": "cdcl"}.items():
             if getattr(self, name) not in ("auto", value):
                 raise UsageError(f"{name} {getattr(self, name)} cannot be certified; only {value} can")

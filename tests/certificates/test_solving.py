@@ -128,6 +128,8 @@ def test_the_command_stopped_and_verified(tmp_path):
     assert run.returncode == 0 and run.stdout.endswith(f"no model costs less than {bound}\n")
     run = command("verify", file, "-", "--certificate", proof, input=answer.replace("SATISFIABLE", "OPTIMUM FOUND"))
     assert run.returncode == 1 and "optimality is claimed, but the certificate only proves" in run.stderr
+    run = command("verify", file, "-", "--certificate", proof, input=answer.replace("lower bound ", "lower bound 1"))
+    assert run.returncode == 1 and f"the lower bound 1{bound} is claimed, but not proved" in run.stderr
     run = command("verify", file, "-", "--certificate", proof, input="s UNSATISFIABLE\n")
     assert run.returncode == 1 and "unsatisfiability is claimed" in run.stderr
 
@@ -167,6 +169,13 @@ def test_a_wrong_path_is_refused_before_the_search(path, tmp_path):
 def test_what_cannot_be_certified_is_a_usage_error(options):
     with pytest.raises(UsageError, match="cannot be certified"):
         certified(wpm2.Formula(), **options)
+
+
+def test_the_formula_is_not_overwritten(tmp_path):
+    (file := tmp_path / "a.wcnf").write_text("1 1 0\n")
+    with pytest.raises(UsageError, match="overwrite"):
+        wpm2.solve(file, certificate=file)
+    assert command(file, "--certificate", file).returncode == 2 and file.read_text() == "1 1 0\n"
 
 
 def test_a_solver_cannot_be_certified():

@@ -1,10 +1,11 @@
 """solve(), and the sources that it takes."""
 
+import contextlib
 import os
 from collections.abc import Callable
 from typing import Any
 
-from ..errors import InputError, quoted
+from ..errors import InputError, UsageError, quoted
 from ..formats import opened, read, read_stream
 from ..formula import Formula, data_of
 from ..formula.data import FormulaData, from_pysat
@@ -19,6 +20,7 @@ from .run import Run, driver_for, spending
 def solve(formula: Any, **options: Any) -> Result:
     """Solves a Formula, a PySAT WCNF or the file at a path. The options are the command's flags."""
     chosen = Options.of(options)
+    protect_input(formula, chosen)
     budget = Budget(chosen.time_limit, chosen.work_limit)
     try:
         run = run_for(as_formula(formula, budget), chosen, budget)
@@ -26,6 +28,13 @@ def solve(formula: Any, **options: Any) -> Result:
         return Result(status=Status.UNKNOWN, warnings=["the time was up before the file was read"])
     run.search(driver_for(chosen))
     return maximized(run.result()) if run.formula.maximizes else run.result()
+
+
+def protect_input(source: Any, options: Options) -> None:
+    if options.certificate and isinstance(source, str | os.PathLike):
+        with contextlib.suppress(OSError):  # one of them does not exist
+            if os.path.samefile(source, options.certificate):
+                raise UsageError("the certificate would overwrite the formula's file")
 
 
 def run_for(

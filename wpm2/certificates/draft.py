@@ -40,6 +40,8 @@ class Draft:
     def publish(self) -> None:
         with open(self.path, "ab") as file:
             file.write(b"end\n")
+            file.flush()
+            os.fsync(file.fileno())
         os.replace(self.path, self.target)
 
     def discard(self) -> None:

@@ -5,7 +5,7 @@ import os
 
 from .. import __version__
 from ..api.run import Run, driver_for
-from ..api.solve import run_for
+from ..api.solve import protect_input, run_for
 from ..errors import UsageError
 from ..formats import read_text, sniffed
 from ..formats.evaluation import model_line
@@ -47,6 +47,7 @@ def parser() -> argparse.ArgumentParser:
 def main(arguments: list[str]) -> int:
     flags = parser().parse_args(arguments)
     check(options := options_of(flags))
+    protect_input(flags.file, options)
     budget, report = Budget(options.time_limit, options.work_limit), Report(flags)
     with Watchdog(budget, options.memory_limit) as watchdog:
         try:

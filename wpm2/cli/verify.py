@@ -7,7 +7,7 @@ from ..formats.evaluation import check, read_answer
 from ..formats.streams import lines_of, text_chunks
 from ..formula.data import FormulaData
 from ..formula.result import Status
-from ..formula.weights import Weight, format_weight
+from ..formula.weights import Weight, format_weight, parse_weight
 from ..runtime.budget import Budget, LimitReached
 from .flags import Parser
 from .source import formula_at, label, reading
@@ -21,14 +21,17 @@ def main(arguments: list[str]) -> int:
     flags = _flags(arguments)
     formula = formula_at(flags.file)
     with reading(flags.output) as stream:
-        answer = read_answer(text_chunks(stream, lambda _: None))
+        text = list(text_chunks(stream, lambda _: None))
+        answer = read_answer(text)
         cost = check(formula, answer)
     findings = []
     if cost is not None:
         worth = "has the value" if formula.maximizes else "costs"
         findings.append(f"the model satisfies the hard constraints and {worth} {format_weight(formula.stated(cost))}")
     if flags.certificate is not None:
-        findings.append(_judged(formula, answer.status, cost, _certified_bound(formula, flags), flags.certificate))
+        bound = _certified_bound(formula, flags)
+        findings.append(_judged(formula, answer.status, cost, bound, flags.certificate))
+        _check_stated_bounds(formula, text, bound, flags.certificate)
     elif answer.status in PROOFS:
         findings.append(_solved_again(formula, answer.status, cost, flags))
     print("; ".join(findings) or "the answer claims nothing")
@@ -87,6 +90,15 @@ def _judged(formula: FormulaData, status: Status, cost: Weight | None, bound: We
         cause = f"{PROOFS[status]} is claimed, but the certificate only proves that {proved}"
         raise InputError(cause, source=label(path))
     return f"the certificate proves {PROOFS[status]}"
+
+
+def _check_stated_bounds(formula: FormulaData, text: list[bytes], bound: Weight | None, path: str) -> None:
+    """A stopped run states its bound in a comment."""
+    for line in lines_of(text):
+        match line.split(maxsplit=4):
+            case ["c", "lower" | "upper" as side, "bound", number] if (side == "upper") == formula.maximizes:
+                if bound is not None and formula.stated(parse_weight(number, "bound")) > bound:
+                    raise InputError(f"the {side} bound {number} is claimed, but not proved", source=label(path))
 
 
 def _solved_again(formula: FormulaData, status: Status, cost: Weight | None, flags: argparse.Namespace) -> str:
