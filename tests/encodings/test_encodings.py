@@ -32,7 +32,7 @@ def test_a_guard_admits_exactly_the_assignments_within_its_bound(small, seed):
     with pytest.MonkeyPatch.context() as patch:
         if not small:
             patch.setattr(encodings, "MOST_CLAUSES", 0)
-            patch.setattr(encodings.bdd, "diagram", lambda *_: None)
+            patch.setattr(encodings, "MOST_NODES", 0)
         total = encodings.WeightedSum(sink, literals, weights)
         at_most = {Budget().finish(total.at_most(k)): k for k in sums}
         at_least = {sink.new_variable(): k + 1 for k in sums}

@@ -87,7 +87,7 @@ TEAMS = {
         MIP,
         Member("neighbourhood", Shares(200_000, 1.5, 1, 0.4), proves=False),
         Member("bnb_cdcl", Shares(200_000, 0.2, 0.5, 0.1)),
-        PARTS,
+        PARTS._replace(shares=Shares(100_000, 0.1, 4, 0.1)),  # it would first encode every constraint
     ),
     # The objective names most variables, so that the bounds of an LP or a lookahead see much of the problem.
     "direct": (

@@ -21,7 +21,7 @@ def portfolio(task: Task, memory: Memory | None = None, whole: bool = True) -> S
     leader = Runner(task, wpm2(task, memory))
     try:
         yield from leader.turn(policy.ALONE)
-        team = [member for member in team_for(task) if whole or member is not policy.PARTS]
+        team = [member for member in team_for(task) if whole or member.engine != "parts"]
         yield from Turns(task, team, policy.head_start(task), leader).take()
     finally:
         leader.close()
