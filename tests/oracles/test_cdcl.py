@@ -69,6 +69,21 @@ def test_elimination_keeps_answers_and_extends_models(seed):
             assert answer == ask(peer, clauses, assumptions if answer else oracle.core())
 
 
+@given(seed=st.integers(0, 2**32))
+def test_repairing_the_last_model_gives_the_same_answers(seed):
+    rng, n = random.Random(seed), 40
+    clauses = circuit(rng, 20, 20) + random_formula(rng, n, rng.choice((10, 60)), 0, (2, 3, 3, 4))[0]
+    oracle, peer = loaded(cdcl.CdclOracle, n, clauses), loaded(sat.SatOracle, n, clauses)
+    for _ in range(40):
+        assumptions = [rng.choice((1, -1)) * v for v in rng.sample(range(1, n + 1), 3)]
+        assert Budget().finish(oracle.refutes(assumptions, 10**6)) == (not ask(peer, clauses, assumptions))
+        if rng.random() < 0.4:
+            n = oracle.variables = peer.variables = n + rng.randint(0, 1)
+            clauses += random_formula(rng, n, 0, 1, (1, 2, 2, 3, 3))[1][0][1:]
+            oracle.add_clause(clauses[-1])
+            peer.add_clause(clauses[-1])
+
+
 def test_the_gates_of_a_circuit_are_eliminated(monkeypatch):
     monkeypatch.setattr(cdcl, "SIMPLIFY_AFTER", -1e6)
     clauses = circuit(random.Random(1), 20, 200)

@@ -68,9 +68,9 @@ class CoreFinder:
         untested, needed, chunk = sorted(core.terms, key=self.covers.weight, reverse=True), list[int](), 1
         while untested and len(untested) + len(needed) > 1 and budget.own - start < allowed * self._effort():
             rest = untested[:-chunk]
-            answer = yield from oracle.solve(rest + needed, SHRINK_CONFLICTS)
-            self.success += ((answer is False) - self.success) / RECENT_CALLS
-            if answer is False:
+            refuted = yield from oracle.refutes(rest + needed, SHRINK_CONFLICTS)
+            self.success += (refuted - self.success) / RECENT_CALLS
+            if refuted:
                 smaller, conditions = set(oracle.core()), oracle.conditions
                 untested = [term for term in rest if term in smaller]
                 needed = [term for term in needed if term in smaller]

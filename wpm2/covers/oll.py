@@ -126,7 +126,7 @@ class Oll(Optimizer):
     def complete(self) -> Steps[None]:
         """Encodes the delayed cores, and exhausts each: its bound rises while it fails on its own."""
         covers, budget = self.covers, self.task.budget
-        allowed = max(self.wasted, EXHAUST_SHARE * budget.work) + EXHAUST_WORK
+        allowed = max(self.wasted, EXHAUST_SHARE * budget.own) + EXHAUST_WORK
         while covers.unencoded:
             cover = next(reversed(covers.unencoded))
             known = len(cover.literals)
@@ -135,11 +135,11 @@ class Oll(Optimizer):
                 yield from self.exhaust(cover.literals[-1])
 
     def exhaust(self, term: int) -> Steps[None]:
-        oracle, start = self.oracle, self.task.budget.work
-        if (yield from oracle.solve([term], EXHAUST_CONFLICTS)) is False:
+        oracle, start = self.oracle, self.task.budget.own
+        if (yield from oracle.refutes([term], EXHAUST_CONFLICTS)):
             oracle.core()
             self.split(Fact((term,), oracle.conditions))
             self.task.stats["exhausted"] += 1
             self.report()
         else:
-            self.wasted += self.task.budget.work - start
+            self.wasted += self.task.budget.own - start

@@ -64,6 +64,10 @@ class Oracle(ABC):
         self.calls += 1
         return self._solve(self.given + assumptions if self.given else assumptions, conflicts)
 
+    def refutes(self, assumptions: list[int], conflicts: int) -> Steps[bool]:
+        """Whether solve() finds a core within the budget. This leaves no model, and so may be much faster."""
+        return (yield from self.solve(assumptions, conflicts)) is False
+
     def core(self) -> list[int]:
         """Assumptions that cannot all hold, after solve() said so."""
         core = self._core()

@@ -69,11 +69,15 @@ class CdclOracle(EncodingOracle):
         self.charge()
         return position
 
-    def _solve(self, assumptions: list[int], conflicts: int | None) -> Steps[bool | None]:
+    def refutes(self, assumptions: list[int], conflicts: int) -> Steps[bool]:
+        self.calls += 1
+        return (yield from self._solve(self.given + assumptions, conflicts, answer_only=True)) is False
+
+    def _solve(self, assumptions: list[int], conflicts: int | None, answer_only: bool = False) -> Steps[bool | None]:
         kernel = self.kernel
         if self._sent < len(self.added.literals) or self._known < self.variables:
             yield from self._catch_up()
-        kernel.assume(assumptions)
+        kernel.assume(assumptions, answer_only)
         last = kernel.conflicts + (NO_LIMIT if conflicts is None else conflicts)
         while True:
             yield None

@@ -52,6 +52,7 @@ class Worker:
             if task.on_event:
                 for event in report.events:
                     task.on_event(event)
+            task.budget.work = spent  # for the event of a new model
             self.correspondent.apply(report.news)
             task.budget.work = spent
             task.stats.update({name: count - self.stats[name] for name, count in report.stats.items()})

@@ -48,6 +48,10 @@ def _small(task: Task) -> bool:
     return structure.allows_tree_search(task.problem)
 
 
+def _few_softs(task: Task) -> bool:
+    return structure.allows_lookahead(task.problem)
+
+
 def _packing(task: Task) -> bool:
     return _small(task) and structure.makes_lopsided_trees(task.problem)
 
@@ -95,7 +99,8 @@ TEAMS = {
         Member("lp", Shares(600_000, 60, 6, 2), _suits_lp),  # it ends by itself unless it pays
         Member("lp", Shares(250_000, 1, 2, 0.7), lambda task: _advised(task) and not _suits_lp(task)),
         MIP,
-        Member("bnb_cdcl", Shares(300_000, 2, 2, 1.5)),
+        Member("bnb_cdcl", Shares(300_000, 2, 2, 1.5), _few_softs),
+        Member("bnb_cdcl", Shares(200_000, 0.1, 0.5, 0.1), lambda task: not _few_softs(task)),
         Member("bnb", Shares(100_000, 0.5, 6, 1.2), _packing),  # its tree shows no progress until it is nearly done
         Member("bnb", Shares(100_000, 0.5, 6, 0.02), lambda task: _small(task) and not _packing(task)),
         Member("local", Shares(50_000, 1, 0.3, 0.05), proves=False),

@@ -14,6 +14,11 @@ def allows_tree_search(problem: Problem) -> bool:
     return problem.variables <= 2_000 and problem.size <= 500_000
 
 
+def allows_lookahead(problem: Problem) -> bool:
+    """It propagates every soft literal anew at each node."""
+    return len(problem.soft) <= 3_000
+
+
 def makes_lopsided_trees(problem: Problem) -> bool:
     """Few variables, or not too many hard clauses that only exclude pairs, as in clique and packing problems."""
     return problem.variables <= 200 or (
