@@ -110,11 +110,11 @@ TEAMS = {
     # Most variables belong to an encoding, and the work is in refuting it.
     "encoded": (
         LEADER,
-        Member("from_above", Shares(0, 0.05, 0.1, 0.05)),
+        Member("from_above", Shares(0, 0.03, 0.1, 0.03)),
         MIP,
-        Member("neighbourhood", Shares(100_000, 0.2, 0.15, 0.03), proves=False),
-        Member("bnb_cdcl", Shares(200_000, 0.1, 0.5, 0.03)),
-        Member("lp", Shares(300_000, 0.1, 2, 0.05), _advised),
+        Member("neighbourhood", Shares(150_000, 0.1, 0.1, 0.03), proves=False),
+        Member("bnb_cdcl", Shares(200_000, 0.05, 0.5, 0.02)),
+        Member("lp", Shares(300_000, 0.05, 2, 0.03), _advised),
         Member("local", Shares(30_000, 0.05, 0.1, 0.005), proves=False),
         PARTS,
     ),

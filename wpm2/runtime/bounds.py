@@ -37,18 +37,20 @@ class Bounds:
         """Prices an assignment, and keeps it if it is a model and the best so far."""
         problem = self.problem
         cost = problem.cost(model)
-        self.budget.charge(len(problem.soft.literals) / LITERALS_PER_UNIT)
-        if cost >= self.upper:
-            return False
-        self.budget.charge(len(problem.hard.literals) / LITERALS_PER_UNIT + problem.terms / LINEAR_TERMS_PER_UNIT)
-        if not problem.admits(model):
-            return False
+        work = len(problem.soft.literals) / LITERALS_PER_UNIT
+        if cost < self.upper:
+            work += len(problem.hard.literals) / LITERALS_PER_UNIT + problem.terms / LINEAR_TERMS_PER_UNIT
+        if better := cost < self.upper and problem.admits(model):
+            self._keep(model, cost)
+        self.budget.charge(work)
+        return better
+
+    def _keep(self, model: bytes, cost: int) -> None:
         if cost < self.lower and self.lower > self.floor:
             raise EngineError(f"a model costs {cost}, below the bound {self.lower} from {self.prover}")
-        self.model, self.upper = model[: problem.variables + 1], cost
+        self.model, self.upper = model[: self.problem.variables + 1], cost
         if self.on_model:
             self.on_model(self.model)
-        return True
 
     def raise_lower(self, bound: int, prover: str, exact: bool = True) -> None:
         """Records that no model cheaper than `upper` costs less than `bound`."""
