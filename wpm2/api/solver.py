@@ -69,6 +69,10 @@ class Solver(Model):
             return None if best.cost is None else self._labelled(best)
         return self._result
 
+    @result.setter
+    def result(self, result: Result | None) -> None:
+        self._result = result
+
     def close(self) -> None:
         """Frees the oracle. `result` stays readable."""
         self._closed, self._session = True, None
