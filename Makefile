@@ -14,10 +14,10 @@ test: .venv/installed-dev
 	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/cython-lint wpm2 bnb  # it starts pycodestyle by name
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n 2 --dist worksteal
 
 test-long: .venv/installed-dev
-	$(BIN)/pytest -q --hypothesis-profile long -m hypothesis
+	$(BIN)/pytest -q -n 2 --dist worksteal --hypothesis-profile long -m hypothesis
 
 # A second environment with the oldest releases that pyproject.toml allows. It uses the kernels built in place.
 test-floors: .venv/installed

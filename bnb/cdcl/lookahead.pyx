@@ -7,6 +7,9 @@ from libc.string cimport memcpy
 from ..memory cimport HARD, push, push2
 from .core cimport HEADER, NONE, REASON_ONLY, SIZE, antecedents, assign
 
+cdef enum:
+    LONGEST_RUN = 10_000_000  # reads, about 0.1 s; the cores so far are a bound too, and the search must be able to pause
+
 
 cdef class Lookahead:
     def __init__(self, Softs softs not None, Activity activity not None, options):
@@ -35,11 +38,12 @@ cdef class Lookahead:
     cdef int run(self, Weight upper) except -1 nogil:
         """Assumes soft literals and collects cores, until the bound reaches `upper` or no core is left."""
         cdef int literal, place = 0
+        cdef long long stop = self.core.visits + self.scanned + LONGEST_RUN
         cdef const signed char* value = self.core.value
         cdef const Weight* weight = self.softs.weight
         push(self.core.levels, self.core.size)
         self.level, self.start, self.assumed.size = self.core.levels.size, self.core.size, 0
-        while place < self.order.size and self.bound < upper:
+        while place < self.order.size and self.bound < upper and self.core.visits + self.scanned < stop:
             literal = self.order.data[place]
             place += 1
             self.scanned += 1

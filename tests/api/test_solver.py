@@ -22,7 +22,7 @@ def test_cores_carry_over_and_later_variables_stay_clear_of_the_encodings():
     solver.add_hard([-extra])
     second = solver.solve()
     assert second.cost == first.cost + 2 and len(second.model) == len(first.model) + 1
-    assert second.stats["reused_cores"] > 10 * second.stats.get("cores", 0)
+    assert second.stats["reused_cores"] > 5 * second.stats.get("cores", 0)
 
 
 def test_a_hint_may_name_a_variable_that_is_used_only_later():

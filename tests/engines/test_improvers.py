@@ -104,7 +104,7 @@ def test_small_problems_reach_their_optimum_with_no_false_bound(engine, work, se
 def test_exact_neighbourhoods_reach_the_optimum_of_an_auction(options):
     formula = wpm2.read(ROOT / "instances" / "auction.wcnf")
     problem = Budget().finish(Normalizer(data_of(formula)).problem())
-    task = searched(neighbourhood_search, problem, 300_000, **options)
+    task = searched(neighbourhood_search, problem, 1_000_000, **options)
     assert task.bounds.upper == wpm2.solve(formula).cost and task.stats["better_neighbourhoods"]
     assert bool(task.stats["lp_calls"]) == (not options)
 

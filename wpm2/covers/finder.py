@@ -9,7 +9,7 @@ from .cover import Covers
 from .memory import Fact
 from .strategy import USUAL, Strategy
 
-SHRINK_CONFLICTS = 1000  # for one call; with 10, a sixth fewer instances are proved
+SHRINK_CONFLICTS = 300  # for one call; with 10, a sixth fewer instances are proved
 SHRINK_WORK = 50_000  # that any core may take
 FRUITFUL = 0.1  # shrinking gets its whole budget while this share of its calls drop a term
 LEAST_EFFORT = 0.1  # and never less than this part of it, so that it can show its worth again
