@@ -37,11 +37,11 @@ LOOK_SECONDS = 0.01  # between two looks at the user's context, each of which is
 def theory_options(options: Options) -> Options:
     """The options as they apply to theories. Raises UsageError for one that does not."""
     refused = {
+        "a certificate": options.certificate is not None,  # first, since it sets the others
         f"the engine {options.engine}": options.engine not in ("auto", "wpm2"),
         f"the oracle {options.oracle}": options.oracle not in ("auto", "z3", "z3-lia"),
         f"the cover optimizer {options.cover_optimizer}": options.cover_optimizer in ("bnb", "mip", "lp"),
         "a scheduler": options.scheduler is not None,
-        "a certificate": options.certificate is not None,
     }
     for what, given in refused.items():
         if given:

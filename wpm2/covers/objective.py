@@ -6,6 +6,8 @@ from ..certificates.writer import Writer
 from ..oracles.base import Oracle
 from ..problem import Problem, Steps
 
+READ_PER_STEP, SENT_PER_STEP = 50_000, 2_000  # soft clauses
+
 
 class Objective:
     """A unit clause is its own soft literal. Any other gets a selector, the negated blocking variable.
@@ -40,7 +42,7 @@ class Objective:
                     weights[literal if weight > opposite else -literal] = abs(weight - opposite)
             else:
                 weights[literal] = weights.get(literal, 0) + weight
-            if index & 0xFFFF == 0xFFFF:
+            if index % READ_PER_STEP == READ_PER_STEP - 1:
                 yield None
 
     def _selector(self, index: int) -> int:
@@ -57,7 +59,7 @@ class Objective:
             if literal in self._unsent:
                 self._unsent.remove(literal)
                 self.oracle.add_clause([*self.clause(literal), -literal])
-            if count & 0x7FFF == 0:
+            if count % SENT_PER_STEP == 0:
                 yield None
 
     def harden(self, literal: int) -> None:

@@ -5,14 +5,17 @@ handler which jumps out of the solver and leaves it unusable; here Ctrl-C waits 
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 from ..errors import EngineError
 from ..formula.clauses import Clauses, model_of
-from ..problem import Steps
+from ..problem import Problem, Steps
+from ..runtime.budget import Budget
 from .base import EncodingOracle
 
 SLICE_WORK = 50_000  # CaDiCaL cannot be interrupted, so a call is cut into slices of about this much
 LEAST_SLICE = 20  # conflicts
+MOST_INPROCESSED = 200_000  # literals; on more, one round of inprocessing can outlast a time limit by seconds
 # Units of work, fitted on the shared instances.
 PER_PROPAGATION, PER_CONFLICT, PER_LITERAL, PER_VARIABLE = 0.15, 25, 0.2, 0.05
 
@@ -23,12 +26,15 @@ class BackEnd:
     def __init__(self) -> None:
         import pysolvers
 
-        names = ("new", "add_cl", "solve_lim", "cbudget", "core", "model", "acc_stats", "del")
-        try:
-            functions = [getattr(pysolvers, f"cadical195_{name}") for name in names]
-        except AttributeError as error:
-            raise EngineError(f"this release of PySAT does not suit the oracle sat ({error}); use cdcl") from None
-        self.new, self.add, self.solve, self.budget, self.core, self.model, self.stats, self.delete = functions
+        def function(name: str) -> Any:
+            try:
+                return getattr(pysolvers, f"cadical195_{name}")
+            except AttributeError as error:
+                raise EngineError(f"this release of PySAT does not suit the oracle sat ({error}); use cdcl") from None
+
+        self.new, self.set, self.add, self.delete = map(function, ("new", "set", "add_cl", "del"))
+        self.budget, self.solve, self.stats = map(function, ("cbudget", "solve_lim", "acc_stats"))
+        self.core, self.model = map(function, ("core", "model"))
 
 
 class SatOracle(EncodingOracle):
@@ -38,13 +44,19 @@ class SatOracle(EncodingOracle):
         super().__init__(incremental)
         self._back_end = BackEnd()
         self._solver = self._back_end.new()
-        self._slice = 100  # conflicts; follows SLICE_WORK
         self._searched = 0.0  # the work that CaDiCaL's counters stood for after the last slice
         self._assumptions: list[int] = []
 
     def __del__(self) -> None:
         if self._solver is not None:
             self._back_end.delete(self._solver, None)
+
+    def load(self, problem: Problem, budget: Budget) -> Steps[None]:
+        untouched = not self.variables and not self.calls and not len(self.hard)  # later, an option would abort
+        if untouched and problem.size > MOST_INPROCESSED:
+            for technique in ("elim", "subsume", "probe"):
+                self._back_end.set(self._solver, technique, 0)
+        return super().load(problem, budget)
 
     def model(self) -> bytes:
         self.budget.charge(2 * PER_VARIABLE * self.variables)
@@ -65,16 +77,17 @@ class SatOracle(EncodingOracle):
         self._assumptions = assumptions
         if conflicts == 0:  # it would mean no limit
             conflicts = 1
+        size = LEAST_SLICE  # anew for each call, since other assumptions can make a conflict far dearer
         while conflicts is None or conflicts > 0:
             yield None
-            allowed = self._slice if conflicts is None else min(conflicts, self._slice)
+            allowed = size if conflicts is None else min(conflicts, size)
             self._back_end.budget(self._solver, allowed)
             answer: int = self._back_end.solve(self._solver, assumptions, 0)
             work = self._charge(len(assumptions))
             if answer:
                 return answer > 0
-            if allowed == self._slice:
-                self._slice = max(LEAST_SLICE, int(allowed * min(2.0, SLICE_WORK / (work + 1))))
+            if allowed == size:
+                size = max(LEAST_SLICE, int(allowed * min(2.0, SLICE_WORK / (work + 1))))
             if conflicts is not None:
                 conflicts -= allowed
         return None
