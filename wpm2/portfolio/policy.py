@@ -41,11 +41,16 @@ class Member(NamedTuple):
     shares: Shares
     joins: Callable[[Task], bool] = lambda task: True
     waits: bool = True  # for the head start, on one core
+    defers: bool = True  # to WPM2, while that is on course
     proves: bool = True  # or else it only improves models, and is ahead while it is fruitful
 
 
 def _small(task: Task) -> bool:
     return structure.allows_tree_search(task.problem)
+
+
+def _tiny(task: Task) -> bool:
+    return structure.is_tiny(task.problem)
 
 
 def _few_softs(task: Task) -> bool:
@@ -99,9 +104,11 @@ TEAMS = {
         Member("lp", Shares(600_000, 60, 6, 2), _suits_lp),  # it ends by itself unless it pays
         Member("lp", Shares(250_000, 1, 2, 0.7), lambda task: _advised(task) and not _suits_lp(task)),
         MIP,
-        Member("bnb_cdcl", Shares(300_000, 2, 2, 1.5), _few_softs),
+        # On a small formula WPM2's last cores take exponential time, so its pace says little.
+        Member("bnb_cdcl", Shares(300_000, 1, 2, 1), _tiny, defers=False),
+        Member("bnb_cdcl", Shares(300_000, 2, 2, 1.5), lambda task: _few_softs(task) and not _tiny(task)),
         Member("bnb_cdcl", Shares(200_000, 0.1, 0.5, 0.1), lambda task: not _few_softs(task)),
-        Member("bnb", Shares(100_000, 0.5, 6, 1.2), _packing),  # its tree shows no progress until it is nearly done
+        Member("bnb", Shares(100_000, 1.2, 6, 1.2), _packing, defers=False),  # it shows no progress until late
         Member("bnb", Shares(100_000, 0.5, 6, 0.02), lambda task: _small(task) and not _packing(task)),
         Member("local", Shares(50_000, 1, 0.3, 0.05), proves=False),
         Member("neighbourhood", Shares(100_000, 0.2, 0.3, 0.05), proves=False),
@@ -152,7 +159,7 @@ def share(member: Member, runner: Runner, leader: Runner | None) -> float:
         usual = shares.ahead
     else:
         usual = shares.behind
-    return DEFERENCE * usual if leader and leader is not runner and _on_course(leader) else usual
+    return DEFERENCE * usual if member.defers and leader and leader is not runner and _on_course(leader) else usual
 
 
 def _ahead(runner: Runner) -> bool:

@@ -14,6 +14,11 @@ def allows_tree_search(problem: Problem) -> bool:
     return problem.variables <= 2_000 and problem.size <= 500_000
 
 
+def is_tiny(problem: Problem) -> bool:
+    """If it is hard all the same, that is for want of structure, where branch and bound does as well as cores."""
+    return problem.variables <= 400 and problem.size <= 20_000 and allows_lookahead(problem)
+
+
 def allows_lookahead(problem: Problem) -> bool:
     """It propagates every soft literal anew at each node."""
     return len(problem.soft) <= 3_000
@@ -22,7 +27,7 @@ def allows_lookahead(problem: Problem) -> bool:
 def makes_lopsided_trees(problem: Problem) -> bool:
     """Few variables, or not too many hard clauses that only exclude pairs, as in clique and packing problems."""
     return problem.variables <= 200 or (
-        problem.size <= 40_000 and 0 < len(problem.hard.literals) <= 3 * len(problem.hard)
+        problem.size <= 20_000 and 0 < len(problem.hard.literals) <= 3 * len(problem.hard)
     )
 
 
