@@ -8,7 +8,7 @@ from ..memory cimport HARD, push, push2
 from .core cimport HEADER, NONE, REASON_ONLY, SIZE, antecedents, assign
 
 cdef enum:
-    LONGEST_RUN = 10_000_000  # reads, about 0.1 s; the cores so far are a bound too, and the search must be able to pause
+    LONGEST_RUN = 10_000_000  # reads, about 0.1 s; the search must be able to pause, and fewer cores are a bound too
 
 
 cdef class Lookahead:
