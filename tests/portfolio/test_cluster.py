@@ -33,7 +33,8 @@ def cluster(folder):
 def pigeons(holes):
     rows = [range(p * holes + 1, (p + 1) * holes + 1) for p in range(holes + 1)]
     apart = [[-a, -b] for hole in zip(*rows, strict=True) for a, b in combinations(hole, 2)]
-    return wpm2.Formula(apart, [(1, row) for row in rows])
+    others = [[v, v + 1] for v in range(200, 700)]  # with few variables, the problem would be split into cubes
+    return wpm2.Formula(apart + others, [(1, row) for row in rows])
 
 
 def test_the_team_runs_on_a_cluster_and_a_frozen_scheduler_defeats_no_stop(tmp_path):

@@ -10,7 +10,7 @@ from ..encodings import clausal
 from ..errors import EngineError
 from ..options import Options
 from ..problem import Problem, Steps
-from ..problem.structure import suits_tree_search
+from ..problem.structure import is_tiny, suits_tree_search
 from ..runtime.cluster import connected, was_lost
 from ..runtime.task import Task
 from .crew import crew
@@ -18,11 +18,11 @@ from .cubes import Cube, Outcome, conquer, solve_cubes
 
 
 def on_cluster(task: Task) -> Steps[None]:
-    """Cubes split a search tree well, and a search for cores badly. There the default runs its team instead."""
+    """Cubes suit a formula of few variables. On any other they split the search for cores badly, so the team runs."""
     address, task = task.options.scheduler or "", replace(task, options=replace(task.options, scheduler=None, jobs=1))
     with connected(address) as client:
         try:
-            if task.options.engine == "auto" and not suits_tree_search(task.problem):
+            if task.options.engine == "auto" and not (suits_tree_search(task.problem) or is_tiny(task.problem)):
                 yield from _team(task, client)
             else:
                 problem = yield from clausal(task.problem, task.budget)
