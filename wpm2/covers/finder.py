@@ -81,8 +81,8 @@ class CoreFinder:
                 needed.append(untested.pop())
         self.shrinking += budget.own - start
         self.task.stats["shrinking_work"] += budget.own - start
-        kept = {*needed, *untested}
-        return Fact(tuple([term for term in core.terms if term in kept]), conditions)
+        # Neighbours in the numbering tend to be related, and a totalizer's partial counts of those mean something.
+        return Fact(tuple(sorted(needed + untested, key=abs)), conditions)
 
     def _effort(self) -> float:
         return min(1.0, max(LEAST_EFFORT, self.success / FRUITFUL))

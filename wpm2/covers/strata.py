@@ -25,10 +25,5 @@ def by_diversity(waiting: dict[int, int], assumed: int) -> int:
 
 
 def by_halving(waiting: dict[int, int], assumed: int) -> int:
-    """For leftover weights, which soon all differ."""
+    """A stratum whose weights lie further apart gives cores that split the heavy ones into crumbs."""
     return max(waiting.values(), default=0) // 2 + 1
-
-
-def by_diversity_within_half(waiting: dict[int, int], assumed: int) -> int:
-    """A stratum whose weights lie far apart gives cores that split the heavy ones into crumbs."""
-    return max(by_diversity(waiting, assumed), by_halving(waiting, assumed))

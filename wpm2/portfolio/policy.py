@@ -129,7 +129,7 @@ TEAMS = {
 
 # For the member `from_above`, and in turn for every core that is left over.
 STRATEGIES = (
-    Strategy(next_threshold=strata.by_halving, stall=1000, seed=1),
+    Strategy(stall=1000, seed=1),
     Strategy(next_threshold=strata.by_diversity, shrinking=0.05),
     Strategy(next_threshold=strata.all_at_once, shrinking=0.6),
     Strategy(stall=20_000),
