@@ -20,7 +20,7 @@ from .modelling import Labels
 from .run import Run, driver_for
 
 MOST_RETIRED = 0.5  # the share of the problem that may be switched off for good
-MOST_RECHECKED = 1000  # new constraints that are tested on the last model; more are likely to break it
+MOST_RECHECKED = 1000  # new linear constraints that are tested on the last model; more are likely to break it
 
 
 class Solved(NamedTuple):
@@ -75,14 +75,13 @@ class Session:
         if solved is None or solved.result.status is not Status.OPTIMUM:
             return None
         result, values = solved.result, values_of(solved.result)
-        clauses, constraints = range(solved.clauses, len(formula.hard)), formula.constraints[solved.constraints :]
+        if len(values) <= formula.hard.variables or formula.hard.falsified(values, solved.clauses):
+            return None
         if len(values) - 1 != max([formula.variables, *map(abs, assumptions)]):
             return None
-        if len(clauses) + len(constraints) > MOST_RECHECKED or not all(map(result.value, assumptions)):
+        constraints = formula.constraints[solved.constraints :]
+        if len(constraints) > MOST_RECHECKED or not all(map(result.value, assumptions)):
             return None
-        for index in clauses:
-            if not any(map(result.value, formula.hard[index])):
-                return None
         for members in (constraints, *formula.removable.values()):
             for member in members:
                 if not member.holds(values):

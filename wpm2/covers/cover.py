@@ -112,6 +112,12 @@ class Covers:
             del self.unencoded[cover]
         return successor
 
+    def encode(self) -> Steps[None]:
+        """Adds the terms of all delayed cores."""
+        while self.unencoded:
+            cover = next(reversed(self.unencoded))
+            yield from self.next_delayed(cover)(cover)
+
     def take_delayed(self, cover: Cover) -> list[Successor]:
         delayed, cover.delayed = cover.delayed, []
         self.unencoded.pop(cover, None)

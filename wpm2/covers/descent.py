@@ -37,9 +37,7 @@ def descend(task: Task, covers: Covers) -> Steps[None]:
 
 def _add_successors(covers: Covers, gap: int) -> Steps[None]:
     """A term is false only if those before it in its chain are, so the chain can end once they fill the gap."""
-    while covers.unencoded:
-        cover = next(reversed(covers.unencoded))
-        yield from covers.next_delayed(cover)(cover)
+    yield from covers.encode()
     for term in list(covers.successors):
         cover, paid = covers.owner[term], covers.weight(term)
         while 0 < paid < gap and term in covers.successors:

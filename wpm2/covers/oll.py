@@ -33,7 +33,7 @@ class Oll(Optimizer):
             if fact.conditions <= given and all(map(weight, fact.terms)):
                 self.split(fact)
                 self.task.stats["reused_cores"] += 1
-                yield from self.encode()
+                yield from self.covers.encode()
         unused = [fact for fact in dict.fromkeys(earlier) if fact not in self.memory.facts]
         self.memory.spare = unused[: 100 + len(self.memory.facts)]
         if not self.memory.solves:
@@ -117,11 +117,6 @@ class Oll(Optimizer):
         if self.certificate:
             self.certificate.bound(min(self.covers.bound, self.bounds.upper))
         super().report()
-
-    def encode(self) -> Steps[None]:
-        while self.covers.unencoded:
-            cover = next(reversed(self.covers.unencoded))
-            yield from self.covers.next_delayed(cover)(cover)
 
     def complete(self) -> Steps[None]:
         """Encodes the delayed cores, and exhausts each: its bound rises while it fails on its own."""

@@ -31,7 +31,7 @@ class Tiny:
         task.budget.charge(work + 1)
         self.saved -= work
         if model:
-            bounds.offer(model)
+            bounds.keep(model, problem.cost(model))  # a second pass over the clauses would take a sixth of the solve
         elif not kernel.refuted:
             self.failures += 1
         bounds.raise_lower(kernel.lower, "deepening")

@@ -161,14 +161,14 @@ cdef class Clauses:
             most -= 1
         return position
 
-    def falsified(self, bytes model not None):
-        """The indices of the clauses that a model leaves false."""
-        cdef const int* cursor = self.literals.data.as_ints
+    def falsified(self, bytes model not None, Py_ssize_t start=0):
+        """The indices of the clauses, from `start` on, that a model leaves false."""
+        cdef const int* cursor = self.at(start) if 0 < start < self.count else self.literals.data.as_ints
         cdef const unsigned char* values = model
         cdef Py_ssize_t index
         if len(model) <= self.variables:
             raise ValueError("the model does not cover every variable")
-        return [index for index in range(self.count) if not holds(&cursor, values)]
+        return [index for index in range(max(start, 0), self.count) if not holds(&cursor, values)]
 
 
 def model_of(literals, Py_ssize_t variables):

@@ -19,7 +19,9 @@ def new_oracle(problem: Problem | None, options: Options) -> Oracle:
     if name in ("z3", "z3-lia"):
         from .arithmetic import z3_oracle
 
-        return z3_oracle(problem, linear_arithmetic=name == "z3-lia")
+        # The simplex adds up the covers' at-least constraints, which the pseudo-Boolean theory only propagates.
+        only_covers_are_sums = bool(options.variant and problem and not problem.linear)
+        return z3_oracle(problem, linear_arithmetic=name == "z3-lia" or only_covers_are_sums)
     return SatOracle(incremental) if name == "sat" else sat_oracle(incremental)
 
 

@@ -188,9 +188,7 @@ class Z3Oracle(Oracle):
         # Z3 starts its preprocessing anew in each slice. A small load is left out, so that the limit seldom changes.
         setup = PER_UNREAD_LITERAL * self._unread if self._unread > LARGE_LOAD else 0
         self._unread = 0
-        answer = yield from self._checks.run(lambda: self._bulk.check(assumptions), self.budget, conflicts, setup)
-        self.conflicts = self._checks.conflicts
-        return answer
+        return self._checks.run(lambda: self._bulk.check(assumptions), self.budget, conflicts, setup)
 
     def _core(self) -> list[int]:
         core, context = self.solver.unsat_core(), self.context.ref()

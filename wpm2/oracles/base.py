@@ -23,7 +23,7 @@ class Oracle(ABC):
         self.incremental = incremental
         self.variables = 0
         self.budget = Budget()
-        self.calls = self.conflicts = 0
+        self.calls = 0
         self.hard, self.added = Clauses(), Clauses()  # the problem's clauses, and all others
         self.given: list[int] = []  # assumed in every call, and left out of cores
         self.conditions: frozenset[int] = frozenset()  # the given literals that the last core needed

@@ -57,7 +57,7 @@ class CdclOracle(EncodingOracle):
     def charge(self) -> None:
         work = self.kernel.ticks // TICKS_PER_UNIT
         self.budget.work += work - self._work + CALL_WORK
-        self._work, self.conflicts = work, self.kernel.conflicts
+        self._work = work
         if self._write_proof:
             self._write_proof(self.kernel.take_proof())
 
@@ -87,7 +87,7 @@ class CdclOracle(EncodingOracle):
             self.charge()
             if answer:
                 return answer > 0
-            if self.conflicts >= last:
+            if kernel.conflicts >= last:
                 return None
 
     def _core(self) -> list[int]:

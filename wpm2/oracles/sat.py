@@ -94,7 +94,6 @@ class SatOracle(EncodingOracle):
 
     def _charge(self, assumptions: int) -> float:
         stats, before = self._back_end.stats(self._solver), self._searched
-        self.conflicts = stats["conflicts"]
         self._searched = PER_PROPAGATION * stats["propagations"] + PER_CONFLICT * stats["conflicts"]
         work: float = self._searched - before + PER_LITERAL * assumptions + PER_VARIABLE * self.variables
         self.budget.charge(work)

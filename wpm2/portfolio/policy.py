@@ -15,7 +15,8 @@ from ..runtime.turns import Runner
 
 TURN = 30_000  # long enough that refilling the caches is a small part of it
 ALONE = 10_000  # most small problems are over before a team could be set up
-HEAD_START = 250_000  # of WPM2 on one core, in which it proves most easy problems; and a unit for each literal
+HEAD_START = 500_000  # of WPM2 on one core, in which it proves most easy problems
+HEAD_START_PER_LITERAL = 3  # about what the other members take to load one
 SHORT_HEAD_START = 50_000  # where an LP is likely to be better; loading HiGHS takes twice as long
 
 ON_COURSE = 5  # WPM2 is, if at its recent pace it needs at most this many times its work so far
@@ -146,7 +147,9 @@ def kind_of(task: Task) -> str:
 
 
 def head_start(task: Task) -> int:
-    return SHORT_HEAD_START if task.problem.linear or _suits_lp(task) else HEAD_START + task.problem.size
+    if task.problem.linear or _suits_lp(task):
+        return SHORT_HEAD_START
+    return HEAD_START + HEAD_START_PER_LITERAL * task.problem.size
 
 
 def share(member: Member, runner: Runner, leader: Runner | None) -> float:

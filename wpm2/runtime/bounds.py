@@ -41,11 +41,12 @@ class Bounds:
         if cost < self.upper:
             work += len(problem.hard.literals) / LITERALS_PER_UNIT + problem.terms / LINEAR_TERMS_PER_UNIT
         if better := cost < self.upper and problem.admits(model):
-            self._keep(model, cost)
+            self.keep(model, cost)
         self.budget.charge(work)
         return better
 
-    def _keep(self, model: bytes, cost: int) -> None:
+    def keep(self, model: bytes, cost: int) -> None:
+        """Takes a better model on trust. Like any other, it is priced on the input before it leaves the solver."""
         if cost < self.lower and self.lower > self.floor:
             raise EngineError(f"a model costs {cost}, below the bound {self.lower} from {self.prover}")
         self.model, self.upper = model[: self.problem.variables + 1], cost
