@@ -93,9 +93,9 @@ TEAMS = {
     # The LP has these constraints as they are, and the others an encoding.
     "linear": (
         LEADER,
-        Member("lp", Shares(500_000, 4, 5, 2), _advised),
+        Member("lp", Shares(500_000, 4, 10, 2), _advised),
         MIP,
-        Member("neighbourhood", Shares(200_000, 1.5, 1, 0.4), proves=False),
+        Member("neighbourhood", Shares(200_000, 1.5, 3, 1.5), proves=False),
         Member("bnb_cdcl", Shares(200_000, 0.2, 0.5, 0.1)),
         PARTS._replace(shares=Shares(100_000, 0.1, 4, 0.1)),  # it would first encode every constraint
     ),

@@ -11,6 +11,7 @@ from math import gcd
 from ...problem import Linear, Problem, Steps
 from ...runtime.budget import Budget
 from ..branch_and_bound import cliques
+from .guards import without_guards
 from .presolve import restrict
 from .rows import Rows, Sum
 from .trail import Trail
@@ -115,7 +116,8 @@ def program_of(problem: Problem, budget: Budget) -> Steps[Program]:
     for constraint in problem.linear:
         if len(pairs) < MOST_PAIRS:
             pairs += _exclusions(constraint)
-    for constraint in (*problem.linear, *_at_most_ones(len(costs), pairs, budget)):
+    constraints = [*problem.linear, *_at_most_ones(len(costs), pairs, budget)]
+    for constraint in without_guards(constraints, budget):
         rows.add(scratch, *_inequality(constraint))
         rows.ticks += 1000 + 40 * len(constraint.literals)
         if rows.ticks > 50 * SLICE:
@@ -153,10 +155,8 @@ def _at_most_ones(columns: int, pairs: list[tuple[int, int]], budget: Budget) ->
 
 def _inequality(constraint: Linear) -> tuple[list[int], list[int], int]:
     """Weights that are too large are divided and rounded up. That loses no model, and each is checked anyway."""
-    literals, weights, bound, guard = constraint
+    literals, weights, bound, _ = constraint
     bound = max(0, min(bound, sum(weights) + 1))
-    if guard:
-        literals, weights = [*literals, -guard], [*weights, bound]
     if (shift := sum(weights).bit_length() - ROW_BITS) > 0:
         weights, bound = [-(-weight >> shift) for weight in weights], -(-bound >> shift)
     return literals, weights, bound
