@@ -157,3 +157,22 @@ def qubit_routing(rng: Random, rows: int = 2, columns: int = 3, gates: int = 12)
         a, b = rng.sample(range(n), 2)
         hard += [[-at[t, a, p], *(at[t, b, sum(links[k]) - p] for k in touching[p])] for p in range(n)]
     return hard, [(prices[k], [-variable]) for (_, k), variable in swap.items()]
+
+
+def phylogeny(rng: Random, cells: int = 20, mutations: int = 15) -> tuple[Hard, Soft]:
+    """The likeliest corrections that make noisy single-cell genotypes fit a tree of mutations."""
+    lineages: list[set[int]] = [set()]
+    for mutation in range(mutations):
+        lineages.append(rng.choice(lineages[-5:]) | {mutation})
+    has, hard, soft = numbering(cells, mutations), Hard(), Soft()
+    for cell in range(cells):
+        lineage = rng.choice(lineages)
+        for mutation in range(mutations):
+            seen = rng.random() < (0.8 if mutation in lineage else 0.02)
+            soft.append((37, [has[cell, mutation]]) if seen else (16, [-has[cell, mutation]]))
+    fresh = count(len(has) + 1)
+    for p, q in combinations(range(mutations), 2):  # two mutations are nested or disjoint
+        patterns = {signs: next(fresh) for signs in ((1, 1), (1, -1), (-1, 1))}
+        hard.append([-occurs for occurs in patterns.values()])
+        hard += [[-a * has[c, p], -b * has[c, q], occurs] for (a, b), occurs in patterns.items() for c in range(cells)]
+    return hard, soft

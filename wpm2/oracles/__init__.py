@@ -20,7 +20,7 @@ def new_oracle(problem: Problem | None, options: Options) -> Oracle:
         from .arithmetic import z3_oracle
 
         # The simplex adds up the covers' at-least constraints, which the pseudo-Boolean theory only propagates.
-        only_covers_are_sums = bool(options.variant and problem and not problem.linear)
+        only_covers_are_sums = bool(options.variant and not options.as_published and problem and not problem.linear)
         return z3_oracle(problem, linear_arithmetic=name == "z3-lia" or only_covers_are_sums)
     return SatOracle(incremental) if name == "sat" else sat_oracle(incremental)
 
