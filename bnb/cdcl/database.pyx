@@ -25,7 +25,7 @@ cdef class Database:
 
     cdef int reduce(self) except -1 nogil:
         """Deletes the half of the low tier that has been idle longest."""
-        cdef int i, idle
+        cdef int i, idle, place
         cdef int* clause
         self.keys.size = 0
         if self.core.conflicts >= self.next_reduction:
@@ -38,9 +38,12 @@ cdef class Database:
                     push2(self.keys, -idle, self.core.learnts.data[i])
         qsort(self.keys.data, self.keys.size // 2, 2 * sizeof(int), by_pair)
         for i in range(self.keys.size // 4):
-            clause = self.core.arena.data + self.keys.data[2 * i + 1]
+            place = self.keys.data[2 * i + 1]
+            clause = self.core.arena.data + place
             clause[GLUE] = DELETED
-            log_deletion(self.core, clause + HEADER, clause[SIZE])
+            # A reason stays until its literal is undone, and later lemmas may rest on it.
+            if self.core.value[clause[HEADER]] <= 0 or self.core.reason[clause[HEADER] >> 1] != place:
+                log_deletion(self.core, clause + HEADER, clause[SIZE])
             self.deleted += 1
         return self.core.collect()
 

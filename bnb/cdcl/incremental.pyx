@@ -67,11 +67,11 @@ cdef class Incremental:
     cdef bint vivification_due
     cdef long long restarted_at, other_ticks
 
-    def __init__(self):
+    def __init__(self, int reduction_interval=REDUCTION_INTERVAL):
         self.core = Core(0)
         self.activity = Activity(self.core)
         self.learning = Learning(self.core, self.activity)
-        self.database = Database(self.core, REDUCTION_INTERVAL)
+        self.database = Database(self.core, reduction_interval)
         self.assumptions, self.failed = self.core.memory.vectors(1), self.core.memory.vectors(1)
         self.removed = self.core.memory.vectors(1)
 

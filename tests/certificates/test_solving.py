@@ -5,6 +5,7 @@ import json
 import random
 import resource
 from fractions import Fraction
+from functools import partial
 from itertools import combinations, product
 
 import pytest
@@ -16,6 +17,7 @@ from pysat.solvers import Solver
 import wpm2
 from tests.certificates.samples import certified, proved, small
 from tests.oracle import CASES, as_wcnf, assert_optimal, command, formulas, hard_max_cut, random_formula
+from tools.applications import qubit_routing
 from wpm2.certificates.checker import translation
 from wpm2.certificates.checker.reading import verify
 from wpm2.certificates.draft import Draft
@@ -52,6 +54,14 @@ def test_with_elimination_and_deleted_clauses(seed, monkeypatch):
     result, lines = certified(formula)
     assert any(line.startswith("d ") for line in lines)
     assert proved(formula, lines) == result.cost == wpm2.solve(formula, oracle="sat").cost
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_clause_that_is_dropped_while_it_is_a_reason_stays_in_the_proof(seed, monkeypatch):
+    monkeypatch.setattr(cdcl, "Incremental", partial(cdcl.Incremental, reduction_interval=2))
+    formula = FormulaData(*qubit_routing(random.Random(seed), gates=12))
+    result, lines = certified(formula)
+    assert proved(formula, lines) == result.cost
 
 
 @pytest.mark.parametrize("unary", [0, 300])
