@@ -75,6 +75,7 @@ def _suits_lp(task: Task) -> bool:
 
 
 LEADER = Member("wpm2", Shares(0, 1, 1, 1), waits=False)
+SECOND_LEADER = Shares(0, 0.6, 0.6, 0.6)  # about three quarters of the core that it shares with the other members
 PARTS = Member("parts", Shares(100_000, 1, 4, 1))  # it ends at once unless the problem falls apart
 MIP = Member("mip", Shares(600_000, 2, 6, 1), _trusted, waits=False)
 
@@ -144,6 +145,11 @@ def kind_of(task: Task) -> str:
     if problem.linear:
         return "linear"
     return "direct" if structure.has_direct_objective(problem) else "encoded"
+
+
+def with_several_cores(member: Member) -> Member:
+    """The second WPM2 no longer takes work from the first, and it is the member most likely to beat it."""
+    return member._replace(shares=SECOND_LEADER) if member.engine == "from_above" else member
 
 
 def head_start(task: Task) -> int:

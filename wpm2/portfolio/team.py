@@ -31,7 +31,7 @@ def seat_of_portfolio(task: Task, seat: int, seats: int) -> Steps[None]:
     """The first members get a seat each, and the last seat takes the others in turns. WPM2 fills any that is free."""
     team = team_for(task)
     if members := team[seat:] if seat == seats - 1 else team[seat : seat + 1]:
-        yield from Turns(task, members).take()
+        yield from Turns(task, list(map(policy.with_several_cores, members))).take()
     strategy = policy.STRATEGIES[seat % len(policy.STRATEGIES)]
     yield from wpm2(task, strategy=strategy._replace(seed=seat + 1))
 
