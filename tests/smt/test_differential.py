@@ -6,7 +6,7 @@ from itertools import product
 
 import pytest
 import z3
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from wpm2.oracles.difference import is_difference_logic
@@ -127,6 +127,7 @@ def test_finite_programs(priority, seed):
 
 
 @given(seed=st.integers(0, 10**9), ticks=st.integers(1, 30_000))
+@example(seed=3571, ticks=3172)  # Z3, once stopped, gives a lower bound above the optimum
 def test_the_bounds_hold_wherever_a_limit_strikes(seed, ticks):
     program = Program(random.Random(seed), "lex")
     program.optimizers[0].set(rlimit=ticks)

@@ -162,7 +162,7 @@ class Search:
         raise Undecided("Z3 cannot prove the optimum of a term")
 
     def _ask_z3(self, goal: TermGoal) -> Bound | None:
-        """The optimum, if Z3 claims one. Otherwise the bound that it reached is noted."""
+        """The optimum, if Z3 claims one. Its bounds are not kept, since they can be false after a limit."""
 
         def offer(model: Any) -> None:
             with suppress(Undecided):  # a later model may have a value that can be read
@@ -173,10 +173,6 @@ class Search:
             return None
         lower, upper = bounds[0]
         hope = upper if goal.maximized else lower
-        assert self.best
-        value = self.best.values[self.settled]
-        if hope.finite and _cost(goal, hope.number) <= _cost(goal, value):
-            self.bounds[self.settled] = (exactly(value), hope) if goal.maximized else (hope, exactly(value))
         return hope if finished and list(map(rational, lower[1:])) == list(map(rational, upper[1:])) else None
 
     def _run_z3(
