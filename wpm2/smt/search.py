@@ -148,7 +148,6 @@ class Search:
                     [*self.hard, *self.soft_limits, challenge], conflicts=CHALLENGE_CONFLICTS
                 )
             if decision and decision.model is not None:
-                self._widen(place)
                 self._take(decision.model)
             elif claim and not claim.attained:
                 self._settle_at_limit(claim)
@@ -158,7 +157,6 @@ class Search:
                 return
             else:
                 break
-        self._widen(place)
         raise Undecided("Z3 cannot prove the optimum of a term")
 
     def _ask_z3(self, goal: TermGoal) -> Bound | None:
@@ -251,11 +249,6 @@ class Search:
         assert self.best
         (lower, upper), reached = self.bounds[place], exactly(self.best.values[place])
         self.bounds[place] = (reached, upper) if self.goals[place].maximized else (lower, reached)
-
-    def _widen(self, place: int) -> None:
-        """Forgets what Z3 claimed."""
-        self.bounds[place] = self.goals[place].widest()
-        self._note_best(place)
 
     def _settle(self, place: int) -> None:
         assert self.best
