@@ -1,6 +1,6 @@
 """Seeded generators of small application instances. Each returns (hard clauses, weighted soft clauses)."""
 
-from itertools import combinations, count, product
+from itertools import combinations, count, pairwise, product
 from math import dist
 from random import Random
 
@@ -175,4 +175,30 @@ def phylogeny(rng: Random, cells: int = 20, mutations: int = 15) -> tuple[Hard, 
         patterns = {signs: next(fresh) for signs in ((1, 1), (1, -1), (-1, 1))}
         hard.append([-occurs for occurs in patterns.values()])
         hard += [[-a * has[c, p], -b * has[c, q], occurs] for (a, b), occurs in patterns.items() for c in range(cells)]
+    return hard, soft
+
+
+def train_dispatching(rng: Random, trains: int = 8, sections: int = 10, longest_delay: int = 40) -> tuple[Hard, Soft]:
+    """Trains share a single track, and may wait between its sections. Each minute of lateness has a price."""
+    late = numbering(trains, sections, longest_delay + 2)  # it enters the section at least so many minutes late
+    hard, soft, planned = Hard(), Soft(), {}
+    for train in range(trains):
+        route, minute = list(range(sections))[:: rng.choice((1, -1))], rng.randrange(12 * trains)
+        for section in route:
+            leaves = minute + rng.randint(2, 6)
+            planned[train, section], minute = (minute, leaves), leaves
+            hard += [[late[train, section, 0]], [-late[train, section, longest_delay + 1]]]
+            hard += [[-late[train, section, d + 1], late[train, section, d]] for d in range(longest_delay + 1)]
+        for (first, second), d in product(pairwise(route), range(longest_delay + 1)):
+            hard.append([-late[train, first, d], late[train, second, d]])
+        price = rng.choice((1, 2, 5))
+        soft += [(price, [-late[train, route[-1], d + 1]]) for d in range(longest_delay)]
+    fresh = count(len(late) + 1)
+    for (p, q), section in product(combinations(range(trains), 2), range(sections)):
+        p_first = next(fresh)
+        for ahead, behind, order in ((p, q, p_first), (q, p, -p_first)):
+            overlap = planned[ahead, section][1] - planned[behind, section][0]
+            for d in range(max(0, 1 - overlap), longest_delay + 1):
+                wait = min(d + overlap, longest_delay + 1)
+                hard.append([-order, -late[ahead, section, d], late[behind, section, wait]])
     return hard, soft
