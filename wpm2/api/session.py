@@ -75,9 +75,9 @@ class Session:
         if solved is None or solved.result.status is not Status.OPTIMUM:
             return None
         result, values = solved.result, values_of(solved.result)
-        if len(values) <= formula.hard.variables or formula.hard.falsified(values, solved.clauses):
-            return None
         if len(values) - 1 != max([formula.variables, *map(abs, assumptions)]):
+            return None
+        if formula.hard.falsified(values, solved.clauses):
             return None
         constraints = formula.constraints[solved.constraints :]
         if len(constraints) > MOST_RECHECKED or not all(map(result.value, assumptions)):
