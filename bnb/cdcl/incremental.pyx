@@ -11,19 +11,22 @@ from .core cimport DELETION, HEADER, NONE, SIZE, Core, log_lemma
 from .database cimport Database
 from .elimination cimport Elimination, extend
 from .learning cimport Learning
-from .repair cimport Repair
 
 cdef enum:
     UNSATISFIABLE = -1
     UNDECIDED = 0
     SATISFIABLE = 1
+    GIVEN_UP = 2
 
 cdef enum:
     REDUCTION_INTERVAL = 2000  # conflicts
     SHORTEST_RUN = 50  # conflicts between restarts
     LONGEST_RUN = 5000
     RESTART_MARGIN = 115  # per cent of the usual glue, which the recent glue must exceed
-    REPAIR_TICKS = 4  # for each open variable: a part of what assigning them all would take
+    # A call for a core alone gives up after so many decisions without a conflict, and more for each conflict so far.
+    QUIET_DECISIONS = 50
+    QUIET_PER_CONFLICT = 30
+    MANY_FREE = 1000  # variables; with fewer, searching to the end is cheap, and finds cores that are worth it
     PROBING_SHARE = 4  # failed literals get one part in this many of a simplification's budget
     # What each operation counts, where reading a watch counts 1. Fitted to the time on industrial instances.
     PER_PROPAGATION = 9
@@ -56,9 +59,8 @@ cdef class Incremental:
     cdef Activity activity
     cdef Learning learning
     cdef Database database
-    cdef Repair repair  # None until it is wanted and there is a model
-    cdef bint repair_wanted, repairing
-    cdef long long repair_until  # the work at which this call gives it up; -1 until the assumptions are placed
+    cdef bint core_only
+    cdef long long quiet, call_conflicts  # decisions since the last conflict; conflicts since assume()
     cdef Vector* assumptions
     cdef Vector* failed  # the last core
     cdef Vector* removed  # the clauses of eliminated variables
@@ -90,8 +92,6 @@ cdef class Incremental:
             self.core.grow(max(variables, before + before // 2))
             self.activity.grow(before)
             self.learning.grow(before)
-            if self.repair is not None:
-                self.repair.grow()
         self.core.variables = max(known, variables)
         self.learning.reserve_levels(self.core.variables + self.assumptions.size)
         for variable in range(known + 1, variables + 1):
@@ -109,8 +109,6 @@ cdef class Incremental:
         self.reserve(highest)
         self.activity.backtrack(0)
         self.core.load(literals + start, end - start)
-        if self.repair is not None:
-            self.repair.load(literals + start, end - start)
         self.other_ticks += PER_LITERAL * (end - start)
         return end
 
@@ -130,8 +128,8 @@ cdef class Incremental:
         for variable in range(1, min(len(model), self.core.variables + 1)):
             self.activity.negative[variable] = not values[variable]
 
-    def assume(self, list literals not None, bint answer_only=False):
-        """The assumptions of the following calls of run(). With `answer_only`, model() is of no use after them."""
+    def assume(self, list literals not None, bint core_only=False):
+        """The assumptions of the following calls of run(). With `core_only`, these give up once a core is unlikely."""
         cdef int i, literal, kept = 0, count = len(literals)
         cdef Vector* assumptions = self.assumptions
         while kept < min(count, assumptions.size) and assumptions.data[kept] == inner(literals[kept]):
@@ -146,28 +144,21 @@ cdef class Incremental:
         self.learning.reserve_levels(self.core.variables + count)
         self.learning.assumed = count
         self.other_ticks += count
-        self.repair_wanted |= answer_only
-        self.repairing = answer_only and self.repair is not None and self.repair.worth_trying()
-        self.repair_until = -1
+        self.core_only = core_only
+        self.quiet = self.call_conflicts = 0
 
     def run(self, long long ticks, long long conflicts):
-        """1 for a model, -1 for a core, or 0 once either budget is spent. With no conflicts, it only propagates."""
+        """1 for a model, -1 for a core, 2 if it gave up, or 0 once either budget is spent.
+
+        With no conflicts, it only propagates.
+        """
         cdef int answer
-        if self.repair is not None:
-            self.repair.rewind()
         with nogil:
             ticks += self.work()
             conflicts += self.core.conflicts
             answer = self.step(conflicts > self.core.conflicts)
             while answer == UNDECIDED and self.work() < ticks and (self.core.conflicts < conflicts or self.pending()):
                 answer = self.step(conflicts > self.core.conflicts)
-        if answer == SATISFIABLE and self.repair is not None:
-            self.repair.adopt()
-        elif answer == SATISFIABLE and self.repair_wanted:
-            self.repair = Repair(self.core)
-        if self.repair is not None:
-            self.other_ticks += self.repair.ticks
-            self.repair.ticks = 0
         return answer
 
     def model(self):
@@ -217,7 +208,6 @@ cdef class Incremental:
         yield from self.probe(step, most // PROBING_SHARE)
         if self.core.refuted:
             return
-        self.repair, self.repairing = None, False
         elimination = Elimination(self.core)
         elimination.frozen, elimination.removed = frozen, self.removed
         try:
@@ -288,27 +278,21 @@ cdef class Incremental:
             return self.place(self.assumptions.data[level])
         if not may_search:
             return UNDECIDED
-        if self.repairing and self.repair_goes_on():
-            literal = self.repair.pick()
-            if not literal:
-                self.repair.note_outcome(True)
-        elif self.restart_due():
+        if self.restart_due():
             return self.restart()
-        else:
-            literal = self.activity.pick()
+        if self.core_only and self.core_unlikely():
+            return GIVEN_UP
+        literal = self.activity.pick()
         if not literal:
             return SATISFIABLE
+        self.quiet += 1
         self.other_ticks += PER_DECISION
         return self.core.decide(literal)
 
-    cdef bint repair_goes_on(self) noexcept nogil:
-        cdef long long work = self.work() + self.repair.ticks
-        if self.repair_until < 0:
-            self.repair_until = work + REPAIR_TICKS * (self.core.variables - self.eliminated - self.core.size + 100)
-        if work > self.repair_until:
-            self.repairing = False
-            self.repair.note_outcome(False)
-        return self.repairing
+    cdef bint core_unlikely(self) noexcept nogil:
+        """The most active variables raise no conflict, so what remains is to fill in a model."""
+        cdef int free = self.core.variables - self.eliminated - self.core.size
+        return free > MANY_FREE and self.quiet >= QUIET_DECISIONS + QUIET_PER_CONFLICT * self.call_conflicts
 
     cdef int place(self, int assumption) except -2 nogil:
         if self.core.value[assumption] < 0:
@@ -331,8 +315,8 @@ cdef class Incremental:
 
     cdef int learn(self, const int* false, int size) except -2 nogil:
         self.learning.resolve(false, size, True)
-        if self.repair is not None:
-            self.repair.rewind()
+        self.quiet = 0
+        self.call_conflicts += 1
         self.recent_glue += (self.learning.glue - self.recent_glue) / 32
         self.usual_glue += (self.learning.glue - self.usual_glue) / min(self.core.conflicts + 1, 8192)
         if self.database.due() and not self.core.refuted:

@@ -62,10 +62,9 @@ def test_strategies_agree_with_branch_and_bound_where_calls_have_conflicts(seed,
 
 
 def test_a_stalled_search_is_finished_from_above():
-    task = task_of(as_formula(ROOT / "instances" / "clustering.wcnf"))
-    assert side_by_side(task, [Strategy(stall=1)]) == side_by_side(
-        task_of(as_formula(ROOT / "instances" / "clustering.wcnf")), [Strategy()]
-    )
+    formula = as_formula(ROOT / "instances" / "roster.wcnf")
+    task = task_of(formula)
+    assert side_by_side(task, [Strategy(stall=1)]) == side_by_side(task_of(formula), [Strategy()])
     assert task.stats["descents"]
 
 

@@ -70,7 +70,7 @@ def test_elimination_keeps_answers_and_extends_models(seed):
 
 
 @given(seed=st.integers(0, 2**32))
-def test_repairing_the_last_model_gives_the_same_answers(seed):
+def test_a_small_formula_is_refuted_whenever_it_can_be(seed):
     rng, n = random.Random(seed), 40
     clauses = circuit(rng, 20, 20) + random_formula(rng, n, rng.choice((10, 60)), 0, (2, 3, 3, 4))[0]
     oracle, peer = loaded(cdcl.CdclOracle, n, clauses), loaded(sat.SatOracle, n, clauses)
@@ -82,6 +82,27 @@ def test_repairing_the_last_model_gives_the_same_answers(seed):
             clauses += random_formula(rng, n, 0, 1, (1, 2, 2, 3, 3))[1][0][1:]
             oracle.add_clause(clauses[-1])
             peer.add_clause(clauses[-1])
+
+
+@given(seed=st.integers(0, 2**32))
+def test_giving_up_on_a_core_spoils_no_answer(seed):
+    rng, n, unused = random.Random(seed), 40, 2000
+    clauses = random_formula(rng, n, rng.choice((120, 160)), 0, (3,))[0]
+    oracle, peer = loaded(cdcl.CdclOracle, n + unused, clauses), loaded(sat.SatOracle, n, clauses)
+    for _ in range(10):
+        assumptions = [rng.choice((1, -1)) * v for v in rng.sample(range(1, n + 1), 3)]
+        if Budget().finish(oracle.refutes(assumptions, 10**6)):
+            assert not ask(peer, clauses, oracle.core())
+        assert ask(oracle, clauses, assumptions) == ask(peer, clauses, assumptions)
+
+
+def test_a_call_for_a_core_does_not_fill_in_a_large_model():
+    n, budget = 50_000, Budget()
+    oracle = loaded(cdcl.CdclOracle, n, [[v, v + 1, v + 2] for v in range(1, n - 1)], budget)
+    start = budget.work
+    assert Budget().finish(oracle.refutes([1], 10**6)) is False
+    given_up = budget.work - start
+    assert Budget().finish(oracle.solve([1])) and budget.work - start > 100 * given_up
 
 
 def test_the_gates_of_a_circuit_are_eliminated(monkeypatch):

@@ -57,7 +57,8 @@ class Wpm2:
         listens = self.uses_upper and optimizer.splits and not self.certificate  # a lesson comes without a proof
         self.exchange = Exchange(task, self.covers.objective) if listens else None
         self.finder = CoreFinder(task, self.covers, strategy)
-        self.hardening = Hardening(task, self.covers, self.exchange if task.options.engine == "auto" else None)
+        in_team = task.options.engine == "auto"  # alone, telling each hardened term would only cost time
+        self.hardening = Hardening(task, self.covers, self.exchange if in_team else None)
         self.preferred: bytes | None = None
 
     def search(self) -> Steps[None]:

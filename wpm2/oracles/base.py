@@ -65,7 +65,7 @@ class Oracle(ABC):
         return self._solve(self.given + assumptions if self.given else assumptions, conflicts)
 
     def refutes(self, assumptions: list[int], conflicts: int) -> Steps[bool]:
-        """Whether solve() finds a core within the budget. This leaves no model, and so may be much faster."""
+        """Whether a core turns up within the budget. An oracle may give up sooner, so False proves nothing."""
         return (yield from self.solve(assumptions, conflicts)) is False
 
     def core(self) -> list[int]:

@@ -13,6 +13,7 @@ TICKS_PER_UNIT = 120  # of the kernel, in a unit of work
 STEP_TICKS = 10_000 * TICKS_PER_UNIT
 CALL_WORK = 4
 NO_LIMIT = 1 << 60
+UNSATISFIABLE, SATISFIABLE, GIVEN_UP = -1, 1, 2  # the kernel's answers
 LITERALS_PER_CLAUSE = 4
 # Simplifying takes about 0.7 units a literal. It waits until the search has taken a good part of that,
 SIMPLIFY_AFTER, SIMPLIFY_AFTER_PER_LITERAL = 5_000, 0.3
@@ -71,13 +72,13 @@ class CdclOracle(EncodingOracle):
 
     def refutes(self, assumptions: list[int], conflicts: int) -> Steps[bool]:
         self.calls += 1
-        return (yield from self._solve(self.given + assumptions, conflicts, answer_only=True)) is False
+        return (yield from self._solve(self.given + assumptions, conflicts, core_only=True)) is False
 
-    def _solve(self, assumptions: list[int], conflicts: int | None, answer_only: bool = False) -> Steps[bool | None]:
+    def _solve(self, assumptions: list[int], conflicts: int | None, core_only: bool = False) -> Steps[bool | None]:
         kernel = self.kernel
         if self._sent < len(self.added.literals) or self._known < self.variables:
             yield from self._catch_up()
-        kernel.assume(assumptions, answer_only)
+        kernel.assume(assumptions, core_only)
         last = kernel.conflicts + (NO_LIMIT if conflicts is None else conflicts)
         while True:
             yield None
@@ -85,9 +86,9 @@ class CdclOracle(EncodingOracle):
                 yield from self._simplify([*self.needed(), *assumptions])
             answer = kernel.run(STEP_TICKS, last - kernel.conflicts)
             self.charge()
-            if answer:
-                return answer > 0
-            if kernel.conflicts >= last:
+            if answer in (SATISFIABLE, UNSATISFIABLE):
+                return answer == SATISFIABLE
+            if answer == GIVEN_UP or kernel.conflicts >= last:
                 return None
 
     def _core(self) -> list[int]:
