@@ -26,7 +26,7 @@ cdef enum:
     # A call for a core alone gives up after so many decisions without a conflict, and more for each conflict so far.
     QUIET_DECISIONS = 50
     QUIET_PER_CONFLICT = 30
-    MANY_FREE = 1000  # variables; with fewer, searching to the end is cheap, and finds cores that are worth it
+    MANY_FREE = 300  # variables; with fewer, searching to the end is cheap, and finds cores that are worth it
     PROBING_SHARE = 4  # failed literals get one part in this many of a simplification's budget
     # What each operation counts, where reading a watch counts 1. Fitted to the time on industrial instances.
     PER_PROPAGATION = 9
