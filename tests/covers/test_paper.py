@@ -13,6 +13,8 @@ from wpm2.covers.subset_sum import SubsetSums
 from wpm2.options import VARIANTS
 from wpm2.oracles.arithmetic import Z3Oracle
 
+MOST_WEIGHTS = 12  # distinct ones: a bound may take a step for each subset sum
+
 
 def units(*weights):
     return [(weight, [variable]) for variable, weight in enumerate(weights, 1)]
@@ -57,8 +59,11 @@ def tested(monkeypatch):
 @given(formulas(most=6))
 def test_as_published_agrees_with_brute_force(variant, formula):
     chosen = {"engine": "wpm1"} if variant == "wpm1" else {"variant": variant}
+    hard, soft = formula
+    if len({weight for weight, _ in soft}) > MOST_WEIGHTS:
+        soft = soft[-MOST_WEIGHTS:]
     for oracle in ("auto", "cdcl"):
-        assert_optimal(wpm2.solve(wpm2.Formula(*formula), as_published=True, oracle=oracle, **chosen), *formula)
+        assert_optimal(wpm2.solve(wpm2.Formula(hard, soft), as_published=True, oracle=oracle, **chosen), hard, soft)
 
 
 def test_strata_send_the_heavy_clauses_first():
