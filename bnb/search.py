@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from math import inf
 
-from .cdcl.maxcdcl import MaxCdcl
 from .instance import Instance
 from .local import LocalSearch
+from .maxcdcl.search import MaxCdcl
 from .options import Options
 from .tree import TreeSearch
 

@@ -10,10 +10,10 @@ from .bound.invariants cimport check_bound
 from .bound.node cimport Node
 from .bound.subtree cimport Subtree
 from .branching cimport Branching
-from .cdcl.activity cimport Activity
-from .cdcl.core cimport HEADER, NONE, SIZE, Core
-from .cdcl.database cimport Database
-from .cdcl.learning cimport Learning
+from .sat.activity cimport Activity
+from .sat.core cimport HEADER, NONE, SIZE, Core
+from .sat.database cimport Database
+from .sat.learning cimport Learning
 from .memory cimport Memory, Vector, Weight, outer
 
 from .instance import Instance

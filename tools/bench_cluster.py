@@ -19,7 +19,7 @@ from wpm2.formats import wcnf
 from wpm2.formula import data_of
 from wpm2.formula.data import FormulaData
 from wpm2.options import Options
-from wpm2.portfolio.cubes import Cube, solve_cubes, tasks_of
+from wpm2.parallel.cubes import Cube, solve_cubes, tasks_of
 from wpm2.problem.normalize import Normalizer
 from wpm2.runtime.budget import Budget
 

@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 
 import bnb
 import wpm2
-from bnb.cdcl.maxcdcl import MaxCdcl
 from bnb.instance import Instance
+from bnb.maxcdcl.search import MaxCdcl
 from bnb.options import ORDERS, SCHEMES, SEARCHES, Options
 from tests.oracle import assert_optimal, assignments, cost, formulas, highest, satisfies
 

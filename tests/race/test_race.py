@@ -16,7 +16,7 @@ from tools.bench_cluster import cluster
 from tools.papers import COMPARISONS
 from wpm2.formula import data_of
 from wpm2.options import Options
-from wpm2.portfolio import cubes
+from wpm2.parallel import cubes
 from wpm2.problem.normalize import Normalizer
 from wpm2.race.store import Store
 from wpm2.runtime.budget import Budget

@@ -11,8 +11,8 @@ from ..oracles import sat_oracle
 from ..portfolio.plan import search
 from ..problem import Problem, Steps
 from ..runtime.budget import Budget
+from ..runtime.scheduler import Subsolver
 from ..runtime.task import Task
-from ..runtime.turns import Runner
 
 Method = Callable[[Task], Steps[None]]
 
@@ -48,14 +48,14 @@ class Feasibility:
         literals = [switch if switch in chosen else -switch for switch in self.switches]
         self.budget.charge(20 + len(literals) / 5)
         task = self.whole.subtask(self.problem.assuming(literals))
-        runners, start, turn = dict[Method, Runner](), self.budget.work, FIRST_TURN
+        runners, start, turn = dict[Method, Subsolver](), self.budget.work, FIRST_TURN
         try:
             while True:
                 for method, wait in self.waits.items():
                     if wait <= self.budget.work - start:
                         if method not in runners:
-                            runners[method] = Runner(task, method(task))
-                        yield from runners[method].turn(turn)
+                            runners[method] = Subsolver(task, method(task))
+                        yield from runners[method].run(turn)
                     if task.bounds.closed:
                         self.waits[method], self._last_model = 0, task.bounds.model or self._last_model
                         return None if task.bounds.model else self._core

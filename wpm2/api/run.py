@@ -34,7 +34,7 @@ def spending(budget: Budget) -> Spend:
 
 def driver_for(options: Options, supervised: bool = False) -> Engine:
     if supervised or options.jobs > 1 or options.memory_limit or options.scheduler:
-        from ..portfolio.workers import supervise
+        from ..parallel.workers import supervise
 
         return supervise
     return search

@@ -2,8 +2,8 @@
 
 from ..formula.clauses import Clauses
 from ..problem import Problem, Steps
+from ..runtime.scheduler import Subsolver
 from ..runtime.task import Engine, Task
-from ..runtime.turns import Runner
 from .cover import Cover, Covers
 from .helper import Helper, Tally
 from .memory import Fact
@@ -30,14 +30,14 @@ class Delegate:
             self.bounds.offer(whole.bounds.model)
         self.bounds.lower = self.bounds.floor = floor
         self.bounds.on_model = whole.bounds.offer
-        self.runner = Runner(task, engine(task))
+        self.runner = Subsolver(task, engine(task))
 
     def works_on(self, cover: Cover) -> bool:
         return cover is self.cover and len(cover.softs) == self.size
 
     def run(self, work: float) -> Steps[int]:
         """Goes on for a while, and returns the cover's proven bound."""
-        for _ in self.runner.turn(work):
+        for _ in self.runner.run(work):
             yield None  # its progress is not the loop's
         return self.bounds.lower
 

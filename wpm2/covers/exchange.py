@@ -1,7 +1,7 @@
 """Cores and hardened terms as lessons, for and from the other engines of a task."""
 
 from ..problem import Steps
-from ..runtime.task import Lesson, Task
+from ..runtime.task import SharedClause, Task
 from .memory import Fact
 from .objective import Objective
 
@@ -15,18 +15,18 @@ class Exchange:
         self.task, self.objective = task, objective
         self.first_soft = task.problem.variables + 1
         self.heard = 0
-        self.told: set[Lesson] = set()
+        self.told: set[SharedClause] = set()
 
     def tell(self, clause: list[int]) -> None:
         weights = self.objective.weights
         if len(clause) <= LONGEST and all(literal in weights or -literal in weights for literal in clause):
             lesson = tuple([self._shared(literal) for literal in clause])
             self.told.add(lesson)
-            self.task.lessons.append(lesson)
+            self.task.shared.append(lesson)
 
     def listen(self) -> Steps[list[Fact]]:
         """Gives the oracle the new lessons, and returns them as cores."""
-        lessons, self.heard = self.task.lessons[self.heard :], len(self.task.lessons)
+        lessons, self.heard = self.task.shared[self.heard :], len(self.task.shared)
         cores = []
         for lesson in lessons:
             if lesson not in self.told and all(clause := [self._own(literal) for literal in lesson]):

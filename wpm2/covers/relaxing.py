@@ -1,8 +1,8 @@
 """The `bnb` and `lp` optimizers: OLL keeps the covers' terms, and hitting sets take turns with it."""
 
 from ..problem import Steps
+from ..runtime.scheduler import Subsolver
 from ..runtime.task import Task
-from ..runtime.turns import Runner
 from .cover import Cover, Covers
 from .helper import Helper
 from .hitting import HittingSets
@@ -25,7 +25,7 @@ class Relaxing(Oll):
         self.helper = helper
         self.facts: list[Fact] = []  # that the relaxations have yet to learn
         self.hitting_sets: HittingSets | None = None
-        self.runner: Runner | None = None
+        self.runner: Subsolver | None = None
         self.start = task.budget.own
 
     def split(self, fact: Fact) -> Cover:
@@ -52,13 +52,13 @@ class Relaxing(Oll):
         self.report()
         if not self.hitting_sets or not self.runner:
             self.hitting_sets = HittingSets(self, self.helper, Relaxations(self.task, self.objective))
-            self.runner = Runner(self.task, self.hitting_sets.rounds())
+            self.runner = Subsolver(self.task, self.hitting_sets.rounds())
         while self.facts:
             self.hitting_sets.relaxations.learn(self.facts.pop())
             yield None
-        yield from self.runner.turn(turn)
+        yield from self.runner.run(turn)
         while self.hitting_sets.uses_oracle and not self.runner.ended:
-            yield from self.runner.turn(1)
+            yield from self.runner.run(1)
 
     def close(self) -> None:
         if self.runner:

@@ -12,9 +12,9 @@ from typing import Any
 from ..problem import Problem, Steps
 from ..runtime.budget import Budget
 from ..runtime.processes import Channel
+from ..runtime.scheduler import Subsolver
 from ..runtime.supervisor import Supervisor
 from ..runtime.task import Task
-from ..runtime.turns import Runner
 from .lp import lp_search
 from .mip_model import trusted
 
@@ -27,13 +27,13 @@ EXACT_WORK = 400_000  # of the exact search, where HiGHS's word gives no bound
 def mip(task: Task) -> Steps[None]:
     """May end with the bounds still apart. Its work is the time that it ran, so it cannot be repeated."""
     reliable = trusted(task.problem)
-    with closing(Runner(task, lp_search(task))) as exact:
+    with closing(Subsolver(task, lp_search(task))) as exact:
         if not reliable:
-            yield from exact.turn(EXACT_WORK)
+            yield from exact.run(EXACT_WORK)
         if not task.bounds.closed:
             yield from _listen(task, reliable)
         if not task.bounds.closed:
-            yield from exact.turn(EXACT_WORK)
+            yield from exact.run(EXACT_WORK)
 
 
 def _listen(task: Task, reliable: bool) -> Steps[None]:

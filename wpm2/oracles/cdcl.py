@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Sequence
 
-from bnb.cdcl.incremental import Incremental
-from bnb.cdcl.probing import Prober
+from bnb.sat.incremental import Incremental
+from bnb.sat.probing import Prober
 
 from ..formula.clauses import Clauses
 from ..problem import Problem, Steps

@@ -8,8 +8,8 @@ from ..engines.wpm2 import wpm2
 from ..options import Options
 from ..oracles.cdcl import CdclOracle
 from ..problem import Steps
+from ..runtime.scheduler import Subsolver
 from ..runtime.task import Task
-from ..runtime.turns import Runner
 from . import policy
 
 PROVER_TURNS = 10  # for each turn of the improver
@@ -23,14 +23,17 @@ def certified(task: Task) -> Steps[None]:
         memory.objective.certificate = writer
         aside = task.subtask(task.problem, task.bounds.upper, Options(seed=task.options.seed, no_mip=True))
         aside.bounds.on_model = task.bounds.offer
-        with closing(Runner(task, wpm2(task, memory))) as prover, closing(Runner(aside, _improve(aside))) as improver:
-            yield from prover.turn(policy.HEAD_START + task.problem.size)
+        with (
+            closing(Subsolver(task, wpm2(task, memory))) as prover,
+            closing(Subsolver(aside, _improve(aside))) as improver,
+        ):
+            yield from prover.run(policy.HEAD_START + task.problem.size)
             while not prover.ended:
-                yield from prover.turn(PROVER_TURNS * policy.TURN)
+                yield from prover.run(PROVER_TURNS * policy.TURN)
                 if task.bounds.model and task.bounds.upper < aside.bounds.upper:
                     aside.bounds.offer(task.bounds.model)
                 if aside.bounds.model and not aside.bounds.closed:
-                    yield from improver.turn(policy.TURN)
+                    yield from improver.run(policy.TURN)
 
 
 def _improve(task: Task) -> Steps[None]:

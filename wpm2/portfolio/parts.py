@@ -7,8 +7,8 @@ from ..formula.clauses import Clauses
 from ..problem import Problem, Steps
 from ..problem.components import labels
 from ..problem.numbering import Numbering
+from ..runtime.scheduler import Subsolver
 from ..runtime.task import Engine, Task
-from ..runtime.turns import Runner
 from . import policy
 
 LEAST_CLAUSES = 30  # smaller components are solved together
@@ -46,13 +46,13 @@ def split(task: Task) -> Steps[list[Part]]:
 def solve_apart(task: Task, parts: list[Part], engine: Engine) -> Steps[None]:
     """The open parts take turns, so that each soon has a model."""
     bounds, subtasks = task.bounds, [task.subtask(problem) for problem, _ in parts]
-    each, runners = [own.bounds for own in subtasks], [Runner(own, engine(own)) for own in subtasks]
+    each, runners = [own.bounds for own in subtasks], [Subsolver(own, engine(own)) for own in subtasks]
     try:
         while running := [runner for runner in runners if not runner.ended]:
             for runner in running:
                 own = runner.task.bounds
                 upper = own.upper
-                for _ in runner.turn(policy.TURN):
+                for _ in runner.run(policy.TURN):
                     yield None  # a part's progress is not the whole problem's
                 exact = all(other.exact for other in each)
                 if own.closed and not own.model:

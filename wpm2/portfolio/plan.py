@@ -10,8 +10,8 @@ from ..engines.wpm1 import wpm1
 from ..engines.wpm2 import wpm2
 from ..options import Options
 from ..problem import Steps
+from ..runtime.scheduler import Subsolver
 from ..runtime.task import Task
-from ..runtime.turns import Runner
 from . import policy
 from .team import portfolio, seat_of_portfolio
 
@@ -62,12 +62,12 @@ def _mip_then_wpm2(task: Task) -> Steps[None]:
     from ..engines.mip_model import trusted
 
     exact = replace(task, options=replace(task.options, engine="wpm2", cover_optimizer="cores"))
-    highs, finisher = Runner(task, mip(task)), Runner(task, wpm2(exact))
+    highs, finisher = Subsolver(task, mip(task)), Subsolver(task, wpm2(exact))
     try:
-        yield from highs.turn(inf if trusted(task.problem) else policy.HEAD_START)
+        yield from highs.run(inf if trusted(task.problem) else policy.HEAD_START)
         while not finisher.ended:
-            yield from highs.turn(policy.TURN)
-            yield from finisher.turn(policy.TURN)
+            yield from highs.run(policy.TURN)
+            yield from finisher.run(policy.TURN)
     finally:
         highs.close()
         finisher.close()

@@ -10,8 +10,8 @@ from typing import NamedTuple
 from ..covers import strata
 from ..covers.strategy import Strategy
 from ..problem import structure
+from ..runtime.scheduler import Subsolver
 from ..runtime.task import Task
-from ..runtime.turns import Runner
 
 TURN = 30_000  # long enough that refilling the caches is a small part of it
 ALONE = 10_000  # most small problems are over before a team could be set up
@@ -158,7 +158,7 @@ def head_start(task: Task) -> int:
     return HEAD_START + HEAD_START_PER_LITERAL * task.problem.size
 
 
-def share(member: Member, runner: Runner, leader: Runner | None) -> float:
+def share(member: Member, runner: Subsolver, leader: Subsolver | None) -> float:
     shares = member.shares
     if member.proves and runner.work >= shares.trial_work and _ahead(runner):
         return shares.ahead
@@ -171,18 +171,18 @@ def share(member: Member, runner: Runner, leader: Runner | None) -> float:
     return DEFERENCE * usual if member.defers and leader and leader is not runner and _on_course(leader) else usual
 
 
-def _ahead(runner: Runner) -> bool:
+def _ahead(runner: Subsolver) -> bool:
     """A tree is judged by the later half of its work: a lopsided one begins with a leap, and then stands still."""
     half = runner.work // 2
     left = (1 - runner.done.values[-1]) * half
     return left < runner.done.gain_since(half) * (IN_SIGHT + IN_SIGHT_GROWTH * runner.work) or _holds_bound(runner)
 
 
-def _holds_bound(runner: Runner) -> bool:
+def _holds_bound(runner: Subsolver) -> bool:
     return 0 < runner.lower.values[-1] == runner.task.bounds.lower
 
 
-def _on_course(runner: Runner) -> bool:
+def _on_course(runner: Subsolver) -> bool:
     """Judged by what it added to the lower bound in the later half of its work."""
     bounds = runner.task.bounds
     if runner.ended or not _holds_bound(runner):

@@ -8,8 +8,8 @@ from ..engines.lp import lp_if_it_pays
 from ..engines.wpm2 import wpm2
 from ..problem import Steps
 from ..problem.structure import suits_tree_search
+from ..runtime.scheduler import Subsolver
 from ..runtime.task import Task
-from ..runtime.turns import Runner
 from . import policy
 from .policy import Member
 
@@ -18,9 +18,9 @@ KERNELS = ("bnb", "bnb_cdcl", "local")  # they hold weights in 64 bits
 
 def portfolio(task: Task, memory: Memory | None = None, whole: bool = True) -> Steps[None]:
     """The whole team, on one core."""
-    leader = Runner(task, wpm2(task, memory))
+    leader = Subsolver(task, wpm2(task, memory))
     try:
-        yield from leader.turn(policy.ALONE)
+        yield from leader.run(policy.ALONE)
         team = [member for member in team_for(task) if whole or member.engine != "parts"]
         yield from Turns(task, team, policy.head_start(task), leader).take()
     finally:
@@ -45,7 +45,7 @@ def team_for(task: Task) -> list[Member]:
 class Turns:
     """The member that has had the least work for its share goes next."""
 
-    def __init__(self, task: Task, team: list[Member], head_start: int = 0, leader: Runner | None = None) -> None:
+    def __init__(self, task: Task, team: list[Member], head_start: int = 0, leader: Subsolver | None = None) -> None:
         self.task, self.team, self.leader = task, team, leader
         self.all_start = task.budget.own + head_start
         self.runners = {"wpm2": leader} if leader else {}
@@ -73,7 +73,7 @@ class Turns:
     def _admit(self, member: Member, debt: float) -> None:
         self.debts[member.engine] = debt
         if member.engine not in self.runners:
-            self.runners[member.engine] = Runner(self.task, _engine(member.engine, self.task))
+            self.runners[member.engine] = Subsolver(self.task, _engine(member.engine, self.task))
 
     def _share(self, member: Member) -> float:
         return policy.share(member, self.runners[member.engine], self.leader)
@@ -84,7 +84,7 @@ class Turns:
 
     def _turn(self, member: Member) -> Steps[None]:
         runner, before = self.runners[member.engine], self.runners[member.engine].work
-        yield from runner.turn(policy.TURN)
+        yield from runner.run(policy.TURN)
         self.debts[member.engine] += (runner.work - before) / self._share(member)
         self.task.stats[f"{member.engine}_work"] += runner.work - before
 

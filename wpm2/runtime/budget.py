@@ -23,7 +23,7 @@ class Budget:
         self.start = monotonic()
         self.deadline = inf if seconds is None else self.start + seconds
         self.work = 0
-        self.elsewhere = 0  # the part of it that is not the running engine's; Runner keeps this
+        self.elsewhere = 0  # the part of it that is not the running engine's; Subsolver keeps this
         self.most_work = inf if work is None else work
         self.stopped = False
         self.wakers: list[Callable[[], object]] = []  # each ends a native call that is under way

@@ -9,12 +9,13 @@ from ..options import Options
 from ..problem import Problem, Steps
 from .bounds import Bounds
 from .budget import Budget
+from .state import IncrementalState
 
 Event = dict[str, Any]
 
 # A clause that holds in every model cheaper than the upper bound. The variable that is 1 + i beyond
 # the problem's last one stands for "soft clause i is true".
-Lesson = tuple[int, ...]
+SharedClause = tuple[int, ...]
 
 
 @dataclass
@@ -26,8 +27,9 @@ class Task:
     stats: Counter[str] = field(default_factory=Counter)
     warnings: list[str] = field(default_factory=list)
     hint: list[int] = field(default_factory=list)  # literals that the user expects of a good model
-    lessons: list[Lesson] = field(default_factory=list)  # only grows, so a reader keeps its place in it
+    shared: list[SharedClause] = field(default_factory=list)  # only grows, so a reader keeps its place in it
     on_event: Callable[[Event], object] | None = None
+    state: IncrementalState = field(default_factory=IncrementalState)
 
     @classmethod
     def of(cls, problem: Problem, budget: Budget, options: Options, cutoff: int | None = None) -> "Task":

@@ -122,8 +122,8 @@ def test_its_lessons_hold_in_every_cheaper_model():
         task.bounds.upper = models[3][0] if len(models) > 3 else task.bounds.upper
         for _ in lp_search(task):
             for price, true in models:
-                assert price >= task.bounds.upper or satisfies(true, task.lessons)
-        about_softs += sum(abs(lesson[0]) > task.problem.variables for lesson in task.lessons)
+                assert price >= task.bounds.upper or satisfies(true, task.shared)
+        about_softs += sum(abs(lesson[0]) > task.problem.variables for lesson in task.shared)
     assert about_softs > 20
 
 
@@ -135,7 +135,7 @@ def test_true_lessons_leave_the_optimum():
         lessons = [clause for clause in clauses if all(satisfies(true, [clause]) for _, true in models[:3])]
         task.bounds.upper = models[3][0] if len(models) > 3 else task.bounds.upper
         for _ in lp_search(task):
-            task.lessons += lessons[:2]
+            task.shared += lessons[:2]
             del lessons[:2]
         assert not models or task.bounds.upper == models[0][0]
 
@@ -145,7 +145,7 @@ def test_a_core_raises_the_first_bound():
     bounds = []
     for lessons in ([], [(-6, -7)]):
         task = task_of(5, hard, soft)
-        task.lessons += lessons
+        task.shared += lessons
         task.budget.finish(fixed_by_reduced_costs(task))
         bounds.append(task.bounds.lower)
     assert bounds == [0, 5]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from random import Random
 
 from ...problem import Steps
-from ...runtime.turns import Runner
+from ...runtime.scheduler import Subsolver
 from .program import Program
 from .search import Search
 
@@ -61,8 +61,8 @@ class Heuristics:
         """Returns the work that it took. The trail and the basis are left as they were, but not the point."""
         search = self.search
         size, basis = search.trail.size, search.lp.basis()
-        with closing(Runner(search.task, method.steps())) as runner:
-            for _ in runner.turn(DIVE_EFFORT * self.effort if method is self.dive else self.effort):
+        with closing(Subsolver(search.task, method.steps())) as runner:
+            for _ in runner.run(DIVE_EFFORT * self.effort if method is self.dive else self.effort):
                 yield None
         search.trail.undo(size)
         if method is self.dive:

@@ -1,6 +1,6 @@
 """The task's lessons as rows and fixed columns, and fixed columns as lessons."""
 
-from ...runtime.task import Lesson, Task
+from ...runtime.task import SharedClause, Task
 from .program import Program
 from .rows import Sum
 
@@ -19,7 +19,7 @@ class Lessons:
 
     def read(self, program: Program) -> list[int]:
         """Adds the new lessons to the rows. Returns those of one literal, so that they are fixed."""
-        lessons, units = self.task.lessons, list[int]()
+        lessons, units = self.task.shared, list[int]()
         if self.place == len(lessons):
             return units
         scratch = Sum(len(program.costs))
@@ -33,7 +33,7 @@ class Lessons:
         self.place = len(lessons)
         return units
 
-    def _clause(self, lesson: Lesson, program: Program) -> list[int] | None:
+    def _clause(self, lesson: SharedClause, program: Program) -> list[int] | None:
         """In the program's DIMACS literals. None if it holds already, or names a soft clause without a column."""
         problem, clause = self.task.problem, []
         for literal in lesson:
@@ -53,7 +53,7 @@ class Lessons:
 
     def write(self, program: Program, literals: list[int]) -> None:
         """Passes on literals that the root has fixed."""
-        lessons, variables = self.task.lessons, self.task.problem.variables
+        lessons, variables = self.task.shared, self.task.problem.variables
         up_to_date = self.place == len(lessons)
         for literal in literals:
             origin, sign = program.origins[literal >> 1], -1 if literal & 1 else 1

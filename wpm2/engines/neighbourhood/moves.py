@@ -6,8 +6,8 @@ from functools import partial
 
 from ...options import Options
 from ...problem import Steps
+from ...runtime.scheduler import Subsolver
 from ...runtime.task import Engine, Task
-from ...runtime.turns import Runner
 from ..linear.table import Table
 from ..linear.walker import TICKS_PER_UNIT
 from ..lp import lp_search
@@ -79,9 +79,9 @@ class Neighbourhoods:
         cost = problem.cost(start)
         # An equally good model is welcome too: moving along a plateau is what leads out of it.
         part = task.subtask(problem, cost + 1, self.options)
-        runner = Runner(part, move.engine(part))
+        runner = Subsolver(part, move.engine(part))
         try:
-            for _ in runner.turn(self.effort):
+            for _ in runner.run(self.effort):
                 yield None  # its progress is not the whole problem's
         finally:
             runner.close()

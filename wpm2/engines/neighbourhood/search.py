@@ -10,8 +10,8 @@ from math import inf
 
 from ...formula.clauses import model_of
 from ...problem import Steps
+from ...runtime.scheduler import Subsolver
 from ...runtime.task import Task
-from ...runtime.turns import Runner
 from ..branch_and_bound import local_search
 from ..linear.walker import Walker, table_of
 from .centre import Centre
@@ -83,11 +83,11 @@ def neighbourhood_search(task: Task) -> Steps[None]:
             if task.hint:
                 yield from _repair(task, walker, centre)
             if problem.linear:
-                walks = stack.enter_context(closing(Runner(task, _walks(task, walker, centre))))
+                walks = stack.enter_context(closing(Subsolver(task, _walks(task, walker, centre))))
                 yield from _while_it_pays(walks, WALK_ALONE)
-                rota.methods.append(Method(partial(walks.turn, TURN), needs_model=False, credit=WALK_CREDIT))
-        exchange = stack.enter_context(closing(Runner(task, exchanges(task, centre))))
-        rota.methods.append(Method(partial(exchange.turn, TURN), needs_model=False))
+                rota.methods.append(Method(partial(walks.run, TURN), needs_model=False, credit=WALK_CREDIT))
+        exchange = stack.enter_context(closing(Subsolver(task, exchanges(task, centre))))
+        rota.methods.append(Method(partial(exchange.run, TURN), needs_model=False))
         if table and table.count > table.hard:
             neighbourhoods = Neighbourhoods(task, table, centre)
             rota.methods += [Method(partial(neighbourhoods.attempt, move)) for move in neighbourhoods.moves()]
@@ -101,13 +101,13 @@ def linear_search(task: Task, patience: float = inf) -> Steps[None]:
         yield from local_search(task, patience)
         return
     walker, centre = Walker(table, task.problem.weights, task.budget, task.options.seed), Centre(task)
-    with closing(Runner(task, _walks(task, walker, centre))) as walks:
+    with closing(Subsolver(task, _walks(task, walker, centre))) as walks:
         yield from _while_it_pays(walks, patience)
 
 
-def _while_it_pays(runner: Runner, patience: float) -> Steps[None]:
+def _while_it_pays(runner: Subsolver, patience: float) -> Steps[None]:
     while not runner.ended and runner.work - runner.improved_at < patience:
-        yield from runner.turn(min(TURN, patience))
+        yield from runner.run(min(TURN, patience))
 
 
 def _repair(task: Task, walker: Walker, centre: Centre) -> Steps[None]:

@@ -5,7 +5,7 @@ With weights, a core is charged the least residual weight of its members, which 
 from libc.string cimport memcpy
 
 from ..memory cimport HARD, push, push2
-from .core cimport HEADER, NONE, REASON_ONLY, SIZE, antecedents, assign
+from ..sat.core cimport HEADER, NONE, REASON_ONLY, SIZE, antecedents, assign
 
 cdef enum:
     LONGEST_RUN = 10_000_000  # reads, about 0.1 s; the search must be able to pause, and fewer cores are a bound too

@@ -1,6 +1,6 @@
 from ..memory cimport Memory, Vector, Weight
-from .activity cimport Activity
-from .core cimport Core
+from ..sat.activity cimport Activity
+from ..sat.core cimport Core
 from .softs cimport Softs
 
 

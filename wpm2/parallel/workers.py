@@ -6,15 +6,15 @@ import signal
 from contextlib import closing
 from math import inf
 
+from ..portfolio import policy
+from ..portfolio.plan import search
 from ..problem import Steps
 from ..problem.structure import suits_tree_search
 from ..runtime.processes import Channel, Child, megabytes
 from ..runtime.supervisor import Supervisor
 from ..runtime.task import Task
-from . import policy
 from .crew import crew
 from .news import Order, serve
-from .plan import search
 
 MEMORY_INTERVAL = 0.05  # seconds
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import distributed
 
+from ..portfolio.plan import search
 from ..runtime.cluster import was_lost
 from .news import Order, serve
-from .plan import search
 
 REPORT_EVERY = 200_000  # work; each report is a round trip to the scheduler
 POLL_SECONDS = 0.02

@@ -5,12 +5,12 @@ from dataclasses import replace
 from typing import NamedTuple, Protocol
 
 from ..options import Options
+from ..portfolio.plan import search
 from ..problem import Problem, Steps
 from ..problem.structure import suits_tree_search
 from ..runtime.budget import Budget
+from ..runtime.scheduler import Subsolver
 from ..runtime.task import Task
-from ..runtime.turns import Runner
-from .plan import search
 
 SLICE = 1_000_000  # work before a cube is split
 OWN_TASKS = 4  # the largest leftover cubes of a task; the others stay together
@@ -41,8 +41,8 @@ def solve_cubes(problem: Problem, cubes: list[Cube], upper: int, options: Option
         if cube.literals and options.engine == "bnb":
             options = replace(options, bnb={**(options.bnb or {}), "local_search": False})
         task = Task.of(problem.assuming(cube.literals), budget, options, upper)
-        runner, bounds = Runner(task, search(task)), task.bounds
-        task.run(runner.turn(cube.work))
+        runner, bounds = Subsolver(task, search(task)), task.bounds
+        task.run(runner.run(cube.work))
         runner.close()
         model, upper, exact = bounds.model or model, bounds.upper, exact and bounds.exact
         stats.update({**task.stats, "cubes": 1})

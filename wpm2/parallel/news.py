@@ -8,7 +8,7 @@ from ..errors import InputError
 from ..options import Options
 from ..problem import Problem, Progress, Steps
 from ..runtime.budget import Budget
-from ..runtime.task import Engine, Event, Lesson, Task
+from ..runtime.task import Engine, Event, SharedClause, Task
 
 REPORT_EVERY = 20_000  # work
 
@@ -18,7 +18,7 @@ class News(NamedTuple):
     lower: int
     prover: str
     exact: bool
-    lessons: list[Lesson]
+    lessons: list[SharedClause]
 
 
 class Report(NamedTuple):
@@ -49,17 +49,17 @@ class Correspondent:
         self.task = task
         self.model: bytes | None = None
         self.lower = self.lessons = 0
-        self.theirs: set[Lesson] = set()
+        self.theirs: set[SharedClause] = set()
 
     def has_news(self) -> bool:
         bounds = self.task.bounds
-        return bounds.model is not self.model or bounds.lower > self.lower or len(self.task.lessons) > self.lessons
+        return bounds.model is not self.model or bounds.lower > self.lower or len(self.task.shared) > self.lessons
 
     def news(self) -> News:
         bounds = self.task.bounds
-        lessons = [lesson for lesson in self.task.lessons[self.lessons :] if lesson not in self.theirs]
+        lessons = [lesson for lesson in self.task.shared[self.lessons :] if lesson not in self.theirs]
         model = None if bounds.model is self.model else bounds.model
-        self.model, self.lower, self.lessons = bounds.model, bounds.lower, len(self.task.lessons)
+        self.model, self.lower, self.lessons = bounds.model, bounds.lower, len(self.task.shared)
         return News(model, bounds.lower, bounds.prover, bounds.exact, lessons)
 
     def apply(self, news: News) -> None:
@@ -69,7 +69,7 @@ class Correspondent:
             self.model = bounds.model
         bounds.raise_lower(news.lower, news.prover, news.exact)
         self.lower = max(self.lower, news.lower)
-        self.task.lessons += news.lessons
+        self.task.shared += news.lessons
         self.theirs.update(news.lessons)
 
 

@@ -5,10 +5,10 @@ What it learns holds only below that bound. So the bound may fall, but a higher 
 from cpython cimport array
 
 from ..memory cimport Weight, inner, outer
-from .activity cimport Activity
-from .core cimport HEADER, NONE, SIZE, Core
-from .database cimport Database
-from .learning cimport Learning
+from ..sat.activity cimport Activity
+from ..sat.core cimport HEADER, NONE, SIZE, Core
+from ..sat.database cimport Database
+from ..sat.learning cimport Learning
 from .lookahead cimport Lookahead
 from .selection cimport Selection, note_outcome, restart_selection, selected
 from .softs cimport Softs

@@ -3,7 +3,7 @@ from cpython cimport array
 
 from ..memory cimport inner, outer, push, push2
 
-from .probing import Prober
+from ..sat.probing import Prober
 
 ENCODING_VARIABLES = 10_000
 

@@ -1,5 +1,5 @@
 from ..memory cimport Memory, Vector, Weight
-from .core cimport Core
+from ..sat.core cimport Core
 
 
 cdef class Softs:

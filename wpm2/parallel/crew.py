@@ -3,9 +3,9 @@
 from collections import Counter
 from typing import Any, Protocol
 
+from ..portfolio import policy
 from ..problem import Progress, Steps
 from ..runtime.task import Task
-from . import policy
 from .news import Correspondent, Order
 
 MOST_RESTARTS = 3

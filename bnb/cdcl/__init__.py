@@ -1,1 +1,0 @@
-"""The CDCL core, and the searches and probes that are built on it."""

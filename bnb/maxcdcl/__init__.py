@@ -1,0 +1,1 @@
+"""MaxCDCL: branch and bound with clause learning, on the CDCL of bnb.sat."""

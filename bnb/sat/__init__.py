@@ -1,0 +1,1 @@
+"""The one CDCL, a technique a file."""

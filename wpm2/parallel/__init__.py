@@ -1,0 +1,1 @@
+"""Several workers on one problem, on this machine or on a Dask cluster."""
