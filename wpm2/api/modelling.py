@@ -9,6 +9,7 @@ from typing import Any
 from ..errors import InputError, quoted
 from ..formula.clauses import as_clause, as_literal
 from ..formula.data import CLAUSE_WORK, Constraint, FormulaData, Term
+from ..formula.edits import Edit, EditLog
 from ..formula.pace import Spend, paced
 from ..formula.weights import Weight, as_weight
 from ..runtime.budget import Budget
@@ -59,6 +60,7 @@ class Model:
 
     def __init__(self, formula: FormulaData) -> None:
         self._formula, self._labels = formula, Labels()
+        self._log = EditLog()
         self._closed = False
         self._limit: Budget | None = None  # of the call that is under way
 
@@ -76,6 +78,7 @@ class Model:
         """Adds a clause that must hold. explain() and remove() know it by its name, which others may share."""
         self._check_idle()
         literals = as_clause(clause)
+        self._log.record(Edit.HARD_ADDED)
         if name is not None:
             members = self._members(name)
             if self._expects_removal():
@@ -142,7 +145,9 @@ class Model:
             raise InputError(f"there is no soft clause {quoted(index)}; there are {count}, numbered from 0")
         if index in self._labels.removed_soft:
             raise InputError(f"soft clause {index} was removed")
-        self._formula.set_weight(index, _soft_weight(weight, index in self._formula.per_unit))
+        if (exact := _soft_weight(weight, index in self._formula.per_unit)) != self._formula.weights[index]:
+            self._formula.set_weight(index, exact)
+            self._log.record(Edit.OBJECTIVE)
 
     def remove(self, name: Hashable) -> None:
         """Retracts all constraints of a name, hard and soft. Variables, and the indices of the others, stay."""
@@ -157,12 +162,14 @@ class Model:
             formula.per_unit.discard(index)
             labels.removed_soft.add(index)
             del labels.soft_names[index]
+            self._log.record(Edit.OBJECTIVE)
         for key in members.removable:
             del formula.removable[key]
         if members.clauses or members.constraints:
             self._cut_out(members)
         if members.has_hard():
             labels.removals += 1
+            self._log.record(Edit.HARD_REMOVED)
 
     def _cut_out(self, removed: Members) -> None:
         """Takes constraints out of the formula's lists, which ends all that was built on those."""
@@ -191,6 +198,7 @@ class Model:
             return index
         if level or per_unit:
             raise InputError(f"{'a level' if level else 'per_unit'} is only for soft constraints; give it a weight")
+        self._log.record(Edit.HARD_ADDED)
         if name is not None:
             named = self._members(name)
             if self._expects_removal():
@@ -223,6 +231,7 @@ class Model:
             self._labels.soft_names[index] = name
         if level:
             self._labels.levels[index] = level
+        self._log.record(Edit.OBJECTIVE)
 
     def _members(self, name: Hashable) -> Members:
         if _hashable(name) not in self._labels.members:

@@ -7,6 +7,7 @@ from ..covers.memory import Memory
 from ..engines.tiny import Tiny
 from ..formula.clauses import model_of
 from ..formula.data import FormulaData
+from ..formula.edits import EditLog
 from ..formula.pace import Spend
 from ..formula.result import Result, Status, copy_of, values_of
 from ..options import Options
@@ -38,7 +39,8 @@ class Solved(NamedTuple):
 class Session:
     """It follows a formula whose lists only grow. A Solver starts a new one when this one is spent."""
 
-    def __init__(self, formula: FormulaData, labels: Labels) -> None:
+    def __init__(self, formula: FormulaData, labels: Labels, log: EditLog) -> None:
+        self.log = log
         self.formula, self.labels, self.normalizer = formula, labels, Normalizer(formula)
         self._hard = formula.hard  # remove() replaces it
         self._memory: Memory | None = None
@@ -118,7 +120,7 @@ class Session:
         run.search(driver, assumptions, prepare=prepare)
         result = run.result()
         if self._memory:
-            numbering.skip_to(self._memory.oracle.variables)
+            numbering.taken = self._memory.oracle.variables
         if run.task:
             self._last_model = run.task.bounds.model or self._last_model
             self._remember(copy_of(result, result.stats.copy()), assumptions, switch, run.task.bounds.lower)

@@ -256,7 +256,7 @@ class Solver(Model):
 
     def _current_session(self) -> Session:
         if self._session is None or self._session.spent():
-            self._session = Session(self._formula, self._labels)
+            self._session = Session(self._formula, self._labels, self._log)
         return self._session
 
 

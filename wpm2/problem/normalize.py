@@ -64,7 +64,7 @@ class Normalizer:
             self._objective_of = state
         assumed = [*map(self.numbering.literal, assumptions), *self._switches.values()]
         soft, scaled = self._objective
-        problem = Problem(len(self.numbering), self._hard, soft, scaled, self._linear, assumed)
+        problem = Problem(len(self.numbering), self._hard, soft, scaled, self._linear, assumed, self.numbering.unused)
         problem.terms = self._terms
         return problem
 

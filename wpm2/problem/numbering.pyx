@@ -18,6 +18,8 @@ cdef class Numbering:
     cdef Py_ssize_t capacity
     cdef dict far  # the same for the higher ones
     cdef array.array outer  # per dense variable; 0 for an auxiliary one
+    cdef public Py_ssize_t taken  # someone else has used the numbers up to this, so a new variable goes above
+    cdef readonly Py_ssize_t unused  # the numbers that were skipped for that reason
 
     def __cinit__(self):
         self.outer, self.far = array.array("i", [0]), {}
@@ -48,19 +50,17 @@ cdef class Numbering:
         return self.dense[variable] if variable < self.capacity else self.far.get(variable, 0)
 
     cpdef int fresh(self, int outer=0) except -1:
+        cdef Py_ssize_t known = len(self.outer)
+        if self.taken >= known:
+            array.resize_smart(self.outer, self.taken + 1)
+            memset(self.outer.data.as_ints + known, 0, (self.taken + 1 - known) * sizeof(int))
+            self.unused += self.taken + 1 - known
         if outer >= self.capacity:
             self.far[outer] = len(self.outer)
         elif outer:
             self.dense[outer] = len(self.outer)
         array.extend_buffer(self.outer, <char*>&outer, 1)
         return len(self.outer) - 1
-
-    def skip_to(self, Py_ssize_t count):
-        """Leaves the numbers up to `count` to someone else's auxiliary variables."""
-        cdef Py_ssize_t known = len(self.outer)
-        if count >= known:
-            array.resize_smart(self.outer, count + 1)
-            memset(self.outer.data.as_ints + known, 0, (count + 1 - known) * sizeof(int))
 
     def numbered(self):
         """The outer variables that have a number."""

@@ -30,8 +30,10 @@ class Problem:
         weights: list[int],
         linear: list[Linear] | None = None,
         assumptions: list[int] | None = None,
+        unused: int = 0,
     ) -> None:
         self.variables = variables
+        self.unused = unused  # how many of them are only gaps, left for the variables of a kept oracle
         self.hard = hard
         self.soft = soft
         self.weights = weights
@@ -61,4 +63,4 @@ class Problem:
 
     def assuming(self, literals: list[int]) -> "Problem":
         assumptions = self.assumptions + literals
-        return Problem(self.variables, self.hard, self.soft, self.weights, self.linear, assumptions)
+        return Problem(self.variables, self.hard, self.soft, self.weights, self.linear, assumptions, self.unused)

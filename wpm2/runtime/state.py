@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..formula.edits import Edit, EditLog
+
 
 @dataclass
 class IncrementalState:
@@ -13,3 +15,11 @@ class IncrementalState:
     engines: dict[str, Any] = field(default_factory=dict)  # each engine's own part, by its name
     variables: int = 0  # the highest that an engine has numbered; the problem's next one has to lie above it
     stale: bool = False  # an engine would do better on a new state
+    # An engine may sit out a search. So it notes `log.now` beside what it keeps, and later asks `log.since()` that.
+    log: EditLog = field(default_factory=EditLog)
+    searched_at: int = 0  # `log.now` at the last search
+
+    @property
+    def edits(self) -> Edit:
+        """Since the last search, whichever engines took part in it."""
+        return self.log.since(self.searched_at)
