@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..covers.memory import Memory
 from ..engines.tiny import Tiny
 from ..formula.clauses import model_of
 from ..formula.data import FormulaData
@@ -11,10 +10,9 @@ from ..formula.edits import EditLog
 from ..formula.pace import Spend
 from ..formula.result import Result, Status, copy_of, values_of
 from ..options import Options
-from ..oracles import new_oracle
 from ..portfolio.plan import search
-from ..problem import Steps
 from ..problem.normalize import Normalizer
+from ..runtime.state import IncrementalState
 from ..runtime.task import Task
 from .levels import Levels
 from .modelling import Labels
@@ -43,8 +41,7 @@ class Session:
         self.log = log
         self.formula, self.labels, self.normalizer = formula, labels, Normalizer(formula)
         self._hard = formula.hard  # remove() replaces it
-        self._memory: Memory | None = None
-        self._oracle_name = ""
+        self._state = IncrementalState(final=False, log=log)
         self._tiny = Tiny()
         self._levels: tuple[tuple[int, int], Levels] | None = None
         self._solved: Solved | None = None
@@ -54,7 +51,7 @@ class Session:
         """Whether a new session would do better, or this one no longer fits."""
         if self._hard is not self.formula.hard or self.normalizer.retired_share() > MOST_RETIRED:
             return True
-        return self._memory is not None and self._memory.stale
+        return self._state.stale
 
     def levels(self, spend: Spend) -> Levels | None:
         formula, placed = self.formula, self.labels.levels
@@ -101,6 +98,8 @@ class Session:
             problem, bounds = task.problem, task.bounds
             if switch:
                 problem.assumptions.append(switch)
+            if driver is search and self._keeps_memory(options):
+                task.state = self._state
             task.hint = dense_hint
             if dense_hint:
                 bounds.offer(model_of(dense_hint, problem.variables))
@@ -115,12 +114,9 @@ class Session:
 
         driver = driver_for(options)
         tries_tiny = options.engine == "auto" and not options.certificate and not options.trace
-        if driver is search and self._keeps_memory(options):
-            driver = self._search_with_memory
         run.search(driver, assumptions, prepare=prepare)
         result = run.result()
-        if self._memory:
-            numbering.taken = self._memory.oracle.variables
+        numbering.taken = self._state.variables
         if run.task:
             self._last_model = run.task.bounds.model or self._last_model
             self._remember(copy_of(result, result.stats.copy()), assumptions, switch, run.task.bounds.lower)
@@ -129,12 +125,6 @@ class Session:
     def _keeps_memory(self, options: Options) -> bool:
         """A kept oracle hardens nothing, and hardening is what separates levels."""
         return options.engine in ("auto", "wpm2") and not options.variant and not self.labels.levels
-
-    def _search_with_memory(self, task: Task) -> Steps[None]:
-        options = task.options
-        if self._memory is None or self._oracle_name != options.oracle:
-            self._memory, self._oracle_name = Memory(new_oracle(None, options)), options.oracle
-        yield from search(task, memory=self._memory)
 
     def _revision(self) -> tuple[int, ...]:
         """It changes with every edit that can lower the optimum or change a cost."""

@@ -13,8 +13,7 @@ from typing import Any, NamedTuple
 
 import z3
 
-from ..covers.memory import Memory
-from ..engines.wpm2 import wpm2
+from ..engines.wpm2 import wpm2_on
 from ..errors import Undecided, UsageError
 from ..formats import opened
 from ..formats.streams import text_chunks
@@ -178,7 +177,7 @@ class Theories:
         run, reason = Run(Normalizer(formula), self.options, self._budget, improved), None
         try:
             with self._oracle(hard, soft, [weight < 0 for weight in weights], sums) as oracle:
-                run.search(partial(wpm2, memory=Memory(oracle)))
+                run.search(partial(wpm2_on, oracle=oracle))
         except Undecided as error:
             reason = error
         if run.task:

@@ -1,5 +1,8 @@
 """The WPM2 loop, for every oracle, variant and cover optimizer."""
 
+from contextlib import closing
+
+from ..certificates.writer import Writer
 from ..covers import strata
 from ..covers.cover import Covers
 from ..covers.descent import descend
@@ -12,6 +15,8 @@ from ..covers.strategy import USUAL, Strategy
 from ..errors import EngineError
 from ..options import VARIANTS
 from ..oracles import new_oracle
+from ..oracles.base import Oracle
+from ..oracles.cdcl import CdclOracle
 from ..problem import Steps
 from ..runtime.task import Task
 from .optimizers import new_optimizer
@@ -20,8 +25,35 @@ HINT_CONFLICTS = 1000
 CHECK_INVARIANTS = False  # the tests switch it on
 
 
-def wpm2(task: Task, memory: Memory | None = None, strategy: Strategy = USUAL) -> Steps[None]:
-    memory = memory or Memory(new_oracle(task.problem, task.options))
+def wpm2(task: Task, strategy: Strategy = USUAL) -> Steps[None]:
+    """Only the usual strategy keeps its state for the next solve. A certificate has to hold the whole proof."""
+    state, options = task.state, task.options
+    if options.certificate:
+        with closing(Writer(options.certificate, task.warn)) as writer:
+            oracle = CdclOracle()
+            oracle.log_proof(writer.lemmas)
+            memory = Memory(oracle)
+            memory.objective.certificate = writer
+            yield from _solve(task, memory, strategy)
+    elif state.final or strategy != USUAL or options.variant:
+        yield from _solve(task, Memory(new_oracle(task.problem, options)), strategy)
+    else:
+        name, memory = state.engines.pop("wpm2", (None, None))
+        if name != options.oracle:
+            memory = Memory(new_oracle(None, options))
+        try:
+            yield from _solve(task, memory, strategy)
+        finally:
+            state.engines["wpm2"] = options.oracle, memory
+            state.variables, state.stale = max(state.variables, memory.oracle.variables), state.stale or memory.stale
+
+
+def wpm2_on(task: Task, oracle: Oracle) -> Steps[None]:
+    """For an oracle that knows more than the task's problem does."""
+    return _solve(task, Memory(oracle), USUAL)
+
+
+def _solve(task: Task, memory: Memory, strategy: Strategy) -> Steps[None]:
     oracle = memory.oracle
     yield from oracle.load(task.problem, task.budget)
     covers = kept = memory.resume(task.problem)
@@ -57,8 +89,7 @@ class Wpm2:
         listens = self.uses_upper and optimizer.splits and not self.certificate  # a lesson comes without a proof
         self.exchange = Exchange(task, self.covers.objective) if listens else None
         self.finder = CoreFinder(task, self.covers, strategy)
-        in_team = task.options.engine == "auto"  # alone, telling each hardened term would only cost time
-        self.hardening = Hardening(task, self.covers, self.exchange if in_team else None)
+        self.hardening = Hardening(task, self.covers, self.exchange if task.exports else None)
         self.preferred: bytes | None = None
 
     def search(self) -> Steps[None]:

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from math import inf
 
-from ..covers.memory import Memory
 from ..engines import branch_and_bound
 from ..engines.lp import lp_search
 from ..engines.wpm1 import wpm1
@@ -25,7 +24,7 @@ def check(options: Options) -> None:
         branch_and_bound.techniques(options)
 
 
-def search(task: Task, seat: int = 0, seats: int = 1, memory: Memory | None = None) -> Steps[None]:
+def search(task: Task, seat: int = 0, seats: int = 1) -> Steps[None]:
     """The work of one process among `seats`."""
     engine, problem = task.options.engine, task.problem
     if task.options.certificate:
@@ -33,7 +32,7 @@ def search(task: Task, seat: int = 0, seats: int = 1, memory: Memory | None = No
 
         return certified(task)
     if engine == "auto":
-        return portfolio(task, memory) if seats == 1 else seat_of_portfolio(task, seat, seats)
+        return portfolio(task) if seats == 1 else seat_of_portfolio(task, seat, seats)
     if engine == "mip":
         return _mip_then_wpm2(task)
     if engine == "lp":
@@ -41,10 +40,10 @@ def search(task: Task, seat: int = 0, seats: int = 1, memory: Memory | None = No
     if engine == "wpm1":
         return wpm1(task)
     if engine == "wpm2":
-        return wpm2(task, memory)
+        return wpm2(task)
     if not branch_and_bound.in_range(problem):
         task.warn(branch_and_bound.TOO_HEAVY)
-        return wpm2(task, memory)
+        return wpm2(task)
     if engine == "local":
         limited = task.options.time_limit is not None or task.budget.limited
         if problem.linear:

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from ..covers.memory import Memory
 from ..engines import branch_and_bound
 from ..engines.lp import lp_if_it_pays
 from ..engines.wpm2 import wpm2
@@ -16,9 +15,10 @@ from .policy import Member
 KERNELS = ("bnb", "bnb_cdcl", "local")  # they hold weights in 64 bits
 
 
-def portfolio(task: Task, memory: Memory | None = None, whole: bool = True) -> Steps[None]:
+def portfolio(task: Task, whole: bool = True) -> Steps[None]:
     """The whole team, on one core."""
-    leader = Subsolver(task, wpm2(task, memory))
+    task.exports = True
+    leader = Subsolver(task, wpm2(task))
     try:
         yield from leader.run(policy.ALONE)
         team = [member for member in team_for(task) if whole or member.engine != "parts"]
@@ -29,7 +29,7 @@ def portfolio(task: Task, memory: Memory | None = None, whole: bool = True) -> S
 
 def seat_of_portfolio(task: Task, seat: int, seats: int) -> Steps[None]:
     """The first members get a seat each, and the last seat takes the others in turns. WPM2 fills any that is free."""
-    team = team_for(task)
+    task.exports, team = True, team_for(task)
     if members := team[seat:] if seat == seats - 1 else team[seat : seat + 1]:
         yield from Turns(task, list(map(policy.with_several_cores, members))).take()
     strategy = policy.STRATEGIES[seat % len(policy.STRATEGIES)]

@@ -30,6 +30,7 @@ class Task:
     shared: list[SharedClause] = field(default_factory=list)  # only grows, so a reader keeps its place in it
     on_event: Callable[[Event], object] | None = None
     state: IncrementalState = field(default_factory=IncrementalState)
+    exports: bool = False  # whether another engine may read `shared`
 
     @classmethod
     def of(cls, problem: Problem, budget: Budget, options: Options, cutoff: int | None = None) -> "Task":
