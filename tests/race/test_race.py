@@ -135,7 +135,7 @@ def test_leftover_cubes_hold_the_optimum(engine, monkeypatch):
 
 
 def test_all_cores_share_a_tree_whose_end_is_in_sight(monkeypatch):
-    monkeypatch.setattr("wpm2.portfolio.policy.SHARE_TREE_AFTER", 0)
+    monkeypatch.setattr("wpm2.parallel.workers.SHARE_TREE_AFTER", 0)
     formula = wpm2.Formula(*hard_max_cut(100, 520))
     result = wpm2.solve(formula, jobs=2)
     assert (result.status, result.cost) == (wpm2.Status.OPTIMUM, wpm2.solve(formula, engine="bnb").cost)

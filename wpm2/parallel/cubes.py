@@ -41,13 +41,13 @@ def solve_cubes(problem: Problem, cubes: list[Cube], upper: int, options: Option
         if cube.literals and options.engine == "bnb":
             options = replace(options, bnb={**(options.bnb or {}), "local_search": False})
         task = Task.of(problem.assuming(cube.literals), budget, options, upper)
-        runner, bounds = Subsolver(task, search(task)), task.bounds
-        task.run(runner.run(cube.work))
-        runner.close()
+        subsolver, bounds = Subsolver(task, search(task)), task.bounds
+        task.run(subsolver.run(cube.work))
+        subsolver.close()
         model, upper, exact = bounds.model or model, bounds.upper, exact and bounds.exact
         stats.update({**task.stats, "cubes": 1})
         if not bounds.closed:
-            frontier = runner.progress.frontier if runner.progress and options.engine == "bnb" else None
+            frontier = subsolver.progress.frontier if subsolver.progress and options.engine == "bnb" else None
             parts, work = (frontier, SLICE) if frontier else (_halves(problem, cube), 1.5 * cube.work)
             left += [Cube(cube.literals + part, max(cube.lower, bounds.lower), work) for part in parts]
     return Outcome(model, left, exact, budget.work, stats)
@@ -64,7 +64,7 @@ def tasks_of(cubes: list[Cube]) -> list[list[Cube]]:
     return [task for task in (*([cube] for cube in cubes[:OWN_TASKS]), cubes[OWN_TASKS:]) if task]
 
 
-class Pool(Protocol):
+class Executor(Protocol):
     """Runs solve_cubes() elsewhere."""
 
     def room(self) -> int:
@@ -76,15 +76,15 @@ class Pool(Protocol):
         """Waits a while for tasks to end. One whose worker was lost has no outcome."""
 
 
-def conquer(whole: Task, cubes: list[Cube], pool: Pool) -> Steps[None]:
+def conquer(whole: Task, cubes: list[Cube], executor: Executor) -> Steps[None]:
     """Tasks are handed out only as workers fall idle, so each starts from the latest upper bound."""
     bounds, waiting, running, exact = whole.bounds, tasks_of(cubes), dict[object, list[Cube]](), True
     while waiting or running:
         waiting.sort(key=lambda task: -len(task[0].literals))
-        while waiting and len(running) < pool.room():
+        while waiting and len(running) < executor.room():
             cubes = waiting.pop()
-            running[pool.submit(cubes, bounds.upper)] = cubes
-        for task, outcome in pool.finished():
+            running[executor.submit(cubes, bounds.upper)] = cubes
+        for task, outcome in executor.finished():
             cubes = running.pop(task)
             if outcome is None:
                 outcome = Outcome(None, cubes, True, 0, Counter(lost_tasks=1))

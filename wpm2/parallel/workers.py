@@ -6,22 +6,23 @@ import signal
 from contextlib import closing
 from math import inf
 
-from ..portfolio import policy
 from ..portfolio.plan import search
 from ..problem import Steps
 from ..problem.structure import suits_tree_search
 from ..runtime.processes import Channel, Child, megabytes
 from ..runtime.supervisor import Supervisor
 from ..runtime.task import Task
-from .crew import crew
-from .news import Order, serve
+from .messages import Job, serve
+from .pool import run_pool
 
 MEMORY_INTERVAL = 0.05  # seconds
+SHARE_TREE_AFTER = 1_500_000  # work of each worker, in which the other engines can show that they are faster
+TREE_WORTH_SHARING = 60_000_000  # for a larger tree the estimate is too poor to give up the other engines
 
 
 def supervise(task: Task) -> Steps[None]:
     limit, measured = task.options.memory_limit, -inf
-    with closing(_crew_then_tree(task)) as steps:
+    with closing(_pool_then_cubes(task)) as steps:
         for _ in steps:
             if limit and task.budget.elapsed() - measured > MEMORY_INTERVAL and not task.bounds.closed:
                 if megabytes(os.getpid()) > limit:
@@ -31,36 +32,36 @@ def supervise(task: Task) -> Steps[None]:
             yield None
 
 
-def _crew_then_tree(task: Task) -> Steps[None]:
+def _pool_then_cubes(task: Task) -> Steps[None]:
     options, started = task.options, task.budget.work
-    seats = options.jobs if options.engine == "auto" and not options.scheduler else 1
-    # On other formulas the guess at the tree's size is too poor to give up the rest of the team for it.
-    may_share = seats > 1 and suits_tree_search(task.problem)
+    workers = options.jobs if options.engine == "auto" and not options.scheduler else 1
+    # On other formulas the guess at the tree's size is too poor to give up the other engines for it.
+    may_share = workers > 1 and suits_tree_search(task.problem)
     with Supervisor(task.budget) as supervisor:
-        for tree in crew(task, Machine(supervisor, task), seats):
+        for tree in run_pool(task, LocalBackend(supervisor, task), workers):
             yield None
-            due = may_share and task.budget.work - started > policy.SHARE_TREE_AFTER * seats
-            if due and tree and tree.frontier and tree.expected < policy.TREE_WORTH_SHARING:
+            due = may_share and task.budget.work - started > SHARE_TREE_AFTER * workers
+            if due and tree and tree.frontier and tree.expected < TREE_WORTH_SHARING:
                 frontier = tree.frontier
                 break
         else:
             return
-    from .local_pool import share_tree
+    from .local_cubes import share_tree
 
     yield from share_tree(task, frontier)
 
 
-class Machine:
+class LocalBackend:
     def __init__(self, supervisor: Supervisor, task: Task) -> None:
         self.supervisor, self.task = supervisor, task
 
-    def hire(self, order: Order) -> Child:
-        return self.supervisor.start(_work, order)
+    def spawn(self, job: Job) -> Child:
+        return self.supervisor.start(_work, job)
 
     def wait(self) -> None:
         self.supervisor.wait()
 
-    def dismiss(self, child: Child) -> str | None:
+    def reap(self, child: Child) -> str | None:
         self.supervisor.end(child)
         if not child.status:
             return None
@@ -71,10 +72,10 @@ class Machine:
         return f"a worker died ({cause})"
 
 
-def _work(parent: Channel, order: Order) -> None:
-    if order.options.scheduler:  # Dask's client waits for a frozen scheduler for ever, so it too is a worker
-        from .dask_pool import on_cluster
+def _work(parent: Channel, job: Job) -> None:
+    if job.options.scheduler:  # Dask's client waits for a frozen scheduler for ever, so it too is a worker
+        from .cluster import on_cluster
 
-        serve(parent, order, on_cluster)
+        serve(parent, job, on_cluster)
     else:
-        serve(parent, order, lambda task: search(task, order.seat, order.seats))
+        serve(parent, job, lambda task: search(task, job.worker_id, job.workers))

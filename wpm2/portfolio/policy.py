@@ -25,10 +25,6 @@ IN_SIGHT = 20_000_000  # a tree's end is, if its estimate is below this plus
 IN_SIGHT_GROWTH = 4  # this many times its work so far; estimates are seldom off by more
 FRUITFUL = 2  # an improver is, until it has worked this many times as long as its last better model took
 
-CREW_AFTER = 100_000  # most easy problems are over before a second worker would help
-SHARE_TREE_AFTER = 1_500_000  # of each worker, in which the other engines can show that they are faster
-TREE_WORTH_SHARING = 60_000_000  # for a larger tree the estimate is too poor to give up the other engines
-
 
 class Shares(NamedTuple):
     trial_work: int

@@ -146,7 +146,7 @@ def _serve(incoming: int, outgoing: int, parent: int, task: Any = None) -> NoRet
         channel = Channel(incoming, outgoing)
         while task is None and not channel.ended:
             wait_for([channel], 1)
-            task = next(iter(channel.receive()), None)  # any others were mere news of better bounds
+            task = next(iter(channel.receive()), None)  # any others were mere updates of the bounds
         task[0](channel, *task[1])
         os._exit(0)
     finally:

@@ -27,7 +27,7 @@ def task_of(variables, hard, soft, linear=(), assumptions=(), cutoff=None):
 
 
 def packing(seed, variables=9):
-    """A task, and each of its models with its cost and the literals of its lessons."""
+    """A task, and each of its models with its cost and the literals of its shared clauses."""
     rng = random.Random(seed)
     hard, soft = random_formula(rng, variables, 8, 6, (2, 3), "diverse", against=0.8)
     soft += [(rng.randint(1, 10**6), [v]) for v in range(1, variables + 1)]
@@ -115,7 +115,7 @@ def test_what_reduced_costs_fix_holds_in_every_cheaper_model():
     assert fixed > 150
 
 
-def test_its_lessons_hold_in_every_cheaper_model():
+def test_its_shared_clauses_hold_in_every_cheaper_model():
     about_softs = 0
     for seed in range(60):
         task, models = packing(seed)
@@ -127,25 +127,25 @@ def test_its_lessons_hold_in_every_cheaper_model():
     assert about_softs > 20
 
 
-def test_true_lessons_leave_the_optimum():
+def test_true_shared_clauses_leave_the_optimum():
     for seed in range(40):
         (task, models), rng = packing(seed), random.Random(seed)
         literals = [sign * v for v in range(1, 25) for sign in (1, -1)]
         clauses = [tuple(rng.sample(literals, rng.randint(1, 3))) for _ in range(60)]
-        lessons = [clause for clause in clauses if all(satisfies(true, [clause]) for _, true in models[:3])]
+        shared = [clause for clause in clauses if all(satisfies(true, [clause]) for _, true in models[:3])]
         task.bounds.upper = models[3][0] if len(models) > 3 else task.bounds.upper
         for _ in lp_search(task):
-            task.shared += lessons[:2]
-            del lessons[:2]
+            task.shared += shared[:2]
+            del shared[:2]
         assert not models or task.bounds.upper == models[0][0]
 
 
 def test_a_core_raises_the_first_bound():
     hard, soft = [[-1, -2, a * 3, b * 4, c * 5] for a, b, c in product((1, -1), repeat=3)], [(5, [1]), (7, [2])]
     bounds = []
-    for lessons in ([], [(-6, -7)]):
+    for shared in ([], [(-6, -7)]):
         task = task_of(5, hard, soft)
-        task.shared += lessons
+        task.shared += shared
         task.budget.finish(fixed_by_reduced_costs(task))
         bounds.append(task.bounds.lower)
     assert bounds == [0, 5]

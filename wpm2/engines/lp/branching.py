@@ -42,7 +42,7 @@ class Brancher:
         self.search, self.pseudocosts = search, pseudocosts
         self.spent = 0
         self.switches = search.program.rows.switches(SWITCH_RATIO)
-        self.start = START if search.lessons else 0  # a neighbourhood is searched for models, not for a proof
+        self.start = START if search.sharing else 0  # a neighbourhood is searched for models, not for a proof
 
     def observe(self, literal: int, value: float, gain: float) -> None:
         """The bound rose by `gain` when a literal of that value was made true."""

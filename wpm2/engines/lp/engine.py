@@ -9,9 +9,9 @@ from ...runtime.task import Task
 from .branching import Pseudocosts
 from .cutting import MOST_ROUNDS, cut
 from .heuristics import Heuristics
-from .lessons import Lessons
 from .program import Program, program_of
 from .search import PROVER, Search, presolved
+from .sharing import Sharing
 from .tree import Tree
 
 ROUNDS_IN_NEIGHBOURHOOD = 1
@@ -45,8 +45,8 @@ def search_after_trial(task: Task) -> Steps[None]:
             return
         if not _reaches(search, CLOSE):
             return
-    assert search.lessons
-    search.lessons.take_all()
+    assert search.sharing
+    search.sharing.take_all()
     yield from _finish(task, search)
 
 
@@ -68,7 +68,7 @@ def root_literals(task: Task) -> Steps[list[int]]:
 
 def _start(task: Task, units_only: bool = False) -> Steps[Search | None]:
     program = yield from program_of(task.problem, task.budget)
-    return (yield from presolved(task, program, [], Lessons(task, program, units_only)))
+    return (yield from presolved(task, program, [], Sharing(task, program, units_only)))
 
 
 def _finish(task: Task, search: Search | None) -> Steps[None]:
@@ -83,12 +83,12 @@ def _exhaust(first: Search, pseudocosts: Pseudocosts) -> Steps[None]:
     while search and not (yield from _root_and_tree(search, pseudocosts)):
         task.stats["lp_restarts"] += 1
         program, rows = search.program.under(search.trail, search.lp.rows)
-        search = yield from presolved(task, program, rows, search.lessons)
+        search = yield from presolved(task, program, rows, search.sharing)
 
 
 def _root_and_tree(search: Search, pseudocosts: Pseudocosts) -> Steps[bool]:
     """True once no solution is left; False if the program has shrunk enough for a restart."""
-    lp, whole = search.lp, search.lessons is not None
+    lp, whole = search.lp, search.sharing is not None
     if not (yield from search.solve_root()):
         return True
     search.round()

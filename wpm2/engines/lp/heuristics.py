@@ -61,16 +61,16 @@ class Heuristics:
         """Returns the work that it took. The trail and the basis are left as they were, but not the point."""
         search = self.search
         size, basis = search.trail.size, search.lp.basis()
-        with closing(Subsolver(search.task, method.steps())) as runner:
-            for _ in runner.run(DIVE_EFFORT * self.effort if method is self.dive else self.effort):
+        with closing(Subsolver(search.task, method.steps())) as subsolver:
+            for _ in subsolver.run(DIVE_EFFORT * self.effort if method is self.dive else self.effort):
                 yield None
         search.trail.undo(size)
         if method is self.dive:
             search.lp.restore(basis)
         method.attempts += 1
-        method.successes += runner.improved_at > 0
-        method.spent += max(runner.work, int(self.effort / 10))
-        return runner.work + int(search.lp.call_work)
+        method.successes += subsolver.improved_at > 0
+        method.spent += max(subsolver.work, int(self.effort / 10))
+        return subsolver.work + int(search.lp.call_work)
 
     def _dive(self) -> Steps[None]:
         """Makes the undecided columns with the highest values true; failing that only the first, or that false."""

@@ -5,11 +5,11 @@ from math import inf
 
 from ...problem import Steps
 from ...runtime.task import Task
-from .lessons import Lessons
 from .presolve import probe
 from .program import Program, charge
 from .relaxation import NO_SOLUTION, Relaxation
 from .rounding import Rounding
+from .sharing import Sharing
 from .trail import Trail
 
 PROVER = "lp"
@@ -21,10 +21,10 @@ FEW_ROWS = 1_000  # up to here the first LP has them all
 
 
 class Search:
-    """With `lessons`, the program holds every model that is cheaper than the upper bound. Without, it is a part."""
+    """With `sharing`, the program holds every model that is cheaper than the upper bound. Without, it is a part."""
 
-    def __init__(self, task: Task, program: Program, rows: Sequence[int], lessons: Lessons | None) -> None:
-        self.task, self.program, self.lessons = task, program, lessons
+    def __init__(self, task: Task, program: Program, rows: Sequence[int], sharing: Sharing | None) -> None:
+        self.task, self.program, self.sharing = task, program, sharing
         self.trail = Trail(program.rows)
         self.lp = Relaxation(task, program, self.trail, rows)
         self.rounding = Rounding(self.trail, self.lp.table, program.prices)
@@ -43,7 +43,7 @@ class Search:
         return self.trail.size >= SHRUNK * len(self.program.costs)
 
     def report(self, bound: int) -> None:
-        if self.lessons:
+        if self.sharing:
             self.task.bounds.raise_lower(self.program.least + bound * self.program.unit, PROVER)
 
     def round(self, ones_first: bool = False) -> None:
@@ -59,8 +59,8 @@ class Search:
         offer(self.task, self.program.whole(1 - (literal & 1) for literal in sorted(self.trail.since(0))))
 
     def update_root(self) -> bool:
-        """Fixes what a better model or a new lesson decides. False if no solution is left."""
-        forced = self.lessons.read(self.program) if self.lessons else []
+        """Fixes what a better model or a new shared clause decides. False if no solution is left."""
+        forced = self.sharing.import_into(self.program) if self.sharing else []
         if (cutoff := self.cutoff) < self._fixed_for:
             self._fixed_for = cutoff
             forced += self.lp.duality.forced_at_root(cutoff)
@@ -70,8 +70,8 @@ class Search:
         size = self.trail.size
         if not self.trail.assume_all(literals):
             return False
-        if self.lessons and literals:
-            self.lessons.write(self.program, self.trail.since(size))
+        if self.sharing and literals:
+            self.sharing.export(self.program, self.trail.since(size))
         return True
 
     def solve_root(self, work: float = inf) -> Steps[bool]:
@@ -94,10 +94,10 @@ def offer(task: Task, whole: bytes | bytearray) -> bool:
     return task.bounds.offer(b"\0" + whole[: task.problem.variables])
 
 
-def presolved(task: Task, program: Program, rows: Sequence[int], lessons: Lessons | None) -> Steps[Search | None]:
+def presolved(task: Task, program: Program, rows: Sequence[int], sharing: Sharing | None) -> Steps[Search | None]:
     """None if nothing is left to search. The first LP has the given rows, or all if they are few."""
     trail = Trail(program.rows)
-    alive = not trail.refuted and trail.assume_all(lessons.read(program) if lessons else [])
+    alive = not trail.refuted and trail.assume_all(sharing.import_into(program) if sharing else [])
     charge(program.rows, task.budget)
     yield None
     alive = alive and probe(trail, min(PROBING, PROBING_PER_ENTRY * program.rows.size))
@@ -113,5 +113,5 @@ def presolved(task: Task, program: Program, rows: Sequence[int], lessons: Lesson
     yield None
     if not rows and program.rows.count <= max(FEW_ROWS, len(program.costs) // 2):
         rows = range(program.rows.count)
-    search = Search(task, program, rows, lessons)
+    search = Search(task, program, rows, sharing)
     return None if search.trail.refuted else search

@@ -8,7 +8,7 @@ import distributed
 
 from ..portfolio.plan import search
 from ..runtime.cluster import was_lost
-from .news import Order, serve
+from .messages import Job, serve
 
 REPORT_EVERY = 200_000  # work; each report is a round trip to the scheduler
 POLL_SECONDS = 0.02
@@ -17,35 +17,35 @@ HEARTBEAT_SECONDS, SILENCE_SECONDS = 1.0, 6.0
 ALIVE, STOP = "alive", "stop"
 
 
-class Cluster:
+class DaskBackend:
     def __init__(self, client: Any) -> None:
         self.client = client
-        self.links: list[ToWorker] = []
+        self.channels: list[ToWorker] = []
 
-    def hire(self, order: Order) -> "ToWorker":
-        self.links.append(ToWorker(self.client, order))
-        return self.links[-1]
+    def spawn(self, job: Job) -> "ToWorker":
+        self.channels.append(ToWorker(self.client, job))
+        return self.channels[-1]
 
     def wait(self) -> None:
         sleep(POLL_SECONDS)
 
-    def dismiss(self, link: "ToWorker") -> str | None:
-        self.links.remove(link)
-        if (error := link.future.exception()) and not was_lost(error):
+    def reap(self, channel: "ToWorker") -> str | None:
+        self.channels.remove(channel)
+        if (error := channel.future.exception()) and not was_lost(error):
             raise error
         return "a worker of the cluster was lost"
 
     def close(self) -> None:
-        for link in self.links:
-            link.post(STOP)
+        for channel in self.channels:
+            channel.post(STOP)
 
 
 class ToWorker:
     busy = False
 
-    def __init__(self, client: Any, order: Order) -> None:
+    def __init__(self, client: Any, job: Job) -> None:
         self.outgoing, self.incoming = distributed.Queue(client=client), distributed.Queue(client=client)
-        self.future = client.submit(_work, pickle.dumps(order), self.outgoing.name, self.incoming.name, pure=False)
+        self.future = client.submit(_work, pickle.dumps(job), self.outgoing.name, self.incoming.name, pure=False)
         self.ended, self.posted = False, monotonic()
 
     def post(self, message: object) -> None:
@@ -76,5 +76,5 @@ class ToParent:
 
 
 def _work(pickled: bytes, incoming: str, outgoing: str) -> None:
-    order = pickle.loads(pickled)
-    serve(ToParent(incoming, outgoing), order, lambda task: search(task, order.seat, order.seats), REPORT_EVERY)
+    job = pickle.loads(pickled)
+    serve(ToParent(incoming, outgoing), job, lambda task: search(task, job.worker_id, job.workers), REPORT_EVERY)

@@ -1,18 +1,18 @@
-"""Workers side by side, here or on a cluster. The parent holds the bounds, and passes on what each one finds."""
+"""A pool of workers, here or on a cluster. The parent holds the bounds, and passes on what each one finds."""
 
 from collections import Counter
 from typing import Any, Protocol
 
-from ..portfolio import policy
 from ..problem import Progress, Steps
 from ..runtime.task import Task
-from .news import Correspondent, Order
+from .messages import Job, SyncState
 
 MOST_RESTARTS = 3
+MORE_WORKERS_AFTER = 100_000  # work; most easy problems are over before a second worker would help
 
 
-class Link(Protocol):
-    """The parent's end of the line to a worker."""
+class WorkerChannel(Protocol):
+    """The parent's end of the channel to a worker."""
 
     ended: bool
 
@@ -25,27 +25,27 @@ class Link(Protocol):
     def receive(self) -> list[Any]: ...
 
 
-class Site(Protocol):
+class Backend(Protocol):
     """Where workers run."""
 
-    def hire(self, order: Order) -> Link: ...
+    def spawn(self, job: Job) -> WorkerChannel: ...
 
     def wait(self) -> None: ...
 
-    def dismiss(self, link: Any) -> str | None:
+    def reap(self, channel: Any) -> str | None:
         """Clears up after a worker that has ended. If it was lost and another might do better, says how."""
 
 
 class Worker:
-    def __init__(self, site: Site, task: Task, seat: int, seats: int) -> None:
-        self.seat, self.correspondent = seat, Correspondent(task)
-        self.link = site.hire(Order.of(task, self.correspondent.news(), seat, seats))
+    def __init__(self, backend: Backend, task: Task, worker_id: int, workers: int) -> None:
+        self.worker_id, self.sync = worker_id, SyncState(task)
+        self.channel = backend.spawn(Job.of(task, self.sync.export(), worker_id, workers))
         self.stats, self.work, self.finished = Counter[str](), task.budget.work, False
         self.progress: Progress | None = None
 
     def exchange(self, task: Task) -> None:
         """Only the worker's own work counts, so that a single one runs as it would in this process."""
-        for report in self.link.receive():
+        for report in self.channel.receive():
             if report.error:
                 raise report.error
             spent = task.budget.work + report.work - self.work
@@ -53,34 +53,36 @@ class Worker:
                 for event in report.events:
                     task.on_event(event)
             task.budget.work = spent  # for the event of a new model
-            self.correspondent.apply(report.news)
+            self.sync.apply(report.update)
             task.budget.work = spent
             task.stats.update({name: count - self.stats[name] for name, count in report.stats.items()})
             for warning in report.warnings:
                 task.warn(warning)
             self.stats, self.work, self.finished = report.stats, report.work, report.finished
             self.progress = report.progress or self.progress
-        if not self.link.busy and self.correspondent.has_news():
-            self.link.post(self.correspondent.news())
+            if report.finished and task.bounds.closed:
+                task.state.winner = report.winner
+        if not self.channel.busy and self.sync.has_update():
+            self.channel.post(self.sync.export())
 
 
-def crew(task: Task, site: Site, seats: int) -> Steps[None]:
+def run_pool(task: Task, backend: Backend, size: int) -> Steps[None]:
     budget, workers = task.budget, list[Worker]()
-    vacant, restarts, started = list(range(seats)), 0, budget.work
-    while workers or vacant:
-        while vacant and (not workers or budget.work - started > policy.CREW_AFTER):
+    idle, restarts, started = list(range(size)), 0, budget.work
+    while workers or idle:
+        while idle and (not workers or budget.work - started > MORE_WORKERS_AFTER):
             try:
-                workers.append(Worker(site, task, vacant.pop(0), seats))
+                workers.append(Worker(backend, task, idle.pop(0), size))
             except OSError as error:
                 task.warn(f"a worker could not be started: {error.strerror}")
-        site.wait()
+        backend.wait()
         for worker in workers[:]:
             worker.exchange(task)
-            if worker.link.ended and not task.bounds.closed:
+            if worker.channel.ended and not task.bounds.closed:
                 workers.remove(worker)
-                loss = site.dismiss(worker.link)
+                loss = backend.reap(worker.channel)
                 if loss and not worker.finished and not budget.exhausted:
                     task.warn(loss)
                     if (restarts := restarts + 1) <= MOST_RESTARTS:
-                        vacant.append(worker.seat)
+                        idle.append(worker.worker_id)
         yield next((worker.progress for worker in workers if worker.progress), None)

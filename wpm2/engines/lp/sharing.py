@@ -1,13 +1,13 @@
-"""The task's lessons as rows and fixed columns, and fixed columns as lessons."""
+"""Shared clauses become rows and fixed columns, and fixed columns become shared clauses."""
 
 from ...runtime.task import SharedClause, Task
 from .program import Program
 from .rows import Sum
 
-LONGEST = 2_000  # literals of a lesson that becomes a row; a longer one bounds next to nothing
+LONGEST = 2_000  # literals of a clause that becomes a row; a longer one bounds next to nothing
 
 
-class Lessons:
+class Sharing:
     def __init__(self, task: Task, whole: Program, units_only: bool) -> None:
         self.units_only = units_only
         self.task, self.blockers = task, whole.blockers
@@ -17,26 +17,26 @@ class Lessons:
     def take_all(self) -> None:
         self.units_only, self.place = False, 0
 
-    def read(self, program: Program) -> list[int]:
-        """Adds the new lessons to the rows. Returns those of one literal, so that they are fixed."""
-        lessons, units = self.task.shared, list[int]()
-        if self.place == len(lessons):
+    def import_into(self, program: Program) -> list[int]:
+        """Adds the new shared clauses to the rows. Returns those of one literal, so that they are fixed."""
+        clauses, units = self.task.shared, list[int]()
+        if self.place == len(clauses):
             return units
         scratch = Sum(len(program.costs))
-        for lesson in lessons[self.place :]:
-            self.task.budget.charge(1 + len(lesson))
-            if len(lesson) <= LONGEST and (clause := self._clause(lesson, program)) is not None:
+        for shared in clauses[self.place :]:
+            self.task.budget.charge(1 + len(shared))
+            if len(shared) <= LONGEST and (clause := self._clause(shared, program)) is not None:
                 if len(clause) == 1:
                     units.append(2 * abs(clause[0]) - 2 + (clause[0] < 0))
                 elif not self.units_only:
                     program.rows.add(scratch, clause, [1] * len(clause), 1)
-        self.place = len(lessons)
+        self.place = len(clauses)
         return units
 
-    def _clause(self, lesson: SharedClause, program: Program) -> list[int] | None:
+    def _clause(self, shared: SharedClause, program: Program) -> list[int] | None:
         """In the program's DIMACS literals. None if it holds already, or names a soft clause without a column."""
         problem, clause = self.task.problem, []
-        for literal in lesson:
+        for literal in shared:
             if (soft := abs(literal) - problem.variables - 1) >= 0:
                 if soft in self.blockers:
                     true = -(self.blockers[soft] + 1)
@@ -51,16 +51,16 @@ class Lessons:
                 return None
         return clause
 
-    def write(self, program: Program, literals: list[int]) -> None:
+    def export(self, program: Program, literals: list[int]) -> None:
         """Passes on literals that the root has fixed."""
-        lessons, variables = self.task.shared, self.task.problem.variables
-        up_to_date = self.place == len(lessons)
+        clauses, variables = self.task.shared, self.task.problem.variables
+        up_to_date = self.place == len(clauses)
         for literal in literals:
             origin, sign = program.origins[literal >> 1], -1 if literal & 1 else 1
             if origin < variables:
-                lessons.append((sign * (origin + 1),))
+                clauses.append((sign * (origin + 1),))
             else:
-                lessons.append((-sign * (variables + 1 + self.softs[origin - variables]),))
+                clauses.append((-sign * (variables + 1 + self.softs[origin - variables]),))
         self.task.budget.charge(len(literals) / 3)
         if up_to_date:
-            self.place = len(lessons)
+            self.place = len(clauses)

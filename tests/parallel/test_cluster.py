@@ -37,7 +37,7 @@ def pigeons(holes):
     return wpm2.Formula(apart + others, [(1, row) for row in rows])
 
 
-def test_the_team_runs_on_a_cluster_and_a_frozen_scheduler_defeats_no_stop(tmp_path):
+def test_the_portfolio_runs_on_a_cluster_and_a_frozen_scheduler_defeats_no_stop(tmp_path):
     with cluster(tmp_path) as (process, address):
         result = wpm2.solve(pigeons(6), scheduler=address)
         assert (result.status, result.cost, result.warnings) == (wpm2.Status.OPTIMUM, 1, [])

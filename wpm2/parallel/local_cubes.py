@@ -1,4 +1,4 @@
-"""Cubes on this machine's cores, for a search tree whose end is in sight."""
+"""Cubes on this machine's cores, for a search tree that is estimated to be small."""
 
 from dataclasses import replace
 
@@ -14,11 +14,11 @@ from .cubes import Cube, Outcome, conquer, solve_cubes
 def share_tree(task: Task, frontier: list[list[int]]) -> Steps[None]:
     techniques(task.options)  # loads the kernels once, for all children
     with Supervisor(task.budget) as supervisor:
-        pool = LocalPool(supervisor, task.problem, replace(task.options.portable(), engine="bnb"))
-        yield from conquer(task, [Cube(literals, task.bounds.lower) for literals in frontier], pool)
+        executor = LocalExecutor(supervisor, task.problem, replace(task.options.portable(), engine="bnb"))
+        yield from conquer(task, [Cube(literals, task.bounds.lower) for literals in frontier], executor)
 
 
-class LocalPool:
+class LocalExecutor:
     def __init__(self, supervisor: Supervisor, problem: Problem, options: Options) -> None:
         self.supervisor, self.problem, self.options = supervisor, problem, options
 

@@ -13,35 +13,35 @@ from ..problem import Problem, Steps
 from ..problem.structure import is_tiny, suits_tree_search
 from ..runtime.cluster import connected, was_lost
 from ..runtime.task import Task
-from .crew import crew
 from .cubes import Cube, Outcome, conquer, solve_cubes
+from .pool import run_pool
 
 
 def on_cluster(task: Task) -> Steps[None]:
-    """Cubes suit a formula of few variables. On any other they split the search for cores badly, so the team runs."""
+    """Cubes suit a formula of few variables. On any other they split the search for cores badly."""
     address, task = task.options.scheduler or "", replace(task, options=replace(task.options, scheduler=None, jobs=1))
     with connected(address) as client:
         try:
             if task.options.engine == "auto" and not (suits_tree_search(task.problem) or is_tiny(task.problem)):
-                yield from _team(task, client)
+                yield from _portfolio(task, client)
             else:
                 problem = yield from clausal(task.problem, task.budget)
-                yield from conquer(task, [Cube([])], DaskPool(client, problem, task.options))
+                yield from conquer(task, [Cube([])], DaskExecutor(client, problem, task.options))
         except EngineError:
             raise
         except Exception as error:  # whatever Dask or a worker raised; the best model is still good
             task.warn(f"the cluster failed: {type(error).__name__}: {error}")
 
 
-def _team(task: Task, client: Any) -> Steps[None]:
-    from .dask_crew import Cluster
+def _portfolio(task: Task, client: Any) -> Steps[None]:
+    from .dask_backend import DaskBackend
 
     client.wait_for_workers(1)
-    with closing(Cluster(client)) as cluster:
-        yield from crew(task, cluster, sum(client.nthreads().values()))
+    with closing(DaskBackend(client)) as cluster:
+        yield from run_pool(task, cluster, sum(client.nthreads().values()))
 
 
-class DaskPool:
+class DaskExecutor:
     def __init__(self, client: Any, problem: Problem, options: Options) -> None:
         self.client, self.options = client, options
         self.problem = client.submit(_itself, problem, pure=False)  # unlike scattered data, it survives a lost worker

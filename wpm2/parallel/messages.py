@@ -13,27 +13,28 @@ from ..runtime.task import Engine, Event, SharedClause, Task
 REPORT_EVERY = 20_000  # work
 
 
-class News(NamedTuple):
+class Update(NamedTuple):
     model: bytes | None  # if it is new to the receiver
     lower: int
     prover: str
     exact: bool
-    lessons: list[SharedClause]
+    clauses: list[SharedClause]
 
 
 class Report(NamedTuple):
-    news: News
+    update: Update
     work: int
     stats: Counter[str]
     warnings: list[str]
     events: list[Event]
     progress: Progress | None
+    winner: str
     finished: bool
     error: InputError | None  # the user's to mend, unlike a worker's other failures
 
 
-class Parent(Protocol):
-    """A worker's end of the line."""
+class ParentChannel(Protocol):
+    """A worker's end of the channel."""
 
     ended: bool
 
@@ -42,80 +43,82 @@ class Parent(Protocol):
     def receive(self) -> list[Any]: ...
 
 
-class Correspondent:
-    """Knows what the other side has heard of a task."""
+class SyncState:
+    """What the other side of a channel knows of a task."""
 
     def __init__(self, task: Task) -> None:
         self.task = task
         self.model: bytes | None = None
-        self.lower = self.lessons = 0
-        self.theirs: set[SharedClause] = set()
+        self.lower = self.exported = 0
+        self.imported: set[SharedClause] = set()
 
-    def has_news(self) -> bool:
+    def has_update(self) -> bool:
         bounds = self.task.bounds
-        return bounds.model is not self.model or bounds.lower > self.lower or len(self.task.shared) > self.lessons
+        return bounds.model is not self.model or bounds.lower > self.lower or len(self.task.shared) > self.exported
 
-    def news(self) -> News:
+    def export(self) -> Update:
         bounds = self.task.bounds
-        lessons = [lesson for lesson in self.task.shared[self.lessons :] if lesson not in self.theirs]
+        clauses = [clause for clause in self.task.shared[self.exported :] if clause not in self.imported]
         model = None if bounds.model is self.model else bounds.model
-        self.model, self.lower, self.lessons = bounds.model, bounds.lower, len(self.task.shared)
-        return News(model, bounds.lower, bounds.prover, bounds.exact, lessons)
+        self.model, self.lower, self.exported = bounds.model, bounds.lower, len(self.task.shared)
+        return Update(model, bounds.lower, bounds.prover, bounds.exact, clauses)
 
-    def apply(self, news: News) -> None:
-        """The model comes first: the bound and the lessons hold only below its cost."""
+    def apply(self, update: Update) -> None:
+        """The model comes first: the bound and the clauses hold only below its cost."""
         bounds = self.task.bounds
-        if news.model and bounds.offer(news.model):
+        if update.model and bounds.offer(update.model):
             self.model = bounds.model
-        bounds.raise_lower(news.lower, news.prover, news.exact)
-        self.lower = max(self.lower, news.lower)
-        self.task.shared += news.lessons
-        self.theirs.update(news.lessons)
+        bounds.raise_lower(update.lower, update.prover, update.exact)
+        self.lower = max(self.lower, update.lower)
+        self.task.shared += update.clauses
+        self.imported.update(update.clauses)
 
 
-class Order(NamedTuple):
+class Job(NamedTuple):
     """A task as it travels to a worker."""
 
     problem: Problem
     options: Options
     cutoff: int
-    news: News
+    update: Update
     hint: list[int]
+    winner: str  # of the last solve
     work: int  # that is spent already
     most_work: float
     traced: bool
-    seat: int
-    seats: int
+    worker_id: int
+    workers: int
 
     @classmethod
-    def of(cls, task: Task, news: News, seat: int, seats: int) -> "Order":
+    def of(cls, task: Task, update: Update, worker_id: int, workers: int) -> "Job":
         cutoff = task.bounds.upper + (task.bounds.model is not None)  # so that the best model is accepted
         options, budget, traced = task.options.portable(), task.budget, task.on_event is not None
-        return cls(task.problem, options, cutoff, news, task.hint, budget.work, budget.most_work, traced, seat, seats)
+        known = update, task.hint, task.state.winner
+        return cls(task.problem, options, cutoff, *known, budget.work, budget.most_work, traced, worker_id, workers)
 
 
-def serve(parent: Parent, order: Order, engine: Engine, interval: int = REPORT_EVERY) -> None:
-    task = Task.of(order.problem, Budget(work=order.most_work), order.options, order.cutoff)
-    task.budget.work = order.work
-    correspondent, events = Correspondent(task), list[Event]()
-    task.hint, task.on_event = order.hint, events.append if order.traced else None
-    correspondent.apply(order.news)
+def serve(parent: ParentChannel, job: Job, engine: Engine, interval: int = REPORT_EVERY) -> None:
+    task = Task.of(job.problem, Budget(work=job.most_work), job.options, job.cutoff)
+    task.budget.work, task.state.winner = job.work, job.winner
+    sync, events = SyncState(task), list[Event]()
+    task.hint, task.on_event = job.hint, events.append if job.traced else None
+    sync.apply(job.update)
 
     def report(progress: Progress | None, finished: bool, error: InputError | None = None) -> None:
-        news = correspondent.news()
-        parent.send(Report(news, task.budget.work, task.stats, task.warnings, events, progress, finished, error))
+        update, work, winner = sync.export(), task.budget.work, task.state.winner
+        parent.send(Report(update, work, task.stats, task.warnings, events, progress, winner, finished, error))
         events.clear()
 
     def reporting() -> Steps[None]:
-        reported = order.work
+        reported = job.work
         with closing(engine(task)) as steps:
             for progress in steps:
                 if task.budget.exhausted or task.bounds.closed:
                     return  # the parent would not wait for a second report
-                if task.bounds.model is not correspondent.model or task.budget.work - reported > interval:
+                if task.bounds.model is not sync.model or task.budget.work - reported > interval:
                     report(progress, finished=False)
-                    for news in parent.receive():
-                        correspondent.apply(news)
+                    for update in parent.receive():
+                        sync.apply(update)
                     reported = task.budget.work
                 if parent.ended:
                     return
