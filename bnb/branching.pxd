@@ -1,10 +1,10 @@
-from .bound.node cimport Node
-from .memory cimport Memory, Vector, Weight
+from .bound.node cimport Residual
+from .memory cimport Allocator, Vector, Weight
 
 
 cdef class Branching:
-    cdef Memory memory
-    cdef Node node
+    cdef Allocator memory
+    cdef Residual node
     cdef bint dominating_units, pure_literals
     cdef double hard_weight, ternary  # what a hard clause and a ternary one count for in a score
     cdef double* score  # per literal

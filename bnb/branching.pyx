@@ -7,9 +7,9 @@ from .memory cimport HARD, push
 
 
 cdef class Branching:
-    def __init__(self, Node node not None, options, double mean_weight):
+    def __init__(self, Residual node not None, options, double mean_weight):
         cdef Py_ssize_t literals = 2 * node.variables + 2
-        self.memory, self.node, self.hard_weight = Memory(), node, 4 * mean_weight
+        self.memory, self.node, self.hard_weight = Allocator(), node, 4 * mean_weight
         self.dominating_units, self.pure_literals = options.dominating_units, options.pure_literals
         self.score = <double*>self.memory.take(literals, sizeof(double))
         self.jeroslow = <double*>self.memory.take(literals, sizeof(double))

@@ -1,8 +1,8 @@
-from .memory cimport Memory, Vector
+from .memory cimport Allocator, Vector
 
 
 cdef class Graph:
-    cdef Memory memory
+    cdef Allocator memory
     cdef int vertices
     cdef long long work  # left for careful choices; after that they are made blindly
     cdef Vector* neighbours

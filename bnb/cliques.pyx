@@ -4,7 +4,7 @@ from .memory cimport Weight, push
 
 cdef class Graph:
     def __init__(self, int vertices, edges=()):
-        self.memory, self.vertices, self.work = Memory(), vertices, 60_000_000
+        self.memory, self.vertices, self.work = Allocator(), vertices, 60_000_000
         self.neighbours = self.memory.vectors(vertices)
         self.candidates, self.clique = self.memory.vectors(1), self.memory.vectors(1)
         self.mark = <signed char*>self.memory.take(vertices, 1)

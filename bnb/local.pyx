@@ -4,7 +4,7 @@ It flips a variable that lowers the dynamic weight of the false clauses. Where n
 clauses gain weight: hard ones always, soft ones only while the assignment is no better than the best.
 """
 from .bound.subtree cimport Clause, Subtree
-from .memory cimport HARD, Memory, Vector, Weight, push, random_bits
+from .memory cimport HARD, Allocator, Vector, Weight, push, random_bits
 
 cdef enum:
     SCALE = 64  # the dynamic weight that stands for the mean soft weight
@@ -25,7 +25,7 @@ cdef struct State:  # of a clause
 
 
 cdef class LocalSearch:
-    cdef Memory memory
+    cdef Allocator memory
     cdef Subtree formula
     cdef Clause* clauses
     cdef const int* literals
@@ -48,7 +48,7 @@ cdef class LocalSearch:
     cdef readonly Weight found  # the cost of model(), or -1
 
     def __init__(self, instance, Weight upper, seed):
-        cdef Memory memory = Memory()
+        cdef Allocator memory = Allocator()
         cdef Subtree formula = Subtree(instance)
         cdef int i, j, n = instance.variables
         cdef double mean = sum(instance.weights) / max(1, len(instance.weights)) or 1

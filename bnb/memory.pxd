@@ -16,7 +16,7 @@ cdef struct Vector:
     int size, capacity
 
 
-cdef class Memory:
+cdef class Allocator:
     # Owns the arrays of one kernel object and frees them with it.
     cdef set blocks
     cdef dict vector_blocks  # address -> how many

@@ -6,7 +6,7 @@ cimport cython
 
 
 @cython.no_gc
-cdef class Memory:
+cdef class Allocator:
     def __cinit__(self):
         self.blocks, self.vector_blocks = set(), {}
 

@@ -21,7 +21,7 @@ BRIEF = 200_000  # work that is too short to matter to a time limit
 CHECK_INVARIANTS = False  # the tests switch it on
 
 
-class Search:
+class BranchAndBound:
     """Looks for models cheaper than `upper`. It is over when `lower` gets there.
 
     Between steps, the caller may lower `upper` or raise `lower` to what it has proved elsewhere.

@@ -28,7 +28,7 @@ def solve(
     # Here, so that importing one kernel of the package does not load them all.
     from .instance import Instance, flatten
     from .options import Options
-    from .search import BRIEF, Search
+    from .search import BRIEF, BranchAndBound
 
     if time_limit is not None and not time_limit >= 0:
         raise ValueError(f"time_limit must be at least 0, not {time_limit!r}")
@@ -42,7 +42,7 @@ def solve(
         raise ValueError(f"expected clauses of integers, and (integer weight, clause) pairs: {error}") from None
     if any(weight < 0 for weight, _ in pairs):
         raise ValueError("a weight must not be negative")
-    search = Search(Instance(len(dense), flat_hard, flat_soft, [w for w, _ in pairs]), Options.of(**options))
+    search = BranchAndBound(Instance(len(dense), flat_hard, flat_soft, [w for w, _ in pairs]), Options.of(**options))
     search.affords = lambda work: work < BRIEF or monotonic() + work / 1e6 < deadline
     for _ in search.steps():
         if monotonic() >= deadline:

@@ -1,20 +1,19 @@
 """The depth-first search of ahmaxsat, and with learning that of MiniMaxSat.
 
-Hard clauses propagate in the CDCL core. Every literal that no hard clause implied has a level of its
+Hard clauses propagate in bnb.sat. Every literal that no hard clause implied has a level of its
 own, so that conflict analysis treats it as a choice.
 """
 from cpython cimport array
 
 from .bound.estimate cimport Estimate
 from .bound.invariants cimport check_bound
-from .bound.node cimport Node
+from .bound.node cimport Residual
 from .bound.subtree cimport Subtree
 from .branching cimport Branching
-from .sat.activity cimport Activity
-from .sat.core cimport HEADER, NONE, SIZE, Core
-from .sat.database cimport Database
 from .sat.learning cimport Learning
-from .memory cimport Memory, Vector, Weight, outer
+from .sat.policy cimport Policy
+from .sat.propagator cimport HEADER, NONE, SIZE, Propagator
+from .memory cimport Allocator, Vector, Weight, outer
 
 from .instance import Instance
 
@@ -28,13 +27,12 @@ cdef struct Level:
 
 
 cdef class TreeSearch:
-    cdef Memory memory
-    cdef Core core
-    cdef Activity activity
+    cdef Allocator memory
+    cdef Propagator propagator
     cdef Learning learning
-    cdef Database database
+    cdef Policy policy
     cdef Subtree subtree
-    cdef Node node
+    cdef Residual node
     cdef Estimate estimate
     cdef Branching branching
     cdef Level* levels
@@ -55,12 +53,11 @@ cdef class TreeSearch:
             instance = with_heavy_clauses_hard(instance, upper)
             self.hardened -= len(instance.weights)
         hard = instance.hard
-        self.memory, self.upper, self.found = Memory(), upper, -1
-        self.core = Core(instance.variables)
-        self.core.load(hard.data.as_ints, len(hard))
-        self.activity = Activity(self.core)
-        self.learning = Learning(self.core, self.activity)
-        self.database = Database(self.core, options.reduction_interval)
+        self.memory, self.upper, self.found = Allocator(), upper, -1
+        self.propagator = Propagator(options.for_sat(), instance.variables)
+        self.propagator.load(hard.data.as_ints, len(hard))
+        self.learning = Learning(self.propagator)
+        self.policy = Policy(self.propagator)
         self.subtree = Subtree(instance)
         self.estimate = Estimate(self.subtree, options)
         self.node = self.estimate.node
@@ -68,13 +65,13 @@ cdef class TreeSearch:
         self.levels = <Level*>self.memory.take(instance.variables + 1, sizeof(Level))
         self.best = <unsigned char*>self.memory.take(instance.variables + 1, 1)
         self.implied = self.memory.vectors(1)
-        self.learns, self.probing_due, self.done = options.learning, options.soft_probing, self.core.refuted
+        self.learns, self.probing_due, self.done = options.learning, options.soft_probing, self.propagator.refuted
         branching = options.branching
         if branching == "mixed":  # VSIDS learns nothing unless hard clauses can resolve
             literals = set(hard)
             branching = "vsids" if any(-literal in literals for literal in literals if literal) else "jeroslow"
         self.jeroslow, self.vsids = branching == "jeroslow", branching == "vsids"
-        self.node.reduce(self.core.value)
+        self.node.reduce(self.propagator.value)
         self.branching.measure_jeroslow(upper)
 
     def run(self, long long work):
@@ -89,14 +86,14 @@ cdef class TreeSearch:
         return self.work() - start
 
     def model(self):
-        return self.best[:self.core.variables + 1]
+        return self.best[:self.propagator.variables + 1]
 
     @property
     def lower(self):
         """No model is cheaper than both this and `upper`."""
         if self.done:
             return self.upper
-        for level in range(self.core.levels.size):
+        for level in range(self.propagator.levels.size):
             if self.levels[level].open:
                 return self.levels[level].bound
         return self.bound
@@ -105,7 +102,7 @@ cdef class TreeSearch:
     def progress(self):
         """The share of the tree that is done, if both branches of each decision were equally large."""
         cdef double share = 1, total = 0
-        for level in range(self.core.levels.size):
+        for level in range(self.propagator.levels.size):
             if self.levels[level].branched:
                 share /= 2
                 if not self.levels[level].open:
@@ -115,11 +112,11 @@ cdef class TreeSearch:
     def frontier(self):
         """Cubes that hold all that is left to search, largest first."""
         path, cubes = [], []
-        for level in range(self.core.levels.size):
+        for level in range(self.propagator.levels.size):
             if len(path) == MOST_CUBES:
                 break
             if self.levels[level].branched:
-                literal = outer(self.core.trail[self.core.levels.data[level]])
+                literal = outer(self.propagator.trail[self.propagator.levels.data[level]])
                 if self.levels[level].open:
                     cubes.append([*path, -literal])
                 path.append(literal)
@@ -130,18 +127,18 @@ cdef class TreeSearch:
             "decisions": self.decisions,
             "hardened": self.hardened,
             "nodes": self.nodes,
-            "conflicts": self.core.conflicts,
-            "deleted_clauses": self.database.deleted,
+            "conflicts": self.propagator.conflicts,
+            "deleted_clauses": self.policy.database.deleted,
             "forced_literals": self.branching.forced,
             "dominating_units": self.branching.dominating,
             "pure_literals": self.branching.pure,
         }
 
     cdef long long work(self) noexcept nogil:
-        return (8 * self.core.propagations + self.estimate.simulation.visits + self.scanned) // 8
+        return (8 * self.propagator.propagations + self.estimate.simulation.visits + self.scanned) // 8
 
     cdef int check_levels(self) except -1 with gil:
-        cdef int level, depth = self.core.levels.size
+        cdef int level, depth = self.propagator.levels.size
         if self.done:
             return 0
         assert self.subtree.depth() == depth, "the subtree's formula is undone with the assignment"
@@ -151,12 +148,12 @@ cdef class TreeSearch:
         return 0
 
     cdef int step(self) except -1 nogil:
-        cdef int conflict = self.core.propagate(), literal
+        cdef int conflict = self.propagator.propagate(), literal
         if conflict != NONE:
             return self.backjump(conflict)
         self.nodes += 1
-        self.scanned += self.subtree.literals.size + 4 * self.core.variables + 8
-        self.node.reduce(self.core.value)
+        self.scanned += self.subtree.literals.size + 4 * self.propagator.variables + 8
+        self.node.reduce(self.propagator.value)
         if self.node.bound >= self.upper:
             return self.retreat()
         self.implied.size = 0
@@ -182,59 +179,59 @@ cdef class TreeSearch:
             return self.set_implied()
         self.decisions += 1
         if self.vsids:
-            literal = self.activity.pick()
+            literal = self.propagator.pick()
         else:
             literal = self.branching.by_jeroslow() if self.jeroslow else self.branching.by_product()
         return self.choose(literal, True, True)
 
     cdef int choose(self, int literal, bint branched, bint open) except -1 nogil:
-        self.levels[self.core.levels.size] = Level(self.bound, branched, open)
+        self.levels[self.propagator.levels.size] = Level(self.bound, branched, open)
         self.subtree.open_level()
-        return self.core.decide(literal)
+        return self.propagator.decide(literal)
 
     cdef int set_implied(self) except -1 nogil:
         cdef int i, literal, conflict
         for i in range(self.implied.size):
             literal = self.implied.data[i]
-            if self.core.value[literal] < 0:
+            if self.propagator.value[literal] < 0:
                 return self.retreat()
-            if self.core.value[literal] == 0:
+            if self.propagator.value[literal] == 0:
                 self.choose(literal, False, False)
-                conflict = self.core.propagate()
+                conflict = self.propagator.propagate()
                 if conflict != NONE:
                     return self.backjump(conflict)
         return 0
 
     cdef int retreat(self) except -1 nogil:
         """Chronological backtracking: takes the other branch of the latest decision that has one."""
-        cdef int literal, level = self.core.levels.size - 1
+        cdef int literal, level = self.propagator.levels.size - 1
         while level >= 0 and not self.levels[level].open:
             level -= 1
         if level < 0:
             self.done = True
             return 0
-        literal, self.bound = self.core.trail[self.core.levels.data[level]], self.levels[level].bound
-        self.activity.backtrack(level)
+        literal, self.bound = self.propagator.trail[self.propagator.levels.data[level]], self.levels[level].bound
+        self.propagator.backtrack(level)
         self.subtree.backtrack(level)
         return self.choose(literal ^ 1, True, False)
 
     cdef int backjump(self, int conflict) except -1 nogil:
-        cdef int* clause = self.core.arena.data + conflict
+        cdef int* clause = self.propagator.arena.data + conflict
         if not self.learns:
             return self.retreat()
-        self.learning.resolve(clause + HEADER, clause[SIZE], False)
-        self.done = self.core.refuted
+        self.learning.analyze(clause + HEADER, clause[SIZE], False)
+        self.done = self.propagator.refuted
         if not self.done:
-            self.bound = self.levels[self.core.levels.size].bound
-            self.subtree.backtrack(self.core.levels.size)
-            if self.database.due():
-                self.database.reduce()
+            self.bound = self.levels[self.propagator.levels.size].bound
+            self.subtree.backtrack(self.propagator.levels.size)
+            if self.policy.reducing():
+                self.policy.reduce()
         return 0
 
     cdef int record_model(self) except -1 nogil:
         cdef int variable
-        for variable in range(1, self.core.variables + 1):
-            self.best[variable] = self.core.value[2 * variable] > 0
+        for variable in range(1, self.propagator.variables + 1):
+            self.best[variable] = self.propagator.value[2 * variable] > 0
         self.upper = self.found = self.node.bound
         return self.retreat()
 

@@ -1,13 +1,13 @@
-from ..memory cimport Memory, Vector, Weight
-from .node cimport Node
+from ..memory cimport Allocator, Vector, Weight
+from .node cimport Residual
 from .simulation cimport Simulation
 from .subset cimport Subset
 from .treatment cimport Treatment
 
 
 cdef class Estimate:
-    cdef Memory memory
-    cdef readonly Node node
+    cdef Allocator memory
+    cdef readonly Residual node
     cdef Simulation simulation
     cdef Subset subset
     cdef readonly Treatment treatment

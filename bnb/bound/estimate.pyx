@@ -11,7 +11,7 @@ cdef enum:
 
 cdef class Estimate:
     def __init__(self, Subtree subtree not None, options):
-        self.memory, self.node = Memory(), Node(subtree)
+        self.memory, self.node = Allocator(), Residual(subtree)
         self.simulation = Simulation(self.node, options.multiple_sources)
         self.subset = Subset(self.simulation, options.smaller_subsets)
         self.treatment = Treatment(self.subset, options)

@@ -1,5 +1,5 @@
 """What holds after each lower bound. The tests switch these checks on."""
-from .node cimport Node, Pair, Triple
+from .node cimport Residual, Pair, Triple
 from .simulation cimport false_before
 from .subtree cimport Clause
 
@@ -10,7 +10,7 @@ cdef int check_bound(Simulation simulation) except -1 with gil:
     return check_trail(simulation)
 
 
-cdef int check_weights(Node node) except -1:
+cdef int check_weights(Residual node) except -1:
     cdef int i
     for i in range(2, 2 * node.variables + 2):
         assert node.unit[i] >= 0, "no more is taken from a unit clause than it has"
@@ -22,7 +22,7 @@ cdef int check_weights(Node node) except -1:
     return 0
 
 
-cdef int check_occurrences(Node node) except -1:
+cdef int check_occurrences(Residual node) except -1:
     """The lists hold each literal of each clause that has weight left, and nothing else."""
     cdef int i, literal, clause
     cdef long long missing = 0
@@ -44,7 +44,7 @@ cdef int check_occurrences(Node node) except -1:
 
 cdef int check_trail(Simulation simulation) except -1:
     cdef int i, j, literal, other, source
-    cdef Node node = simulation.node
+    cdef Residual node = simulation.node
     for i in range(simulation.size):
         literal = simulation.trail[i]
         assert simulation.value[literal] > 0 and simulation.position[literal >> 1] == i, "the trail is what is true"

@@ -1,4 +1,4 @@
-from ..memory cimport Memory, Vector, Weight
+from ..memory cimport Allocator, Vector, Weight
 from .subtree cimport Clause, Subtree
 
 
@@ -10,9 +10,9 @@ cdef struct Triple:  # a longer clause: two of its other literals, and ~clause i
     int first, second, clause
 
 
-cdef class Node:
+cdef class Residual:
     # The subtree's formula under the current assignment, which the lower bound then uses up.
-    cdef Memory memory
+    cdef Allocator memory
     cdef Subtree subtree
     cdef int variables, count
     cdef Weight bound  # of the empty clause

@@ -9,9 +9,9 @@ from ..memory cimport HARD, append, last, push, reserve
 from .subtree cimport LOCAL, listing, plus
 
 
-cdef class Node:
+cdef class Residual:
     def __init__(self, Subtree subtree not None):
-        cdef Memory memory = Memory()
+        cdef Allocator memory = Allocator()
         cdef Py_ssize_t literals = 2 * subtree.variables + 2
         self.memory, self.subtree, self.variables = memory, subtree, subtree.variables
         self.unit = <Weight*>memory.take(literals, sizeof(Weight))
@@ -143,11 +143,11 @@ cdef class Node:
         return 0
 
 
-cdef inline bint occurs(Node node, int literal) noexcept nogil:
+cdef inline bint occurs(Residual node, int literal) noexcept nogil:
     return node.unit[literal] > 0 or node.pairs[literal].size > 0 or node.triples[literal].size > 0
 
 
-cdef inline int link(Node node, int clause) except -1 nogil:
+cdef inline int link(Residual node, int clause) except -1 nogil:
     cdef const int* literals = node.literals.data + node.clauses[clause].start
     cdef int i, size = node.clauses[clause].size
     if size == 2:

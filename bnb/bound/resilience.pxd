@@ -1,4 +1,4 @@
-from ..memory cimport Memory, Vector
+from ..memory cimport Allocator, Vector
 from .subset cimport Mask, Subset
 
 cdef enum:
@@ -11,7 +11,7 @@ cdef enum:
 
 cdef class Resilience:
     # Here vertex v's literal is bit v of a mask, and its negation is bit 32 + v.
-    cdef Memory memory
+    cdef Allocator memory
     cdef Mask premises[LARGEST + 1]
     cdef Mask results[MOST_CLAUSES]
     cdef Mask pairs[MOST_PAIRS]  # a neighbourhood, with its literal's index in bits 20 to 25

@@ -8,7 +8,7 @@ cdef inline Mask negation(Mask literals) noexcept nogil:
 
 cdef class Resilience:
     def __init__(self):
-        self.memory = Memory()
+        self.memory = Allocator()
         self.keys = <Mask*>self.memory.take(CACHE, sizeof(Mask))
         self.percentages = <int*>self.memory.take(CACHE, sizeof(int))
 

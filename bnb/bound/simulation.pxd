@@ -1,5 +1,5 @@
-from ..memory cimport Memory, Vector
-from .node cimport Node
+from ..memory cimport Allocator, Vector
+from .node cimport Residual
 
 # A source is the index of one of the node's clauses, or one of these.
 cdef enum:
@@ -9,8 +9,8 @@ cdef enum:
 
 
 cdef class Simulation:
-    cdef Memory memory
-    cdef Node node
+    cdef Allocator memory
+    cdef Residual node
     cdef bint multiple_sources
     cdef signed char* value  # per literal
     cdef int* source  # per variable; its other literals are false earlier on the trail

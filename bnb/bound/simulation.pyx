@@ -11,9 +11,9 @@ cdef enum:
 
 
 cdef class Simulation:
-    def __init__(self, Node node not None, bint multiple_sources):
+    def __init__(self, Residual node not None, bint multiple_sources):
         cdef Py_ssize_t n = node.variables + 1
-        self.memory, self.node, self.multiple_sources = Memory(), node, multiple_sources
+        self.memory, self.node, self.multiple_sources = Allocator(), node, multiple_sources
         self.value = <signed char*>self.memory.take(2 * n, 1)
         self.source = <int*>self.memory.take(n, sizeof(int))
         self.position = <int*>self.memory.take(n, sizeof(int))

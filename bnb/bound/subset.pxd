@@ -1,7 +1,7 @@
 from libc.stdint cimport uint64_t
 
-from ..memory cimport Memory, Vector, Weight
-from .node cimport Node
+from ..memory cimport Allocator, Vector, Weight
+from .node cimport Residual
 from .simulation cimport Simulation
 
 ctypedef uint64_t Mask  # a set of vertices
@@ -18,9 +18,9 @@ cdef extern from *:
 cdef class Subset:
     # An implication graph. Vertex 0 is the conflict; the others follow in reverse propagation order.
     # Vertex i's clause is literal[i] or the negation of any predecessor's literal. An OPEN vertex has none.
-    cdef Memory memory
+    cdef Allocator memory
     cdef Simulation simulation
-    cdef Node node
+    cdef Residual node
     cdef bint smaller_subsets
     cdef int size
     cdef int* literal  # per vertex; for a conflict in a unit clause, that clause's literal

@@ -11,7 +11,7 @@ cdef enum:
 cdef class Subset:
     def __init__(self, Simulation simulation not None, bint smaller_subsets):
         cdef Py_ssize_t n = simulation.node.variables + 2
-        self.memory, self.simulation, self.node = Memory(), simulation, simulation.node
+        self.memory, self.simulation, self.node = Allocator(), simulation, simulation.node
         self.smaller_subsets = smaller_subsets
         self.literal = <int*>self.memory.take(n, sizeof(int))
         self.source = <int*>self.memory.take(n, sizeof(int))

@@ -1,4 +1,4 @@
-from ..memory cimport HARD, Memory, Vector, Weight
+from ..memory cimport HARD, Allocator, Vector, Weight
 
 
 cdef struct Clause:
@@ -14,7 +14,7 @@ cdef enum:
 cdef class Subtree:
     # The input formula, as changed by the transformations that were kept on the current branch.
     # It prices every model of the branch as the input does.
-    cdef Memory memory
+    cdef Allocator memory
     cdef int variables, count
     cdef Weight constant
     cdef Weight* unit  # per literal; negative where reduced clauses had their weight taken

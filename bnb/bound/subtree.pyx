@@ -17,7 +17,7 @@ cdef struct Mark:
 
 cdef class Subtree:
     def __init__(self, instance):
-        self.memory, self.variables = Memory(), instance.variables
+        self.memory, self.variables = Allocator(), instance.variables
         self.unit = <Weight*>self.memory.take(2 * self.variables + 2, sizeof(Weight))
         self.table, self.literals = self.memory.vectors(1), self.memory.vectors(1)
         self.log, self.marks = self.memory.vectors(1), self.memory.vectors(1)

@@ -1,5 +1,5 @@
-from ..memory cimport Memory, Vector
-from .node cimport Node
+from ..memory cimport Allocator, Vector
+from .node cimport Residual
 from .orders cimport Order, Plan
 from .resilience cimport Resilience
 from .subset cimport Subset
@@ -14,9 +14,9 @@ cdef struct Counters:
 
 
 cdef class Treatment:
-    cdef Memory memory
+    cdef Allocator memory
     cdef Subset subset
-    cdef Node node
+    cdef Residual node
     cdef Resilience resilience
     cdef Scheme scheme
     cdef Order order

@@ -13,7 +13,7 @@ from ..options import ORDERS, SCHEMES
 
 cdef class Treatment:
     def __init__(self, Subset subset not None, options):
-        self.memory, self.subset, self.node = Memory(), subset, subset.node
+        self.memory, self.subset, self.node = Allocator(), subset, subset.node
         self.results = self.memory.vectors(1)
         self.scheme, self.order = SCHEMES.index(options.scheme), ORDERS.index(options.order)
         self.local_resolution, self.longest_local = options.local_resolution, options.longest_compensation

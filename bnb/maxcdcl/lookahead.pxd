@@ -1,12 +1,12 @@
-from ..memory cimport Memory, Vector, Weight
+from ..memory cimport Allocator, Vector, Weight
 from ..sat.activity cimport Activity
-from ..sat.core cimport Core
+from ..sat.propagator cimport Propagator
 from .softs cimport Softs
 
 
 cdef class Lookahead:
-    cdef Memory memory
-    cdef Core core
+    cdef Allocator memory
+    cdef Propagator propagator
     cdef Softs softs
     cdef Activity activity
     cdef bint cores_first

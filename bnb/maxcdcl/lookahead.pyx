@@ -5,7 +5,7 @@ With weights, a core is charged the least residual weight of its members, which 
 from libc.string cimport memcpy
 
 from ..memory cimport HARD, push, push2
-from ..sat.core cimport HEADER, NONE, REASON_ONLY, SIZE, antecedents, assign
+from ..sat.propagator cimport HEADER, NONE, REASON_ONLY, SIZE, antecedents, assign
 
 cdef enum:
     LONGEST_RUN = 10_000_000  # reads, about 0.1 s; the search must be able to pause, and fewer cores are a bound too
@@ -13,11 +13,11 @@ cdef enum:
 
 cdef class Lookahead:
     def __init__(self, Softs softs not None, Activity activity not None, options):
-        cdef Memory memory = Memory()
-        self.memory, self.softs, self.core, self.activity = memory, softs, softs.core, activity
+        cdef Allocator memory = Allocator()
+        self.memory, self.softs, self.propagator, self.activity = memory, softs, softs.propagator, activity
         self.cores_first, self.core_activity = options.cores_first, options.core_activity
-        self.spent = <Weight*>memory.take(2 * self.core.capacity + 2, sizeof(Weight))
-        self.seen = <signed char*>memory.take(self.core.capacity + 1, 1)
+        self.spent = <Weight*>memory.take(2 * self.propagator.capacity + 2, sizeof(Weight))
+        self.seen = <signed char*>memory.take(self.propagator.capacity + 1, 1)
         self.in_cores, self.order, self.assumed = memory.vectors(1), memory.vectors(1), memory.vectors(1)
         self.members, self.queue = memory.vectors(1), memory.vectors(1)
         self.reasons, self.explanation = memory.vectors(1), memory.vectors(1)
@@ -38,21 +38,21 @@ cdef class Lookahead:
     cdef int run(self, Weight upper) except -1 nogil:
         """Assumes soft literals and collects cores, until the bound reaches `upper` or no core is left."""
         cdef int literal, place = 0
-        cdef long long stop = self.core.visits + self.scanned + LONGEST_RUN
-        cdef const signed char* value = self.core.value
+        cdef long long stop = self.propagator.visits + self.scanned + LONGEST_RUN
+        cdef const signed char* value = self.propagator.value
         cdef const Weight* weight = self.softs.weight
-        push(self.core.levels, self.core.size)
-        self.level, self.start, self.assumed.size = self.core.levels.size, self.core.size, 0
-        while place < self.order.size and self.bound < upper and self.core.visits + self.scanned < stop:
+        push(self.propagator.levels, self.propagator.size)
+        self.level, self.start, self.assumed.size = self.propagator.levels.size, self.propagator.size, 0
+        while place < self.order.size and self.bound < upper and self.propagator.visits + self.scanned < stop:
             literal = self.order.data[place]
             place += 1
             self.scanned += 1
             if value[literal] == 0 and self.spent[literal] < weight[literal]:
-                push2(self.assumed, place - 1, self.core.size)
-                assign(self.core, literal, NONE)
+                push2(self.assumed, place - 1, self.propagator.size)
+                assign(self.propagator, literal, NONE)
                 if find_core(self):
                     place = charge(self)
-        self.core.backtrack(self.level - 1)
+        self.propagator.backtrack(self.level - 1, False)
         if self.cores_first and self.in_cores.size:
             place = self.order.size
             for literal in range(self.order.size - 1, -1, -1):
@@ -71,7 +71,7 @@ cdef class Lookahead:
             push(self.explanation, self.reasons.data[i])
         for i in range(self.softs.falsified.size - 2, -1, -2):
             literal = self.softs.falsified.data[i]
-            if self.core.level_of[literal >> 1] == 0:
+            if self.propagator.level_of[literal >> 1] == 0:
                 break
             if self.seen[literal >> 1]:
                 continue
@@ -92,33 +92,33 @@ cdef class Lookahead:
                 break
             self.scanned += 1
             excess = self.softs.weight[literal] - self.spent[literal] - gap
-            if self.core.value[literal] == 0 and excess >= 0:
+            if self.propagator.value[literal] == 0 and excess >= 0:
                 push(self.members, literal)
                 slack = min(slack, excess)
         if self.members.size:  # all share one reason, whose first place stands for any of them
             Lookahead.explain(self, slack)
-            reason = self.core.store(self.explanation.data, self.explanation.size, REASON_ONLY)
+            reason = self.propagator.store(self.explanation.data, self.explanation.size, REASON_ONLY)
             for i in range(self.members.size):
-                assign(self.core, self.members.data[i], reason)
+                assign(self.propagator, self.members.data[i], reason)
             self.hardened += self.members.size
         return self.members.size
 
 
 cdef inline int find_core(Lookahead self) except -1 nogil:
     """Propagates until a hard clause or a soft literal with residual weight is false."""
-    cdef int conflict, literal, checked = self.core.size
+    cdef int conflict, literal, checked = self.propagator.size
     cdef int* clause
     self.members.size = 0
-    while self.core.head < self.core.size:
-        conflict = self.core.propagate_next()
-        while checked < self.core.size:
-            literal = self.core.trail[checked] ^ 1
+    while self.propagator.head < self.propagator.size:
+        conflict = self.propagator.propagate_next()
+        while checked < self.propagator.size:
+            literal = self.propagator.trail[checked] ^ 1
             checked += 1
             if self.spent[literal] < self.softs.weight[literal]:
                 push(self.members, literal)
                 return trace(self, &literal, 1)
         if conflict != NONE:
-            clause = self.core.arena.data + conflict
+            clause = self.propagator.arena.data + conflict
             return trace(self, clause + HEADER, clause[SIZE])
     return False
 
@@ -130,7 +130,7 @@ cdef int trace(Lookahead self, const int* false, int size) except -1 nogil:
     while True:
         for i in range(size):
             variable = false[i] >> 1
-            level = self.core.level_of[variable]
+            level = self.propagator.level_of[variable]
             if level and not self.seen[variable]:
                 self.seen[variable] = 1
                 push(self.queue if level == self.level else self.reasons, false[i])
@@ -139,10 +139,10 @@ cdef int trace(Lookahead self, const int* false, int size) except -1 nogil:
         if head == self.queue.size:
             break
         variable, size = self.queue.data[head] >> 1, 0
-        if self.core.reason[variable] == NONE:
+        if self.propagator.reason[variable] == NONE:
             push(self.members, self.queue.data[head] ^ 1)
         else:
-            false = antecedents(self.core, variable, &size)
+            false = antecedents(self.propagator, variable, &size)
         head += 1
     for i in range(self.queue.size):
         self.seen[self.queue.data[i] >> 1] = 0
@@ -162,7 +162,7 @@ cdef inline int charge(Lookahead self) except -1 nogil:
         if not self.spent[literal]:
             push(self.in_cores, literal)
         self.spent[literal] += least
-        used_up += self.spent[literal] == weight[literal] and self.core.value[literal] > 0
+        used_up += self.spent[literal] == weight[literal] and self.propagator.value[literal] > 0
     self.bound += least
     self.cores += 1
     while True:
@@ -171,5 +171,5 @@ cdef inline int charge(Lookahead self) except -1 nogil:
         used_up -= self.spent[literal] == weight[literal]
         if used_up <= 0:
             break
-    self.core.truncate(self.assumed.data[self.assumed.size + 1])
+    self.propagator.truncate(self.assumed.data[self.assumed.size + 1])
     return self.assumed.data[self.assumed.size]

@@ -1,11 +1,11 @@
-from ..memory cimport Memory, Vector, Weight
-from ..sat.core cimport Core
+from ..memory cimport Allocator, Vector, Weight
+from ..sat.propagator cimport Propagator
 
 
 cdef class Softs:
     # An assignment costs `offset` plus the weights of its false soft literals.
-    cdef Memory memory
-    cdef Core core
+    cdef Allocator memory
+    cdef Propagator propagator
     cdef Weight offset
     cdef Weight* weight  # per literal; 0 unless it is soft
     cdef Vector* literals  # heaviest first

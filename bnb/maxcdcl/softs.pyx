@@ -14,12 +14,12 @@ def spare_variables(instance):
 
 
 cdef class Softs:
-    def __init__(self, Core core not None, instance, Weight upper, bint at_most_one):
+    def __init__(self, Propagator propagator not None, instance, Weight upper, bint at_most_one):
         cdef array.array flat = instance.soft
         cdef list weights = instance.weights
         cdef Py_ssize_t i, index = 0
-        self.memory, self.core = Memory(), core
-        self.weight = <Weight*>self.memory.take(2 * core.capacity + 2, sizeof(Weight))
+        self.memory, self.propagator = Allocator(), propagator
+        self.weight = <Weight*>self.memory.take(2 * propagator.capacity + 2, sizeof(Weight))
         self.literals, self.falsified = self.memory.vectors(1), self.memory.vectors(1)
         self.counter = self.memory.vectors(1)
         cdef Vector* clause = self.memory.vectors(1)
@@ -28,13 +28,13 @@ cdef class Softs:
                 push(clause, inner(flat.data.as_ints[i]))
                 continue
             if weights[index] >= upper:
-                core.add(clause.data, clause.size)
+                propagator.add(clause.data, clause.size)
             elif weights[index]:
                 add_soft(self, clause, weights[index])
             index, clause.size = index + 1, 0
         if at_most_one:
             names = free_literals(self)
-            for group in Prober(core).groups(names, [self.weight[inner(name)] for name in names]):
+            for group in Prober(propagator).groups(names, [self.weight[inner(name)] for name in names]):
                 merge_group(self, group, clause)
         for _, name in sorted([(-self.weight[inner(name)], name) for name in free_literals(self)], key=first):
             push(self.literals, inner(name))
@@ -42,8 +42,8 @@ cdef class Softs:
 
     cdef int count(self) except -1 nogil:
         cdef int literal
-        while self.counted < self.core.size:
-            literal = self.core.trail[self.counted] ^ 1
+        while self.counted < self.propagator.size:
+            literal = self.propagator.trail[self.counted] ^ 1
             if self.weight[literal]:
                 push2(self.falsified, literal, self.counted)
                 self.cost += self.weight[literal]
@@ -64,30 +64,32 @@ cdef class Softs:
         """
         cdef Weight most = upper - 1 - self.offset, weight
         cdef int i, j, literal, n = self.literals.size
+        cdef int spare = self.propagator.capacity - self.propagator.variables
         cdef int* row
         if not self.counter.size:
-            if most < 1 or n == 0 or most > min(ENCODING_VARIABLES, self.core.capacity - self.core.variables) // n:
+            if most < 1 or n == 0 or most > min(ENCODING_VARIABLES, spare) // n:
                 return 0
             self.counter_width = most
             while self.counter.size < n * most:
-                push(self.counter, 2 * self.core.new_variable())
+                push(self.counter, 2 * self.propagator.new_variable())
             for i in range(n):
                 literal, row = self.literals.data[i], self.counter.data + i * most
                 weight = self.weight[literal]
                 for j in range(most):
                     if j < weight:
-                        add3(self.core, literal, row[j], row[j])
+                        add3(self.propagator, literal, row[j], row[j])
                     if i:
-                        add3(self.core, (row - most)[j] ^ 1, row[j], row[j])
+                        add3(self.propagator, (row - most)[j] ^ 1, row[j], row[j])
                     if i and j + weight < most:
-                        add3(self.core, (row - most)[j] ^ 1, literal, row[j + weight])
+                        add3(self.propagator, (row - most)[j] ^ 1, literal, row[j + weight])
         for i in range(n):
             literal = self.literals.data[i]
             weight = self.weight[literal]
             if weight > most:
-                add3(self.core, literal, literal, literal)
+                add3(self.propagator, literal, literal, literal)
             elif i:
-                add3(self.core, literal, literal, self.counter.data[(i - 1) * self.counter_width + most - weight] ^ 1)
+                row = self.counter.data + (i - 1) * self.counter_width
+                add3(self.propagator, literal, literal, row[most - weight] ^ 1)
         return 0
 
 
@@ -95,9 +97,9 @@ def first(pair):
     return pair[0]
 
 
-cdef int add3(Core core, int a, int b, int c) except -1:
+cdef int add3(Propagator propagator, int a, int b, int c) except -1:
     cdef int[3] clause = [a, b, c]
-    return core.add(clause, 3)
+    return propagator.add(clause, 3)
 
 
 cdef list free_literals(Softs softs):
@@ -105,12 +107,12 @@ cdef list free_literals(Softs softs):
     cdef int literal
     cdef Weight paid
     names = []
-    for literal in range(2, 2 * softs.core.variables + 2):
+    for literal in range(2, 2 * softs.propagator.variables + 2):
         paid = min(softs.weight[literal], softs.weight[literal ^ 1])
         softs.weight[literal] -= paid
         softs.weight[literal ^ 1] -= paid
-        softs.offset += paid + softs.weight[literal] * (softs.core.value[literal] < 0)
-        if softs.core.value[literal]:
+        softs.offset += paid + softs.weight[literal] * (softs.propagator.value[literal] < 0)
+        if softs.propagator.value[literal]:
             softs.weight[literal] = 0
         elif softs.weight[literal]:
             names.append(outer(literal))
@@ -125,19 +127,19 @@ cdef int add_soft(Softs softs, Vector* clause, Weight weight) except -1:
     elif clause.size == 1:
         softs.weight[clause.data[0]] += weight
     else:
-        selector = 2 * softs.core.new_variable()
+        selector = 2 * softs.propagator.new_variable()
         softs.weight[selector] = weight
         for i in range(clause.size):
-            add3(softs.core, selector, selector, clause.data[i] ^ 1)
+            add3(softs.propagator, selector, selector, clause.data[i] ^ 1)
         push(clause, selector ^ 1)
-        softs.core.add(clause.data, clause.size)
+        softs.propagator.add(clause.data, clause.size)
     return 0
 
 
 cdef int merge_group(Softs softs, list group, Vector* clause) except -1:
     """If at most one of n literals is true, n - 1 are lost, and the last if none is true."""
     cdef Weight least = min([softs.weight[inner(name)] for name in group])
-    if softs.core.capacity - softs.core.variables < 1:
+    if softs.propagator.capacity - softs.propagator.variables < 1:
         return 0
     clause.size = 0
     for name in group:

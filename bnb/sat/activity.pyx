@@ -3,10 +3,10 @@ from libc.math cimport pow
 
 
 cdef class Activity:
-    def __init__(self, Core core not None):
-        cdef Memory memory = Memory()
-        cdef Py_ssize_t n = core.capacity + 1
-        self.memory, self.core, self.increment, self.step = memory, core, 1, 0.4
+    def __init__(self, int capacity, double decay):
+        cdef Allocator memory = Allocator()
+        cdef Py_ssize_t n = <Py_ssize_t>capacity + 1
+        self.memory, self.capacity, self.decay, self.increment, self.step = memory, capacity, decay, 1, 0.4
         self.score = self.vsids = <double*>memory.take(n, sizeof(double))
         self.rate = <double*>memory.take(n, sizeof(double))
         self.heap, self.place = <int*>memory.take(n, sizeof(int)), <int*>memory.take(n, sizeof(int))
@@ -14,9 +14,9 @@ cdef class Activity:
         self.since = <long long*>memory.take(n, sizeof(long long))
         self.took_part = <int*>memory.take(n, sizeof(int))
 
-    cdef int grow(self, int before) except -1:
-        cdef Memory memory = self.memory
-        cdef Py_ssize_t old = <Py_ssize_t>before + 1, n = <Py_ssize_t>self.core.capacity + 1
+    cdef int grow(self, int capacity) except -1:
+        cdef Allocator memory = self.memory
+        cdef Py_ssize_t old = <Py_ssize_t>self.capacity + 1, n = <Py_ssize_t>capacity + 1
         self.vsids = <double*>memory.enlarge(self.vsids, old, n, sizeof(double))
         self.rate = <double*>memory.enlarge(self.rate, old, n, sizeof(double))
         self.score = self.rate if self.lrb else self.vsids
@@ -25,13 +25,14 @@ cdef class Activity:
         self.negative = <signed char*>memory.enlarge(self.negative, old, n, 1)
         self.since = <long long*>memory.enlarge(self.since, old, n, sizeof(long long))
         self.took_part = <int*>memory.enlarge(self.took_part, old, n, sizeof(int))
+        self.capacity = capacity
         return 0
 
-    cdef void retire(self, const signed char* gone) noexcept nogil:
+    cdef void retire(self, const signed char* gone, const signed char* value, int variables) noexcept nogil:
         cdef int variable
-        self.size, self.known = 0, self.core.variables
+        self.size, self.known = 0, variables
         for variable in range(1, self.known + 1):
-            if gone[variable] or self.place[variable] < 0 or self.core.value[2 * variable]:
+            if gone[variable] or self.place[variable] < 0 or value[2 * variable]:
                 self.place[variable] = -1
             else:
                 insert(self, variable)
@@ -49,64 +50,65 @@ cdef class Activity:
             return
         self.vsids[variable] += share * self.increment
         if self.vsids[variable] > 1e100:
-            for i in range(1, self.core.variables + 1):
+            for i in range(1, self.capacity + 1):
                 self.vsids[i] *= 1e-100
             self.increment *= 1e-100
         if self.place[variable] > 0:
             rise(self, self.place[variable])
 
-    cdef void begin_conflict(self) noexcept nogil:
+    cdef void begin_conflict(self, const int* trail, int size) noexcept nogil:
         cdef int variable
         if self.lrb:
             self.step = max(0.06, self.step - 1e-6)
-            while self.stamped < self.core.size:
-                variable = self.core.trail[self.stamped] >> 1
-                self.since[variable], self.took_part[variable] = self.core.conflicts, 0
+            while self.stamped < size:
+                variable = trail[self.stamped] >> 1
+                self.since[variable], self.took_part[variable] = self.conflicts, 0
                 self.stamped += 1
         else:
-            self.increment /= 0.95
-        self.core.conflicts += 1
+            self.increment /= self.decay
+        self.conflicts += 1
 
-    cdef void backtrack(self, int level) noexcept nogil:
+    cdef void unassign(self, const int* trail, int start, int end, bint save_phases) noexcept nogil:
         cdef int i, variable
-        cdef double reward
-        if level >= self.core.levels.size:
-            return
-        for i in range(self.core.levels.data[level], self.core.size):
-            variable = self.core.trail[i] >> 1
-            self.negative[variable] = self.core.trail[i] & 1
-            if self.lrb and i < self.stamped:
-                reward = self.took_part[variable] / <double>(self.core.conflicts - self.since[variable])
-                self.rate[variable] += self.step * (reward - self.rate[variable])
-                if self.place[variable] > 0:
-                    rise(self, self.place[variable])
-                    sink(self, self.place[variable])
-            self.since[variable] = self.core.conflicts
-            if not self.place[variable]:
+        for i in range(start, end):
+            variable = trail[i] >> 1
+            if save_phases:
+                self.negative[variable] = trail[i] & 1
+                if self.lrb and i < self.stamped:
+                    reward(self, variable)
+                self.since[variable] = self.conflicts
+            if not self.place[variable] and (save_phases or variable <= self.known):
                 insert(self, variable)
-        self.core.backtrack(level)
-        self.stamped = min(self.stamped, self.core.size)
+        self.stamped = min(self.stamped, start)
 
-    cdef int pick(self) noexcept nogil:
+    cdef int pick(self, const signed char* value, int variables) noexcept nogil:
         cdef int variable
-        while self.known < self.core.variables:
+        while self.known < variables:
             self.known += 1
             if not self.place[self.known]:
                 insert(self, self.known)
         while self.size:
             variable = self.heap[1]
-            if self.core.value[2 * variable]:
+            if value[2 * variable]:
                 self.heap[1] = self.heap[self.size]
                 self.size -= 1
                 sink(self, 1)
                 self.place[variable] = 0
-            elif self.lrb and self.since[variable] < self.core.conflicts:  # it lost touch while free
-                self.rate[variable] *= pow(0.95, <double>(self.core.conflicts - self.since[variable]))
-                self.since[variable] = self.core.conflicts
+            elif self.lrb and self.since[variable] < self.conflicts:  # it lost touch while free
+                self.rate[variable] *= pow(0.95, <double>(self.conflicts - self.since[variable]))
+                self.since[variable] = self.conflicts
                 sink(self, 1)
             else:
                 return 2 * variable + self.negative[variable]
         return 0
+
+
+cdef inline void reward(Activity activity, int variable) noexcept nogil:
+    cdef double rate = activity.took_part[variable] / <double>(activity.conflicts - activity.since[variable])
+    activity.rate[variable] += activity.step * (rate - activity.rate[variable])
+    if activity.place[variable] > 0:
+        rise(activity, activity.place[variable])
+        sink(activity, activity.place[variable])
 
 
 cdef inline void insert(Activity activity, int variable) noexcept nogil:

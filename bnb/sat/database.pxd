@@ -1,14 +1,13 @@
-from ..memory cimport Memory, Vector
-from .core cimport Core
+from ..memory cimport Allocator, Vector
+from .propagator cimport Propagator
 
 
 cdef class Database:
-    cdef Memory memory
-    cdef Core core
+    cdef Allocator memory
+    cdef Propagator propagator
     cdef Vector* keys
     cdef Vector* clause
-    cdef long long next_reduction, interval, reductions, deleted, vivified, searched_until
+    cdef long long deleted, vivified, searched_until
 
-    cdef bint due(self) noexcept nogil
-    cdef int reduce(self) except -1 nogil
+    cdef int reduce(self) except -1 nogil  # the propagator must collect() next
     cdef int vivify(self) except -1 nogil  # at level 0

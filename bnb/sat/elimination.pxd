@@ -1,11 +1,11 @@
-from ..memory cimport Memory, Vector
-from .core cimport Core
+from ..memory cimport Allocator, Vector
+from .propagator cimport Propagator
 from .occurrences cimport Occurrences
 
 
-cdef class Elimination:
-    cdef Memory memory
-    cdef Core core
+cdef class VariableElimination:
+    cdef Allocator memory
+    cdef Propagator propagator
     cdef Occurrences clauses
     cdef const unsigned char* frozen  # per variable
     cdef Vector* removed  # the caller's: clauses with their pivot first, each followed by its size
@@ -15,7 +15,7 @@ cdef class Elimination:
     cdef int rounds, eliminated
 
     cdef int step(self) except -1 nogil  # says whether there is more to do
-    cdef int finish(self) except -1 nogil  # gives the core its clauses back
+    cdef int finish(self) except -1 nogil  # gives the propagator its clauses back
 
 
 cdef void extend(const Vector* removed, unsigned char* model) noexcept nogil

@@ -2,24 +2,19 @@
 from libc.stdlib cimport qsort
 
 from ..memory cimport by_pair, push, push2
-from .core cimport DELETED, GLUE, HEADER, SIZE, log_deletion, log_lemma
+from .propagator cimport DELETED, GLUE, HEADER, SIZE, log_deletion, log_lemma
 from .occurrences cimport FIRST, LENGTH
 
-cdef enum:
-    MOST_PAIRS = 2000  # of a variable's clauses; beyond this it is hardly ever eliminated
-    LONGEST_RESOLVENT = 20
-    MOST_ROUNDS = 12
 
-
-cdef class Elimination:
-    def __init__(self, Core core not None):
-        self.memory, self.core, self.clauses = Memory(), core, Occurrences(core)
+cdef class VariableElimination:
+    def __init__(self, Propagator propagator not None):
+        self.memory, self.propagator, self.clauses = Allocator(), propagator, Occurrences(propagator)
         self.candidates, self.resolvents = self.memory.vectors(1), self.memory.vectors(1)
-        self.gone = <signed char*>self.memory.take(core.variables + 1, 1)
+        self.gone = <signed char*>self.memory.take(propagator.variables + 1, 1)
 
     cdef int step(self) except -1 nogil:
         self.clauses.propagate()
-        if self.core.refuted:
+        if self.propagator.refuted:
             return False
         if self.clauses.untried.size:
             self.clauses.subsume_next()
@@ -28,44 +23,45 @@ cdef class Elimination:
             try_variable(self, self.candidates.data[self.candidates.size + 1])
         else:
             begin_round(self)
-            return self.candidates.size and self.rounds <= MOST_ROUNDS
+            return self.candidates.size and self.rounds <= self.propagator.options.elimination_rounds
         return True
 
     cdef int finish(self) except -1 nogil:
         cdef int i, j
         cdef int* clause
         self.clauses.propagate()
-        for i in range(self.core.learnts.size):
-            clause = self.core.arena.data + self.core.learnts.data[i]
+        for i in range(self.propagator.learnts.size):
+            clause = self.propagator.arena.data + self.propagator.learnts.data[i]
             for j in range(clause[SIZE]):
                 if self.gone[clause[HEADER + j] >> 1] and clause[GLUE] != DELETED:
                     clause[GLUE] = DELETED
-                    log_deletion(self.core, clause + HEADER, clause[SIZE])
-        self.core.collect()
+                    log_deletion(self.propagator, clause + HEADER, clause[SIZE])
+        self.propagator.collect()
         return self.clauses.put_back()
 
 
-cdef int begin_round(Elimination self) except -1 nogil:
+cdef int begin_round(VariableElimination self) except -1 nogil:
     cdef int variable
     cdef long long pairs
     self.rounds += 1
-    self.clauses.ticks += self.core.variables
-    for variable in range(1, self.core.variables + 1):
+    self.clauses.ticks += self.propagator.variables
+    for variable in range(1, self.propagator.variables + 1):
         if self.clauses.touched[variable] and not self.frozen[variable] and not self.gone[variable]:
             self.clauses.touched[variable] = False
             pairs = <long long>self.clauses.live(2 * variable).size * self.clauses.live(2 * variable + 1).size
-            if pairs <= MOST_PAIRS:
+            if pairs <= self.propagator.options.elimination_pairs:
                 push2(self.candidates, -pairs, variable)
     qsort(self.candidates.data, self.candidates.size // 2, 2 * sizeof(int), by_pair)
     self.clauses.ticks += 10 * self.candidates.size
     return 0
 
 
-cdef int try_variable(Elimination self, int variable) except -1 nogil:
+cdef int try_variable(VariableElimination self, int variable) except -1 nogil:
     cdef int i, j, pivot = 2 * variable, binaries, count = 0
     cdef Vector* first = self.clauses.live(pivot)
     cdef Vector* second = self.clauses.live(pivot ^ 1)
-    if self.core.value[pivot] or <long long>first.size * second.size > MOST_PAIRS:
+    cdef long long pairs = <long long>first.size * second.size
+    if self.propagator.value[pivot] or pairs > self.propagator.options.elimination_pairs:
         return 0
     binaries = find_gate(self, pivot)
     if not binaries:
@@ -82,14 +78,14 @@ cdef int try_variable(Elimination self, int variable) except -1 nogil:
     return eliminate(self, pivot)
 
 
-cdef int find_gate(Elimination self, int output) except -1 nogil:
+cdef int find_gate(VariableElimination self, int output) except -1 nogil:
     """Looks for output = a and b and ..., and says how many inputs it has.
 
     Its long clause then comes first among output's, and its binary ones first among those of not output.
     """
     cdef Vector* longs = &self.clauses.lists[output]
     cdef Vector* pairs = &self.clauses.lists[output ^ 1]
-    cdef signed char* mark = self.core.mark
+    cdef signed char* mark = self.propagator.mark
     cdef int* arena = self.clauses.arena.data
     cdef int* clause
     cdef int i, j, marked, found = -1, inputs = 0
@@ -127,11 +123,11 @@ cdef inline int implied_by(const int* clause, int literal) noexcept nogil:
     return clause[FIRST] ^ clause[FIRST + 1] ^ literal ^ 1 if clause[LENGTH] == 2 else 0
 
 
-cdef int resolve(Elimination self, int first, int second, int pivot) except -1 nogil:
+cdef int resolve(VariableElimination self, int first, int second, int pivot) except -1 nogil:
     """Notes the resolvent, and says what it counts: 0 for a tautology, and too much for a long clause."""
     cdef const int* a = self.clauses.arena.data + first
     cdef const int* b = self.clauses.arena.data + second
-    cdef signed char* mark = self.core.mark
+    cdef signed char* mark = self.propagator.mark
     cdef int i, start = self.resolvents.size, size
     cdef bint tautology = False
     self.clauses.ticks += 2 + a[LENGTH] + b[LENGTH]
@@ -150,16 +146,18 @@ cdef int resolve(Elimination self, int first, int second, int pivot) except -1 n
         self.resolvents.size = start
         return 0
     self.resolvents.data[start] = size = self.resolvents.size - start - 1
-    return 1 if size <= max(LONGEST_RESOLVENT, a[LENGTH], b[LENGTH]) else 2 * MOST_PAIRS
+    if size <= max(self.propagator.options.resolvent_limit, a[LENGTH], b[LENGTH]):
+        return 1
+    return self.propagator.options.elimination_pairs + 2
 
 
-cdef int eliminate(Elimination self, int pivot) except -1 nogil:
+cdef int eliminate(VariableElimination self, int pivot) except -1 nogil:
     cdef int i, j, position = 0
     cdef int* clause
     cdef Vector* places
     while position < self.resolvents.size:
         clause = self.resolvents.data + position
-        log_lemma(self.core, clause + 1, clause[0])
+        log_lemma(self.propagator, clause + 1, clause[0])
         self.clauses.add(clause + 1, clause[0])
         position += 1 + clause[0]
     if self.clauses.lists[pivot].size > self.clauses.lists[pivot ^ 1].size:

@@ -1,13 +1,13 @@
 from array import array
 from collections.abc import Iterator, Sequence
 
-from .core import Core
+from .propagator import Propagator
 
 class Incremental:
-    core: Core
+    propagator: Propagator
     conflicts: int
     ticks: int
-    def __init__(self, reduction_interval: int = ...) -> None: ...
+    def __init__(self, **options: int) -> None: ...
     def reserve(self, variables: int) -> None: ...
     def add(self, flat: array[int], start: int, most: int) -> int: ...
     def prefer(self, literals: Sequence[int]) -> None: ...

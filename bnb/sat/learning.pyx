@@ -1,22 +1,22 @@
-"""Conflict analysis: the first UIP, recursive minimization, and all-UIP shortening."""
+"""Conflict analysis: the first UIP, recursive minimization, and all-UIP shrinking."""
 from ..memory cimport push
-from .core cimport GLUE, HEADER, NONE, SIZE, USED, antecedents
+from .propagator cimport GLUE, HEADER, NONE, SIZE, USED, antecedents
 
 cdef enum:
     UNSEEN, IN_CLAUSE, IMPLIED, NEEDED, RESOLVED
 
 
 cdef class Learning:
-    def __init__(self, Core core not None, Activity activity not None):
-        self.memory, self.core, self.activity = Memory(), core, activity
+    def __init__(self, Propagator propagator not None):
+        self.memory, self.propagator, self.activity = Allocator(), propagator, propagator.activity
         self.learnt, self.touched = self.memory.vectors(1), self.memory.vectors(1)
         self.stack = self.memory.vectors(1)
-        self.state = <signed char*>self.memory.take(core.capacity + 1, 1)
-        self.in_level = <int*>self.memory.take(core.capacity + 2, sizeof(int))
-        self.most_levels = core.capacity
+        self.state = <signed char*>self.memory.take(propagator.capacity + 1, 1)
+        self.in_level = <int*>self.memory.take(propagator.capacity + 2, sizeof(int))
+        self.most_levels = propagator.capacity
 
     cdef int grow(self, int before) except -1:
-        self.state = <signed char*>self.memory.enlarge(self.state, before + 1, self.core.capacity + 1, 1)
+        self.state = <signed char*>self.memory.enlarge(self.state, before + 1, self.propagator.capacity + 1, 1)
         return 0
 
     cdef int reserve_levels(self, int levels) except -1:
@@ -25,30 +25,31 @@ cdef class Learning:
             self.most_levels = 2 * levels
         return 0
 
-    cdef int resolve(self, const int* false, int size, bint all_uip) except -1 nogil:
+    cdef int analyze(self, const int* false, int size, bint all_uip) except -1 nogil:
         cdef int i, level = 0, kept = 1
         cdef int* learnt
         for i in range(size):  # a soft conflict may lie wholly below the current level
-            level = max(level, self.core.level_of[false[i] >> 1])
+            level = max(level, self.propagator.level_of[false[i] >> 1])
         if level == 0:
-            self.core.refuted = True
+            self.propagator.refuted = True
             return 0
-        self.activity.backtrack(level)
-        self.activity.begin_conflict()
+        self.propagator.backtrack(level)
+        self.activity.begin_conflict(self.propagator.trail, self.propagator.size)
+        self.propagator.conflicts += 1
         first_uip(self, false, size)
         learnt, size = self.learnt.data, self.learnt.size
         for i in range(1, size):
-            self.in_level[self.core.level_of[learnt[i] >> 1]] = 1
+            self.in_level[self.propagator.level_of[learnt[i] >> 1]] = 1
         self.stack.size = 0
         for i in range(1, size):
-            push(self.stack, self.core.level_of[learnt[i] >> 1])
+            push(self.stack, self.propagator.level_of[learnt[i] >> 1])
             if not implied(self, learnt[i] >> 1, 0):
                 learnt[kept] = learnt[i]
                 kept += 1
         self.minimized += size - kept
         self.learnt.size = kept
         if all_uip:
-            shorten(self)
+            shrink(self)
         for i in range(size - 1):
             self.in_level[self.stack.data[i]] = 0
         if self.activity.lrb:
@@ -57,24 +58,24 @@ cdef class Learning:
             self.state[self.touched.data[i]] = UNSEEN
         learnt, size, level = self.learnt.data, self.learnt.size, 0
         for i in range(1, size):
-            if self.core.level_of[learnt[i] >> 1] > level:
-                level = self.core.level_of[learnt[i] >> 1]
+            if self.propagator.level_of[learnt[i] >> 1] > level:
+                level = self.propagator.level_of[learnt[i] >> 1]
                 learnt[1], learnt[i] = learnt[i], learnt[1]
         self.glue = Learning.count_levels(self, learnt, size)
-        if size > 1 and self.core.levels.size > self.assumed:
+        if size > 1 and self.propagator.levels.size > self.assumed:
             level = max(level, self.assumed)
         self.scanned += 8 * self.touched.size + 100
-        self.activity.backtrack(level)
-        return self.core.learn(learnt, size, self.glue)
+        self.propagator.backtrack(level)
+        return self.propagator.learn(learnt, size, self.glue)
 
     cdef int count_levels(self, const int* literals, int size) noexcept nogil:
         cdef int i, level, count = 0
         for i in range(size):
-            level = max(self.core.level_of[literals[i] >> 1], self.assumed)
+            level = max(self.propagator.level_of[literals[i] >> 1], self.assumed)
             count += not self.in_level[level]
             self.in_level[level] = 1
         for i in range(size):
-            self.in_level[max(self.core.level_of[literals[i] >> 1], self.assumed)] = 0
+            self.in_level[max(self.propagator.level_of[literals[i] >> 1], self.assumed)] = 0
         return count
 
 
@@ -86,7 +87,7 @@ cdef inline int mark(Learning self, int variable, int state) except -1 nogil:
 
 
 cdef int first_uip(Learning self, const int* false, int size) except -1 nogil:
-    cdef int i, variable, pending = 0, position = self.core.size, level = self.core.levels.size
+    cdef int i, variable, pending = 0, position = self.propagator.size, level = self.propagator.levels.size
     cdef int* clause
     self.learnt.size = self.touched.size = 0
     push(self.learnt, 0)
@@ -94,39 +95,41 @@ cdef int first_uip(Learning self, const int* false, int size) except -1 nogil:
         self.scanned += size
         for i in range(size):
             variable = false[i] >> 1
-            if self.state[variable] == UNSEEN and self.core.level_of[variable]:
+            if self.state[variable] == UNSEEN and self.propagator.level_of[variable]:
                 mark(self, variable, IN_CLAUSE)
                 self.activity.bump(variable, 1)
-                if self.core.level_of[variable] == level:
+                if self.propagator.level_of[variable] == level:
                     pending += 1
                 else:
                     push(self.learnt, false[i])
         position -= 1
-        while self.state[self.core.trail[position] >> 1] == UNSEEN:
+        while self.state[self.propagator.trail[position] >> 1] == UNSEEN:
             position -= 1
-        variable, pending = self.core.trail[position] >> 1, pending - 1
+        variable, pending = self.propagator.trail[position] >> 1, pending - 1
         if not pending:
-            self.learnt.data[0] = self.core.trail[position] ^ 1
+            self.learnt.data[0] = self.propagator.trail[position] ^ 1
             return 0
         self.state[variable] = RESOLVED
-        false = antecedents(self.core, variable, &size)
-        clause = self.core.arena.data + max(0, self.core.reason[variable])
-        if clause[GLUE] > 2:
-            clause[USED] = 2 * (self.core.conflicts & 0x3fffffff) + (clause[USED] & 1)
+        false = antecedents(self.propagator, variable, &size)
+        clause = self.propagator.arena.data + max(0, self.propagator.reason[variable])
+        if clause[GLUE] > self.propagator.options.tier1_glue:
+            clause[USED] = 2 * (self.propagator.conflicts & 0x3fffffff) + (clause[USED] & 1)
             clause[GLUE] = min(clause[GLUE], Learning.count_levels(self, clause + HEADER, clause[SIZE]))
 
 
 cdef int implied(Learning self, int variable, int depth) except -1 nogil:
     """Whether a variable's value follows from the other literals of the learnt clause."""
-    cdef int i, size = 0, level = self.core.level_of[variable]
+    cdef int i, size = 0, level = self.propagator.level_of[variable]
     cdef const int* false
     if level == 0:
         return True
     if depth and self.state[variable] != UNSEEN:
         return self.state[variable] == IN_CLAUSE or self.state[variable] == IMPLIED
-    if self.core.reason[variable] == NONE or not self.in_level[level] or depth > 200:
+    if self.propagator.reason[variable] == NONE or not self.in_level[level]:
         return False
-    false = antecedents(self.core, variable, &size)
+    if depth > self.propagator.options.minimization_depth:
+        return False
+    false = antecedents(self.propagator, variable, &size)
     for i in range(size):
         if not implied(self, false[i] >> 1, depth + 1):
             if depth:
@@ -137,14 +140,14 @@ cdef int implied(Learning self, int variable, int depth) except -1 nogil:
     return True
 
 
-cdef int shorten(Learning self) except -1 nogil:
+cdef int shrink(Learning self) except -1 nogil:
     """Replaces each level's literals by that level's UIP, where this brings in no other literal."""
     cdef int* learnt = self.learnt.data
     cdef int i, level, uip, kept = 1, size = self.learnt.size
     for i in range(1, size):
-        self.in_level[self.core.level_of[learnt[i] >> 1]] += 1  # so 1 + the number of literals
+        self.in_level[self.propagator.level_of[learnt[i] >> 1]] += 1  # so 1 + the number of literals
     for i in range(1, size):
-        level = self.core.level_of[learnt[i] >> 1]
+        level = self.propagator.level_of[learnt[i] >> 1]
         if self.in_level[level] > 2:
             uip = level_uip(self, level, i)
             self.in_level[level] = -1 if uip else 1
@@ -154,24 +157,24 @@ cdef int shorten(Learning self) except -1 nogil:
         if self.in_level[level] > 0:
             learnt[kept] = learnt[i]
             kept += 1
-    self.shortened += size - kept
+    self.shrunk += size - kept
     self.learnt.size = kept
     return 0
 
 
 cdef int level_uip(Learning self, int level, int start) except -1 nogil:
     """The false literal that stands for all of a level's literals in learnt[start:], or 0."""
-    cdef signed char* front = self.core.mark  # by false literal
-    cdef int i, literal, size = 0, pending = 0, position = self.core.levels.data[level]
+    cdef signed char* front = self.propagator.mark  # by false literal
+    cdef int i, literal, size = 0, pending = 0, position = self.propagator.levels.data[level]
     cdef const int* false
     cdef bint failed = False
     for i in range(start, self.learnt.size):
-        if self.core.level_of[self.learnt.data[i] >> 1] == level:
+        if self.propagator.level_of[self.learnt.data[i] >> 1] == level:
             front[self.learnt.data[i]] = 1
             pending += 1
     while pending:
         position -= 1
-        literal = self.core.trail[position] ^ 1
+        literal = self.propagator.trail[position] ^ 1
         if not front[literal]:
             continue
         front[literal], pending = 0, pending - 1
@@ -179,9 +182,9 @@ cdef int level_uip(Learning self, int level, int start) except -1 nogil:
             continue
         if not pending:
             return literal
-        false = antecedents(self.core, literal >> 1, &size)
+        false = antecedents(self.propagator, literal >> 1, &size)
         for i in range(size):
-            if self.core.level_of[false[i] >> 1] == level:
+            if self.propagator.level_of[false[i] >> 1] == level:
                 pending += not front[false[i]]
                 front[false[i]] = 1
             elif not implied(self, false[i] >> 1, 1):
@@ -194,8 +197,8 @@ cdef int reward_reason_side(Learning self) except -1 nogil:
     cdef int i, j, size = 0
     cdef const int* false
     for i in range(self.learnt.size):
-        if self.core.reason[self.learnt.data[i] >> 1] != NONE:
-            false = antecedents(self.core, self.learnt.data[i] >> 1, &size)
+        if self.propagator.reason[self.learnt.data[i] >> 1] != NONE:
+            false = antecedents(self.propagator, self.learnt.data[i] >> 1, &size)
             for j in range(size):
                 if self.state[false[j] >> 1] == UNSEEN:
                     mark(self, false[j] >> 1, NEEDED)

@@ -1,5 +1,5 @@
-from ..memory cimport Memory, Vector
-from .core cimport Core
+from ..memory cimport Allocator, Vector
+from .propagator cimport Propagator
 
 # A clause in the arena is a header and then its literals.
 cdef enum:
@@ -9,15 +9,15 @@ cdef enum:
 
 
 cdef class Occurrences:
-    # A core's own clauses, taken out of it and listed by literal. Units go on the core's trail, at level 0.
-    cdef Memory memory
-    cdef Core core
+    # A propagator's own clauses, taken out of it and listed by literal. Units go on its trail, at level 0.
+    cdef Allocator memory
+    cdef Propagator propagator
     cdef Vector* arena
     cdef Vector* lists  # per literal: the places of its clauses, of which some may be removed
     cdef Vector* untried  # the clauses that may subsume others
     cdef Vector* scratch
     cdef signed char* touched  # per variable: whether its clauses changed
-    cdef int head  # core.trail[:head] is applied
+    cdef int head  # propagator.trail[:head] is applied
     cdef long long ticks
 
     cdef int add(self, const int* literals, int size) except -1 nogil

@@ -1,38 +1,35 @@
 """Clauses by the literals that occur in them, with subsumption and strengthening."""
 from ..memory cimport push
-from .core cimport DELETED, GLUE, HEADER, NONE, SIZE, assign, log_deletion, log_lemma
-
-cdef enum:
-    MOST_CANDIDATES = 300  # a clause of common variables alone seldom subsumes, and takes long to try
+from .propagator cimport DELETED, GLUE, HEADER, NONE, SIZE, assign, log_deletion, log_lemma
 
 
 cdef class Occurrences:
-    def __init__(self, Core core not None):
-        """The core must be at level 0 and propagated. It keeps only its long learnt clauses."""
+    def __init__(self, Propagator propagator not None):
+        """The propagator must be at level 0 and propagated. It keeps only its long learnt clauses."""
         cdef int literal, i, place = HEADER + 2
         cdef int[2] pair
         cdef int* clause
-        self.memory, self.core, self.head = Memory(), core, core.size
+        self.memory, self.propagator, self.head = Allocator(), propagator, propagator.size
         self.arena, self.untried, self.scratch = self.memory.vectors(1), self.memory.vectors(1), self.memory.vectors(1)
-        self.lists = self.memory.vectors(2 * <Py_ssize_t>core.variables + 2)
-        self.touched = <signed char*>self.memory.take(core.variables + 1, 1)
-        while place < core.arena.size:
-            clause = core.arena.data + place
+        self.lists = self.memory.vectors(2 * <Py_ssize_t>propagator.variables + 2)
+        self.touched = <signed char*>self.memory.take(propagator.variables + 1, 1)
+        while place < propagator.arena.size:
+            clause = propagator.arena.data + place
             if clause[GLUE] == 0:
                 self.add(clause + HEADER, clause[SIZE])
                 clause[GLUE] = DELETED
             place += HEADER + clause[SIZE]
-        for literal in range(2, 2 * core.variables + 2):
-            for i in range(core.binaries[literal].size):
-                pair[0], pair[1] = literal, core.binaries[literal].data[i]
+        for literal in range(2, 2 * propagator.variables + 2):
+            for i in range(propagator.binaries[literal].size):
+                pair[0], pair[1] = literal, propagator.binaries[literal].data[i]
                 if pair[0] < pair[1]:
                     self.add(pair, 2)
-            core.binaries[literal].size = 0
+            propagator.binaries[literal].size = 0
 
     cdef int add(self, const int* literals, int size) except -1 nogil:
         cdef int i, place = self.arena.size, length = 0, last = 0
         cdef unsigned int signature = 0
-        cdef const signed char* value = self.core.value
+        cdef const signed char* value = self.propagator.value
         self.ticks += 8 * size
         for i in range(size):
             if value[literals[i]] > 0:
@@ -41,9 +38,9 @@ cdef class Occurrences:
                 length, last = length + 1, literals[i]
                 signature |= 1U << ((last >> 1) & 31)
         if length == 0:
-            self.core.refuted = True
+            self.propagator.refuted = True
         elif length == 1:
-            assign(self.core, last, NONE)
+            assign(self.propagator, last, NONE)
         else:
             push(self.arena, length)
             push(self.arena, <int>signature)
@@ -58,7 +55,7 @@ cdef class Occurrences:
     cdef int remove(self, int place) except -1 nogil:
         cdef int* clause = self.arena.data + place
         cdef int i
-        log_deletion(self.core, clause + FIRST, clause[LENGTH])
+        log_deletion(self.propagator, clause + FIRST, clause[LENGTH])
         for i in range(clause[LENGTH]):
             self.touched[clause[FIRST + i] >> 1] = True
         clause[LENGTH] = 0
@@ -78,10 +75,10 @@ cdef class Occurrences:
     cdef int propagate(self) except -1 nogil:
         cdef int i, literal
         cdef Vector* places
-        while self.head < self.core.size and not self.core.refuted:
-            literal = self.core.trail[self.head]
+        while self.head < self.propagator.size and not self.propagator.refuted:
+            literal = self.propagator.trail[self.head]
             self.head += 1
-            log_lemma(self.core, &literal, 1)  # so that it outlives its reason
+            log_lemma(self.propagator, &literal, 1)  # so that it outlives its reason
             places = self.live(literal ^ 1)
             for i in range(places.size):
                 strengthen(self, places.data[i], literal ^ 1)
@@ -93,7 +90,8 @@ cdef class Occurrences:
     cdef int subsume_next(self) except -1 nogil:
         """Removes the clauses that it subsumes, and strengthens those that it would but for one sign."""
         self.untried.size -= 1
-        cdef int place = self.untried.data[self.untried.size], i, literal, rarest = 0, fewest = MOST_CANDIDATES
+        cdef int place = self.untried.data[self.untried.size], i, literal, rarest = 0
+        cdef int fewest = self.propagator.options.subsumption_limit  # common variables alone seldom subsume
         cdef int size = self.arena.data[place + LENGTH]
         for i in range(size):
             literal = self.arena.data[place + FIRST + i]
@@ -103,23 +101,23 @@ cdef class Occurrences:
         if not rarest:
             return 0
         for i in range(size):
-            self.core.mark[self.arena.data[place + FIRST + i]] = 1
+            self.propagator.mark[self.arena.data[place + FIRST + i]] = 1
         subsume_among(self, place, rarest)
         subsume_among(self, place, rarest ^ 1)
         for i in range(size):
-            self.core.mark[self.arena.data[place + FIRST + i]] = 0
+            self.propagator.mark[self.arena.data[place + FIRST + i]] = 0
         return 0
 
     cdef int put_back(self) except -1 nogil:
         cdef int literal, i
         cdef int* clause
         cdef Vector* places
-        for literal in range(2, 2 * self.core.variables + 2):
+        for literal in range(2, 2 * self.propagator.variables + 2):
             places = self.live(literal)
             for i in range(places.size):
                 clause = self.arena.data + places.data[i]
                 if clause[FIRST] == literal:
-                    self.core.attach(clause + FIRST, clause[LENGTH], 0)
+                    self.propagator.attach(clause + FIRST, clause[LENGTH], 0)
         return 0
 
 
@@ -129,7 +127,7 @@ cdef int strengthen(Occurrences self, int place, int without) except -1 nogil:
     for i in range(self.arena.data[place + LENGTH]):
         if self.arena.data[place + FIRST + i] != without:
             push(self.scratch, self.arena.data[place + FIRST + i])
-    log_lemma(self.core, self.scratch.data, self.scratch.size)
+    log_lemma(self.propagator, self.scratch.data, self.scratch.size)
     self.remove(place)
     return self.add(self.scratch.data, self.scratch.size)
 
@@ -138,7 +136,7 @@ cdef int subsume_among(Occurrences self, int place, int literal) except -1 nogil
     """The literals of the clause at `place` are marked."""
     cdef int size = self.arena.data[place + LENGTH], signature = self.arena.data[place + SIGNATURE]
     cdef int i, j, other, same, opposed, negated = 0
-    cdef const signed char* mark = self.core.mark
+    cdef const signed char* mark = self.propagator.mark
     cdef int* clause
     self.ticks += self.lists[literal].size
     for i in range(self.lists[literal].size):

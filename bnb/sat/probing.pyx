@@ -1,40 +1,40 @@
 """What unit propagation alone says about soft literals: at-most-one groups and disjoint cores."""
 from ..cliques cimport Graph
-from ..memory cimport Memory, Vector, inner, outer
-from .core cimport HEADER, NONE, SIZE, Core
+from ..memory cimport Allocator, Vector, inner, outer
+from .propagator cimport HEADER, NONE, SIZE, Propagator
 
 
 cdef class Prober:
-    cdef Memory memory
-    cdef Core core
+    cdef Allocator memory
+    cdef Propagator propagator
     cdef int* vertex_of  # per literal: 1 + its place among the literals at hand, or 0
 
-    def __init__(self, Core core not None):
-        self.memory, self.core = Memory(), core
-        self.vertex_of = <int*>self.memory.take(2 * core.capacity + 2, sizeof(int))
+    def __init__(self, Propagator propagator not None):
+        self.memory, self.propagator = Allocator(), propagator
+        self.vertex_of = <int*>self.memory.take(2 * propagator.capacity + 2, sizeof(int))
 
     def groups(self, list literals, list weights):
         """Groups of which at most one literal is true. Each takes its least remaining weight."""
-        cdef Core core = self.core
+        cdef Propagator propagator = self.propagator
         cdef Graph graph = Graph(len(literals))
-        cdef int vertex, literal, other, i, root = core.size
-        cdef long long edges = 0, stop = core.propagations + 3_000_000 + 20 * len(literals)
-        if core.refuted:
+        cdef int vertex, literal, other, i, root = propagator.size
+        cdef long long edges = 0, stop = propagator.propagations + 3_000_000 + 20 * len(literals)
+        if propagator.refuted:
             return []
         for vertex in range(graph.vertices):
             self.vertex_of[inner(literals[vertex])] = vertex + 1
         for vertex in range(graph.vertices):
             literal = inner(literals[vertex])
-            if core.value[literal] or core.propagations > stop or edges > 2_000_000 + 4 * graph.vertices:
+            if propagator.value[literal] or propagator.propagations > stop or edges > 2_000_000 + 4 * graph.vertices:
                 continue
-            core.decide(literal)
-            if core.propagate() == NONE:
-                for i in range(root, core.size):
-                    other = self.vertex_of[core.trail[i] ^ 1]
+            propagator.decide(literal)
+            if propagator.propagate() == NONE:
+                for i in range(root, propagator.size):
+                    other = self.vertex_of[propagator.trail[i] ^ 1]
                     if other:
                         graph.connect(vertex, other - 1)
                         edges += 1
-            core.backtrack(0)
+            propagator.backtrack(0, False)
         for vertex in range(graph.vertices):
             self.vertex_of[inner(literals[vertex])] = 0
         return [[literals[vertex] for vertex in clique] for clique in graph.peel(weights)]
@@ -44,33 +44,33 @@ cdef class Prober:
 
         Assumptions stay when a core is found, which keeps the pass linear. So the cores may overlap.
         """
-        cdef Core core = self.core
+        cdef Propagator propagator = self.propagator
         cdef int literal, conflict
-        cdef long long stop = core.propagations + 3_000_000 + 50 * len(literals)
+        cdef long long stop = propagator.propagations + 3_000_000 + 50 * len(literals)
         found = []
-        for name in () if core.refuted else literals:
+        for name in () if propagator.refuted else literals:
             literal = inner(name)
-            if core.propagations > stop:
+            if propagator.propagations > stop:
                 break
-            if core.value[literal] < 0:
+            if propagator.value[literal] < 0:
                 culprits = self.assumptions_behind(&literal, 1, largest - 1)
                 if culprits is not None:
                     found.append([*culprits, name])
-            elif core.value[literal] == 0:
-                core.decide(literal)
-                conflict = core.propagate()
+            elif propagator.value[literal] == 0:
+                propagator.decide(literal)
+                conflict = propagator.propagate()
                 if conflict != NONE:
                     culprits = self.assumptions_behind(
-                        core.arena.data + conflict + HEADER, core.arena.data[conflict + SIZE], largest
+                        propagator.arena.data + conflict + HEADER, propagator.arena.data[conflict + SIZE], largest
                     )
                     if culprits is not None:
                         found.append(culprits)
-                    core.backtrack(core.levels.size - 1)
-        core.backtrack(0)
+                    propagator.backtrack(propagator.levels.size - 1, False)
+        propagator.backtrack(0, False)
         return found
 
     cdef assumptions_behind(self, const int* false, int count, int most):
         """The assumptions that made some literals false, or None if there are more than `most`."""
-        cdef Vector* negated = self.core.scratch
-        self.core.decisions_behind(false, count, most)
+        cdef Vector* negated = self.propagator.scratch
+        self.propagator.decisions_behind(false, count, most)
         return [outer(negated.data[i] ^ 1) for i in range(negated.size)] if negated.size <= most else None

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import bnb
 import wpm2
 from bnb.options import Options
-from bnb.search import Search
+from bnb.search import BranchAndBound
 from tests.bnb.test_bound import instance_of
 from tests.oracle import assert_optimal, assignments, cost, formulas, optimum, random_formula, satisfies
 
@@ -70,7 +70,7 @@ def test_every_counted_technique_fires():
 def test_a_paused_search_has_true_bounds_and_accepts_a_better_one(formula, seed):
     hard, soft = formula
     least, instance = optimum(hard, soft), instance_of(hard, soft)
-    search = Search(instance, Options.of(**random_options(seed)))
+    search = BranchAndBound(instance, Options.of(**random_options(seed)))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("bnb.search.STEP", 5)
         for step, _ in enumerate(search.steps()):

@@ -7,7 +7,7 @@ import pytest
 
 import bnb
 from bnb.options import Options
-from bnb.search import Search
+from bnb.search import BranchAndBound
 from bnb.tree import TreeSearch
 from tests.bnb.test_bound import BARE, EXAMPLES, bounded, instance_of
 from tests.oracle import random_formula
@@ -16,7 +16,7 @@ NO_RULES = {"local_search": False, "pure_literals": False, "dominating_units": F
 
 
 def tree_stats(hard, soft, upper=None, **options):
-    search = Search(instance_of(hard, soft), Options.of(**NO_RULES | options), upper)
+    search = BranchAndBound(instance_of(hard, soft), Options.of(**NO_RULES | options), upper)
     for _ in search.steps():
         pass
     return search.stats()
@@ -157,6 +157,6 @@ def test_one_node_of_a_large_formula_takes_bounded_work():
 
 @pytest.mark.parametrize("search", ["ahmaxsat", "maxcdcl"])
 def test_a_kernel_that_the_caller_cannot_afford_is_not_loaded(search):
-    steps = Search(instance_of([[1, 2]], [(1, [-1])]), Options(search=search))
+    steps = BranchAndBound(instance_of([[1, 2]], [(1, [-1])]), Options(search=search))
     steps.affords = lambda work: False
     assert list(steps.steps()) == [] and (steps.work, steps.lower, steps.model) == (0, 0, None)

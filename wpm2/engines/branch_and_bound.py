@@ -12,7 +12,7 @@ from ..runtime.task import Task
 
 if TYPE_CHECKING:  # the kernels are loaded only when they are used
     from bnb.options import Options as Techniques
-    from bnb.search import Search
+    from bnb.search import BranchAndBound
 
 NAMES = {"ahmaxsat": "bnb", "minimaxsat": "bnb", "maxcdcl": "bnb-cdcl"}
 TOO_HEAVY = "the weights sum to 2**60 or more, too much for branch and bound; WPM2 solves this instead"
@@ -46,14 +46,14 @@ def local_search(task: Task, patience: float = inf) -> Steps[None]:
     return _run(task, techniques(task.options), lambda search: search.improve(patience))
 
 
-def _run(task: Task, chosen: "Techniques", steps: Callable[["Search"], Iterator[None]]) -> Steps[None]:
+def _run(task: Task, chosen: "Techniques", steps: Callable[["BranchAndBound"], Iterator[None]]) -> Steps[None]:
     from bnb.instance import Instance
-    from bnb.search import BRIEF, Search
+    from bnb.search import BRIEF, BranchAndBound
 
     bounds = task.bounds
     problem = yield from clausal(task.problem, task.budget)
     instance = Instance(problem.variables, problem.hard.literals, problem.soft.literals, problem.weights)
-    search = Search(instance, chosen, bounds.upper, bounds.lower)
+    search = BranchAndBound(instance, chosen, bounds.upper, bounds.lower)
     search.hint = bounds.model
     search.affords = lambda work: work < BRIEF or work / 1e6 < task.budget.seconds_left()
     offered, counted, charged = None, dict[str, int](), 0.0

@@ -53,7 +53,7 @@ class CdclOracle(EncodingOracle):
             yield from self.load(Problem(oracle.variables, oracle.hard, Clauses(), []), oracle.budget)
         yield from self._catch_up()
         self.kernel.root()
-        return Prober(self.kernel.core)
+        return Prober(self.kernel.propagator)
 
     def charge(self) -> None:
         work = self.kernel.ticks // TICKS_PER_UNIT

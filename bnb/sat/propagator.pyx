@@ -9,12 +9,14 @@ cdef extern from *:
     void prefetch "__builtin_prefetch"(const void* address) nogil
 
 
-cdef class Core:
-    def __init__(self, int variables, int spare=0):
-        cdef Memory memory = Memory()
+cdef class Propagator:
+    def __init__(self, options, int variables=0, int spare=0):
+        cdef Allocator memory = Allocator()
         cdef Py_ssize_t n = <Py_ssize_t>variables + spare + 1
         cdef int[2] placeholder = [0, 0]
         self.memory, self.variables, self.capacity = memory, variables, n - 1
+        self.options = vars(options)
+        self.activity = Activity(self.capacity, self.options.decay / 100.0)
         self.value = <signed char*>memory.take(2 * n, 1)
         self.mark = <signed char*>memory.take(2 * n, 1)
         self.level_of = <int*>memory.take(n, sizeof(int))
@@ -27,7 +29,7 @@ cdef class Core:
         self.store(placeholder, 2, 0)
 
     cdef int grow(self, int capacity) except -1:
-        cdef Memory memory = self.memory
+        cdef Allocator memory = self.memory
         cdef Py_ssize_t old = <Py_ssize_t>self.capacity + 1, n = <Py_ssize_t>capacity + 1
         self.value = <signed char*>memory.enlarge(self.value, 2 * old, 2 * n, 1)
         self.mark = <signed char*>memory.enlarge(self.mark, 2 * old, 2 * n, 1)
@@ -37,6 +39,7 @@ cdef class Core:
         self.trail = <int*>memory.enlarge(self.trail, old, n, sizeof(int))
         self.watches = <Vector*>memory.enlarge(self.watches, 2 * old, 2 * n, sizeof(Vector))
         self.binaries = <Vector*>memory.enlarge(self.binaries, 2 * old, 2 * n, sizeof(Vector))
+        self.activity.grow(capacity)
         self.capacity = capacity
         return 0
 
@@ -77,7 +80,7 @@ cdef class Core:
             if flat[i]:
                 push(clause, inner(flat[i]))
             else:
-                Core.add(self, clause.data, clause.size)
+                Propagator.add(self, clause.data, clause.size)
                 clause.size = 0
         return 0
 
@@ -122,6 +125,9 @@ cdef class Core:
     cdef int propagate(self) except -1 nogil:
         return propagate_until(self, INT_MAX)
 
+    cdef int pick(self) noexcept nogil:
+        return self.activity.pick(self.value, self.variables)
+
     cdef void truncate(self, int size) noexcept nogil:
         cdef int i
         cdef signed char* value = self.value
@@ -130,9 +136,10 @@ cdef class Core:
             value[trail[i]] = value[trail[i] ^ 1] = 0
         self.size, self.head = size, min(self.head, size)
 
-    cdef void backtrack(self, int level) noexcept nogil:
+    cdef void backtrack(self, int level, bint save_phases=True) noexcept nogil:
         if level < self.levels.size:
-            Core.truncate(self, self.levels.data[level])
+            self.activity.unassign(self.trail, self.levels.data[level], self.size, save_phases)
+            Propagator.truncate(self, self.levels.data[level])
             self.levels.size = level
 
     cdef int decisions_behind(self, const int* false, int count, int most) except -1 nogil:
@@ -199,21 +206,21 @@ cdef class Core:
         return 0
 
 
-cdef inline int propagate_until(Core core, int last) except -1 nogil:
+cdef inline int propagate_until(Propagator propagator, int last) except -1 nogil:
     """Propagates trail[head:last]. The fields are copied, since C must reload them after each store of a char."""
-    cdef signed char* value = core.value
-    cdef int* arena = core.arena.data
-    cdef int* trail = core.trail
-    cdef int* level_of = core.level_of
-    cdef int* reason = core.reason
-    cdef int* partner = core.partner
-    cdef Vector* binaries = core.binaries
-    cdef Vector* watches = core.watches
+    cdef signed char* value = propagator.value
+    cdef int* arena = propagator.arena.data
+    cdef int* trail = propagator.trail
+    cdef int* level_of = propagator.level_of
+    cdef int* reason = propagator.reason
+    cdef int* partner = propagator.partner
+    cdef Vector* binaries = propagator.binaries
+    cdef Vector* watches = propagator.watches
     cdef int* p
     cdef int* end
     cdef int* kept
     cdef int* literals
-    cdef int head = core.head, top = core.size, level = core.levels.size, conflict = NONE
+    cdef int head = propagator.head, top = propagator.size, level = propagator.levels.size, conflict = NONE
     cdef int false, other, place, size, k
     cdef long long visits = 0
     while head < top and head < last and conflict == NONE:
@@ -273,7 +280,7 @@ cdef inline int propagate_until(Core core, int last) except -1 nogil:
             prefetch(binaries[other ^ 1].data)
             prefetch(watches[other ^ 1].data)
         watches[false].size = kept - watches[false].data
-    core.propagations += head - core.head
-    core.visits += visits
-    core.head, core.size = head, top
+    propagator.propagations += head - propagator.head
+    propagator.visits += visits
+    propagator.head, propagator.size = head, top
     return conflict

@@ -1,4 +1,5 @@
-from ..memory cimport Memory, Vector, outer, push
+from ..memory cimport Allocator, Vector, outer, push
+from .activity cimport Activity
 
 # A clause in the arena is a header and then its literals. The first two are watched.
 cdef enum:
@@ -18,8 +19,19 @@ cdef enum:
     DELETION = 0x7fffffff  # in a proof, before a clause that is no longer needed
 
 
-cdef class Core:
-    cdef Memory memory
+cdef struct Settings:  # see options.py
+    int decay, minimization_depth
+    bint all_uip
+    int restart_interval, restart_margin, restart_limit, luby_unit
+    int reduction_interval, tier1_glue, tier2_glue, vivification_effort
+    int probing_effort, subsumption_limit, elimination_pairs, elimination_rounds, resolvent_limit
+    int give_up_decisions, give_up_per_conflict, give_up_variables
+
+
+cdef class Propagator:
+    cdef Allocator memory
+    cdef Settings options
+    cdef Activity activity
     cdef int variables, capacity
     cdef bint refuted  # the empty clause follows
     cdef long long propagations, conflicts, garbage
@@ -54,40 +66,41 @@ cdef class Core:
     cdef int decide(self, int literal) except -1 nogil
     cdef int propagate_next(self) except -1 nogil  # a falsified clause, or NONE
     cdef int propagate(self) except -1 nogil
-    cdef void truncate(self, int size) noexcept nogil
-    cdef void backtrack(self, int level) noexcept nogil
+    cdef int pick(self) noexcept nogil  # the next decision, or 0 if no variable is free
+    cdef void truncate(self, int size) noexcept nogil  # within a level, and only what came after the last pick()
+    cdef void backtrack(self, int level, bint save_phases=*) noexcept nogil  # a probe saves none
     cdef int decisions_behind(self, const int* false, int count, int most) except -1 nogil
     cdef int collect(self) except -1 nogil
 
 
-cdef inline void assign(Core core, int literal, int reason) noexcept nogil:
-    core.value[literal], core.value[literal ^ 1] = 1, -1
-    core.level_of[literal >> 1] = core.levels.size
-    core.reason[literal >> 1] = reason
-    core.trail[core.size] = literal
-    core.size += 1
+cdef inline void assign(Propagator propagator, int literal, int reason) noexcept nogil:
+    propagator.value[literal], propagator.value[literal ^ 1] = 1, -1
+    propagator.level_of[literal >> 1] = propagator.levels.size
+    propagator.reason[literal >> 1] = reason
+    propagator.trail[propagator.size] = literal
+    propagator.size += 1
 
 
-cdef inline const int* antecedents(Core core, int variable, int* count) noexcept nogil:
+cdef inline const int* antecedents(Propagator propagator, int variable, int* count) noexcept nogil:
     """The false literals of the clause that implied a variable."""
-    cdef int reason = core.reason[variable]
+    cdef int reason = propagator.reason[variable]
     if reason == BINARY:
         count[0] = 1
-        return core.partner + variable
-    count[0] = core.arena.data[reason + SIZE] - 1
-    return core.arena.data + reason + HEADER + 1
+        return propagator.partner + variable
+    count[0] = propagator.arena.data[reason + SIZE] - 1
+    return propagator.arena.data + reason + HEADER + 1
 
 
-cdef inline int log_lemma(Core core, const int* literals, int size) except -1 nogil:
+cdef inline int log_lemma(Propagator propagator, const int* literals, int size) except -1 nogil:
     cdef int i
-    if core.proof:
+    if propagator.proof:
         for i in range(size):
-            push(core.proof, outer(literals[i]))
-        push(core.proof, 0)
+            push(propagator.proof, outer(literals[i]))
+        push(propagator.proof, 0)
     return 0
 
 
-cdef inline int log_deletion(Core core, const int* literals, int size) except -1 nogil:
-    if core.proof:
-        push(core.proof, DELETION)
-    return log_lemma(core, literals, size)
+cdef inline int log_deletion(Propagator propagator, const int* literals, int size) except -1 nogil:
+    if propagator.proof:
+        push(propagator.proof, DELETION)
+    return log_lemma(propagator, literals, size)
