@@ -57,7 +57,7 @@ def test_elimination_keeps_answers_and_extends_models(seed):
     rng, n, kept = random.Random(seed), 60, range(1, 61, 5)
     clauses = circuit(rng, 20, 40) + random_formula(rng, n, rng.choice((5, 30, 80)), 0, (2, 3, 3, 4))[0]
     oracle, peer = loaded(cdcl.CdclOracle, n, clauses), loaded(sat.SatOracle, n, clauses)
-    oracle.needed = lambda: kept
+    oracle.frozen = lambda: kept
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(cdcl.CdclOracle, "_simplification_due", lambda _: rng.random() < 0.3)
         patch.setattr(cdcl, "SIMPLIFY_TICKS_PER_LITERAL", rng.choice((10, 1000)))
@@ -109,7 +109,7 @@ def test_the_gates_of_a_circuit_are_eliminated(monkeypatch):
     monkeypatch.setattr(cdcl, "SIMPLIFY_AFTER", -1e6)
     clauses = circuit(random.Random(1), 20, 200)
     oracle = loaded(cdcl.CdclOracle, 220, clauses)
-    oracle.needed = lambda: range(1, 21)
+    oracle.frozen = lambda: range(1, 21)
     assert ask(oracle, clauses, [1, -2]) and oracle.kernel.eliminated > 150
 
 
@@ -118,7 +118,7 @@ def test_searches_long_enough_to_reduce_and_vivify(seed):
     rng, n = random.Random(seed), 190
     clauses = [[rng.choice((1, -1)) * v for v in rng.sample(range(1, n + 1), 3)] for _ in range(810)]
     oracle = loaded(cdcl.CdclOracle, n, clauses)
-    oracle.needed = lambda: [1]
+    oracle.frozen = lambda: [1]
     assert ask(oracle, clauses, [1]) == ask(loaded(sat.SatOracle, n, clauses), clauses, [1])
 
 

@@ -26,7 +26,7 @@ class Feasibility:
     def __init__(self, problem: Problem, switches: list[int], budget: Budget, options: Options) -> None:
         self.problem, self.switches, self.budget = problem, switches, budget
         self.options = Options(seed=options.seed, no_mip=options.no_mip)
-        self.oracle = sat_oracle(incremental=True)
+        self.oracle = sat_oracle()
         self.whole = Task.of(problem, budget, self.options)
         self.waits: dict[Method, float] = {}
         if table := problem.linear and table_of(problem, budget):
@@ -84,7 +84,7 @@ class Feasibility:
             yield None
 
     def _by_oracle(self, task: Task) -> Steps[None]:
-        yield from self.oracle.load(self.problem, self.budget)
+        yield from self.oracle.load(self.problem, self.budget, final=False)
         if (yield from self.oracle.solve(self._on)):
             model = bytearray(self.oracle.model())
             for literal in task.problem.assumptions:

@@ -125,7 +125,7 @@ class HittingSets:
 
     def cutoff(self, part: Part, proved: int) -> int | None:
         """What the part must stay below in a better model. Covers that outlive the solve may not rest on that."""
-        if self.oracle.incremental:
+        if not self.oracle.final:
             return None
         covers, cover = self.covers, self.covers.owner[part.softs[0]]
         elsewhere = covers.bound + covers.surplus - max(cover.bound, cover.floor)

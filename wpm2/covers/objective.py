@@ -68,7 +68,7 @@ class Objective:
         self.oracle.add_clause(self.clause(literal) if literal in self._unsent else [literal])
         self._unsent.discard(literal)
 
-    def needed(self) -> list[int]:
+    def frozen(self) -> list[int]:
         """The literals that the oracle has yet to be told about, or asked for."""
         return [*self.weights, *(literal for selector in self._unsent for literal in self.clause(selector))]
 

@@ -27,7 +27,7 @@ class Oll(Optimizer):
 
     def prepare(self) -> Steps[None]:
         """Applies the cores of earlier solves that still hold, with no call to the oracle."""
-        given, weight = set(self.oracle.given), self.covers.weight
+        given, weight = set(self.oracle.base_assumptions), self.covers.weight
         earlier, self.memory.facts = [*self.memory.facts, *self.memory.spare], {}
         for fact in earlier:
             if fact.conditions <= given and all(map(weight, fact.terms)):
@@ -79,7 +79,7 @@ class Oll(Optimizer):
         cover, weight = covers.merge(terms), min(map(covers.weight, terms))
         covers.spend(cover, terms, weight)
         covers.raise_bound(cover, cover.bound + weight * (len(terms) - 1 if fact.exclusive else 1))
-        if lasting := self.oracle.incremental:
+        if lasting := not self.oracle.final:
             memory.facts[fact] = None
         if fact.exclusive:
             if not (some := memory.disjunctions.get(terms)):

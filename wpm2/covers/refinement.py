@@ -155,7 +155,7 @@ class Refinement(Optimizer):
         covers.take_delayed(cover)
         covers.raise_bound(cover, k)
         self.report()
-        if (oracle.native_sums or self.published) and not oracle.incremental:
+        if (oracle.native_sums or self.published) and oracle.final:
             yield from oracle.require(cost.at_least(k))  # redundant, and worth it only without an encoding
         if self.relaxation:
             yield from self.relaxation.require(cost.at_least(k))

@@ -42,7 +42,7 @@ def wpm2(task: Task, strategy: Strategy = USUAL) -> Steps[None]:
         if name != options.oracle:
             memory = Memory(new_oracle(None, options))
         try:
-            yield from _solve(task, memory, strategy)
+            yield from _solve(task, memory, strategy, final=False)
         finally:
             state.engines["wpm2"] = options.oracle, memory
             state.variables, state.stale = max(state.variables, memory.oracle.variables), state.stale or memory.stale
@@ -53,23 +53,23 @@ def wpm2_on(task: Task, oracle: Oracle) -> Steps[None]:
     return _solve(task, Memory(oracle), USUAL)
 
 
-def _solve(task: Task, memory: Memory, strategy: Strategy) -> Steps[None]:
+def _solve(task: Task, memory: Memory, strategy: Strategy, final: bool = True) -> Steps[None]:
     oracle = memory.oracle
-    yield from oracle.load(task.problem, task.budget)
+    yield from oracle.load(task.problem, task.budget, final)
     covers = kept = memory.resume(task.problem)
     if not covers:
         yield from memory.objective.read(task.problem)
         oracle.prefer(list(memory.objective.weights))
         covers = Covers(memory.objective)
-    if not oracle.incremental and not task.options.as_published:
-        oracle.needed = memory.objective.needed
+    if oracle.final and not task.options.as_published:
+        oracle.frozen = memory.objective.frozen
     if task.hint and (yield from oracle.solve(task.hint, HINT_CONFLICTS)):
         task.bounds.offer(oracle.model())
     optimizer = new_optimizer(task, covers, memory)
     try:
         if not kept:
             yield from optimizer.prepare()
-        if oracle.incremental and optimizer.resumable:
+        if not oracle.final and optimizer.resumable:
             memory.keep(covers, task.problem)
         optimizer.report()
         yield from Wpm2(task, optimizer, strategy).search()
@@ -84,7 +84,7 @@ class Wpm2:
         self.covers, self.oracle = optimizer.covers, optimizer.oracle
         self.variant = VARIANTS.get(task.options.variant or "")
         # What rests on the upper bound holds for this solve only, so an oracle that outlives it gets none of that.
-        self.uses_upper = not self.variant and not self.oracle.incremental
+        self.uses_upper = not self.variant and self.oracle.final
         self.certificate = self.covers.objective.certificate
         listens = self.uses_upper and optimizer.splits and not self.certificate  # a lesson comes without a proof
         self.exchange = Exchange(task, self.covers.objective) if listens else None

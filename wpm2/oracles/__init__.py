@@ -9,7 +9,7 @@ from .sat import SatOracle
 
 def new_oracle(problem: Problem | None, options: Options) -> Oracle:
     """For one problem, or with None for all that a Solver will pose."""
-    incremental, name = problem is None, options.oracle
+    name = options.oracle
     if name == "auto" and options.as_published:
         name = "z3-lia"
     elif name == "auto" and options.variant:
@@ -22,11 +22,11 @@ def new_oracle(problem: Problem | None, options: Options) -> Oracle:
         # The simplex adds up the covers' at-least constraints, which the pseudo-Boolean theory only propagates.
         only_covers_are_sums = bool(options.variant and not options.as_published and problem and not problem.linear)
         return z3_oracle(problem, linear_arithmetic=name == "z3-lia" or only_covers_are_sums)
-    return SatOracle(incremental) if name == "sat" else sat_oracle(incremental)
+    return SatOracle() if name == "sat" else sat_oracle()
 
 
-def sat_oracle(incremental: bool = False) -> Oracle:
+def sat_oracle() -> Oracle:
     """The fastest oracle for clauses."""
     from .cdcl import CdclOracle
 
-    return CdclOracle(incremental)
+    return CdclOracle()

@@ -65,9 +65,9 @@ class Z3Oracle(Oracle):
     native_sums = True
 
     def __init__(
-        self, incremental: bool = False, finite: bool = False, context: Any = None, linear_arithmetic: bool = False
+        self, kept: bool = False, finite: bool = False, context: Any = None, linear_arithmetic: bool = False
     ) -> None:
-        super().__init__(incremental)
+        super().__init__()
         self.linear_arithmetic = linear_arithmetic
         self.context = context or z3.Context()
         self.solver = z3.SolverFor("QF_FD", ctx=self.context) if finite else z3.SimpleSolver(ctx=self.context)
@@ -78,16 +78,16 @@ class Z3Oracle(Oracle):
         handles = self.context.ref(), self.solver.solver, self._sort.ast
         self._bulk = Bulk(_address_of, *(handle.value for handle in handles))
         self._integers = IntegerSums(self.solver, self._ast, declare=context is None)
-        self._checks = Checks(self.solver, disposable=context is None and not incremental)
+        self._checks = Checks(self.solver, disposable=context is None and not kept)
         self._unread = 0  # literals that Z3 takes in at the next check
 
     def term(self, literal: int) -> Any:
         return z3.BoolRef(self._ast(literal), self.context)
 
-    def load(self, problem: Problem, budget: Budget) -> Steps[None]:
+    def load(self, problem: Problem, budget: Budget, final: bool = True) -> Steps[None]:
         if not self.calls:
             budget.charge(START_WORK)
-        return super().load(problem, budget)
+        return super().load(problem, budget, final)
 
     def model(self) -> bytes:
         # Compacting a model takes several times as long as finding it, and only a global parameter prevents it.

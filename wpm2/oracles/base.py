@@ -15,25 +15,29 @@ CLAUSES_PER_STEP = 20_000
 
 
 class Oracle(ABC):
-    """An incremental oracle outlives a solve, so nothing that rests on one solve is asserted in it."""
+    """It may serve many solves. What holds for just one of them is conditional on that solve's activation literal."""
 
     native_sums = False  # whether linear constraints need no encoding
 
-    def __init__(self, incremental: bool) -> None:
-        self.incremental = incremental
+    def __init__(self) -> None:
         self.variables = 0
         self.budget = Budget()
         self.calls = 0
         self.hard, self.added = Clauses(), Clauses()  # the problem's clauses, and all others
-        self.given: list[int] = []  # assumed in every call, and left out of cores
-        self.conditions: frozenset[int] = frozenset()  # the given literals that the last core needed
-        # If set: the problem's variables that later calls may name. The oracle is free to eliminate the others.
-        self.needed: Callable[[], Iterable[int]] | None = None
+        self.final = True  # no solve follows this one, so it needs no activation literal
+        self.activation = 0  # of this solve, once something is conditional on it
+        self.base_assumptions: list[int] = []  # assumed in every call, and left out of cores
+        self.conditions: frozenset[int] = frozenset()  # the base assumptions that the last core needed
+        # If set: the problem's variables that later calls are likely to name. The oracle may eliminate the others.
+        self.frozen: Callable[[], Iterable[int]] | None = None
         self._hard_loaded = self._linear_loaded = self._loaded_variables = 0
 
-    def load(self, problem: Problem, budget: Budget) -> Steps[None]:
-        """Adds what is new in a problem."""
+    def load(self, problem: Problem, budget: Budget, final: bool = True) -> Steps[None]:
+        """Begins a solve: adds what is new in a problem, and retracts what held for the last solve only."""
         self.hard, self.budget, self.variables = problem.hard, budget, max(self.variables, problem.variables)
+        if self.activation:
+            self.add_clause([-self.activation])
+        self.final, self.activation, self.base_assumptions = final, 0, [] if final else problem.assumptions
         while self._hard_loaded < len(problem.hard.literals):
             self._hard_loaded = self._feed(problem.hard, self._hard_loaded, CLAUSES_PER_STEP)
             yield None
@@ -41,11 +45,8 @@ class Oracle(ABC):
             yield from self.require(problem.linear[self._linear_loaded])
             self._linear_loaded += 1
         self._loaded_variables = self.variables
-        if self.incremental:
-            self.given = problem.assumptions
-        else:
-            for literal in problem.assumptions:
-                self.add_clause([literal])
+        for literal in problem.assumptions if final else ():
+            self.add_clause([literal])
 
     def new_variable(self) -> int:
         self.variables += 1
@@ -56,13 +57,24 @@ class Oracle(ABC):
         self.added.append(clause)
         self._add(clause)
 
+    def activate(self) -> int:
+        """This solve's activation literal, which every call assumes from now on. 0 in a final solve."""
+        if not self.final and not self.activation:
+            self.activation = self.new_variable()
+            self.base_assumptions = [*self.base_assumptions, self.activation]
+        return self.activation
+
+    def add_temporary(self, clause: list[int]) -> None:
+        """Adds a clause that holds for this solve only."""
+        self.add_clause([*clause, -self.activation] if self.activate() else clause)
+
     def prefer_model(self, model: bytes) -> None:
         self.prefer(literals_of(model))
 
     def solve(self, assumptions: list[int], conflicts: int | None = None) -> Steps[bool | None]:
         """Whether there is a model, or None once a budget of conflicts is spent."""
         self.calls += 1
-        return self._solve(self.given + assumptions if self.given else assumptions, conflicts)
+        return self._solve(self.base_assumptions + assumptions if self.base_assumptions else assumptions, conflicts)
 
     def refutes(self, assumptions: list[int], conflicts: int) -> Steps[bool]:
         """Whether a core turns up within the budget. An oracle may give up sooner, so False proves nothing."""
@@ -71,10 +83,10 @@ class Oracle(ABC):
     def core(self) -> list[int]:
         """Assumptions that cannot all hold, after solve() said so."""
         core = self._core()
-        if not self.given:
+        if not self.base_assumptions:
             self.conditions = frozenset()
             return core
-        self.conditions = frozenset(self.given).intersection(core)
+        self.conditions = frozenset(self.base_assumptions).intersection(core)
         return [literal for literal in core if literal not in self.conditions]
 
     @abstractmethod

@@ -23,8 +23,8 @@ MOST_SIMPLIFIED = 10_000_000  # literals; taking more out of the kernel is too l
 
 
 class CdclOracle(EncodingOracle):
-    def __init__(self, incremental: bool = False) -> None:
-        super().__init__(incremental)
+    def __init__(self) -> None:
+        super().__init__()
         self.kernel = Incremental()
         self._sent = self._known = 0  # how much of `added`, and how many variables, the kernel has
         self._work = 0  # of the kernel, as far as it is charged
@@ -72,7 +72,7 @@ class CdclOracle(EncodingOracle):
 
     def refutes(self, assumptions: list[int], conflicts: int) -> Steps[bool]:
         self.calls += 1
-        return (yield from self._solve(self.given + assumptions, conflicts, core_only=True)) is False
+        return (yield from self._solve(self.base_assumptions + assumptions, conflicts, core_only=True)) is False
 
     def _solve(self, assumptions: list[int], conflicts: int | None, core_only: bool = False) -> Steps[bool | None]:
         kernel = self.kernel
@@ -82,8 +82,8 @@ class CdclOracle(EncodingOracle):
         last = kernel.conflicts + (NO_LIMIT if conflicts is None else conflicts)
         while True:
             yield None
-            if self.needed and conflicts != 0 and self._simplification_due():
-                yield from self._simplify([*self.needed(), *assumptions])
+            if self.frozen and conflicts != 0 and self._simplification_due():
+                yield from self._simplify([*self.frozen(), *assumptions])
             answer = kernel.run(STEP_TICKS, last - kernel.conflicts)
             self.charge()
             if answer in (SATISFIABLE, UNSATISFIABLE):

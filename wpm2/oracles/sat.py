@@ -40,8 +40,8 @@ class BackEnd:
 class SatOracle(EncodingOracle):
     _solver = None  # until it is built
 
-    def __init__(self, incremental: bool = False) -> None:
-        super().__init__(incremental)
+    def __init__(self) -> None:
+        super().__init__()
         self._back_end = BackEnd()
         self._solver = self._back_end.new()
         self._searched = 0.0  # the work that CaDiCaL's counters stood for after the last slice
@@ -51,12 +51,12 @@ class SatOracle(EncodingOracle):
         if self._solver is not None:
             self._back_end.delete(self._solver, None)
 
-    def load(self, problem: Problem, budget: Budget) -> Steps[None]:
+    def load(self, problem: Problem, budget: Budget, final: bool = True) -> Steps[None]:
         untouched = not self.variables and not self.calls and not len(self.hard)  # later, an option would abort
         if untouched and problem.size > MOST_INPROCESSED:
             for technique in ("elim", "subsume", "probe"):
                 self._back_end.set(self._solver, technique, 0)
-        return super().load(problem, budget)
+        return super().load(problem, budget, final)
 
     def model(self) -> bytes:
         self.budget.charge(2 * PER_VARIABLE * self.variables)

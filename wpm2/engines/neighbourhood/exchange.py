@@ -19,7 +19,7 @@ def exchanges(task: Task, centre: Centre) -> Steps[None]:
     """It finds a first model if there is none, and ends only once nothing can be gained."""
     search = Exchange(task, centre)
     oracle, objective = search.oracle, search.objective
-    yield from oracle.load(task.problem, task.budget)
+    yield from oracle.load(task.problem, task.budget, final=False)
     yield from objective.read(task.problem)
     yield from objective.send(objective.weights)
     centre.follow_best()
@@ -35,7 +35,7 @@ def exchanges(task: Task, centre: Centre) -> Steps[None]:
 
 class Exchange:
     def __init__(self, task: Task, centre: Centre) -> None:
-        self.task, self.centre, self.oracle = task, centre, sat_oracle(incremental=True)
+        self.task, self.centre, self.oracle = task, centre, sat_oracle()
         self.objective, self.random = Objective(self.oracle), random.Random(task.options.seed)
 
     def attempt(self) -> Steps[bool]:
