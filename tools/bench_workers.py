@@ -7,14 +7,15 @@ import argparse
 from time import process_time
 
 import wpm2
-from wpm2.api.solve import as_formula, run_for
+from wpm2.api.session import Session
+from wpm2.api.solve import as_formula
 from wpm2.options import Options
 from wpm2.portfolio.plan import search
 from wpm2.runtime.budget import Budget
 
 
 def seconds_to_prove(formula: wpm2.Formula, worker_id: int, workers: int, limit: float) -> float | None:
-    start, run = process_time(), run_for(as_formula(formula), Options(), Budget(limit))
+    start, run = process_time(), Session(as_formula(formula)).new_run(Options(), Budget(limit))
     run.search(lambda task: search(task, worker_id, workers))
     return process_time() - start if run.task and run.task.bounds.closed else None
 

@@ -61,8 +61,22 @@ class Soft:
 class AnyOrder(RuleBasedStateMachine):
     """Mirrors a Solver in plain functions, and compares the two after each step."""
 
-    @initialize(options=st.sampled_from(OPTIONS))
-    def start(self, options):
+    def __init__(self):
+        super().__init__()
+        self.patches = pytest.MonkeyPatch()
+
+    def teardown(self):
+        self.patches.undo()
+
+    @initialize(options=st.sampled_from(OPTIONS), as_if_large=st.booleans())
+    def start(self, options, as_if_large):
+        if (
+            as_if_large
+        ):  # names share selectors, removed soft constraints are dropped, conflicts get a problem of their own
+            self.patches.setattr("wpm2.problem.incremental.SHARED_SELECTORS", 2)
+            self.patches.setattr("wpm2.problem.incremental.MOST_RETIRED", 1)
+            self.patches.setattr("wpm2.api.modelling.FEWEST_DROPPED", -99)
+            self.patches.setattr("wpm2.api.explanation.MUCH_SMALLER", 2)
         self.solver, self.hard, self.soft, self.paused = wpm2.Solver(**options), [], [], []
         assert [self.solver.variable(f"v{v}") for v in range(1, N + 1)] == list(range(1, N + 1))
 

@@ -1,86 +1,107 @@
-"""Why the hard constraints have no model: a minimal conflicting set, by deletion."""
+"""Why the hard constraints have no model: a minimal conflicting set, by deletion with clause-set refinement."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 
-from ..formula.data import Constraint, FormulaData
+from ..formula.data import FormulaData
+from ..formula.edits import EditLog
 from ..formula.pace import Spend, paced
 from ..options import Options
 from ..problem import Steps
-from ..problem.normalize import Normalizer
+from ..problem.incremental import SelectorForEachName
 from ..runtime.budget import Budget
 from .feasibility import Feasibility
-from .modelling import Labels
 from .run import spending
 
-Suspect = tuple[Hashable, list[Constraint]]
+Report = Callable[[list[Hashable]], object]  # gets each smaller conflict, once it is proved
 
-PER_SUSPECT, PER_CLAUSE = 5, 0.2  # units of work
-
-
-class Explanation:
-    """Unnamed constraints are background. If they conflict on their own, they stand for themselves."""
-
-    def __init__(self, formula: FormulaData, labels: Labels, assumptions: Sequence[int], options: Options) -> None:
-        self.formula, self.options = formula, options
-        self.named = {name: members for name, members in labels.members.items() if members.has_hard()}
-        self.assumptions = list(dict.fromkeys(assumptions))
-        self.conflict: list[Hashable] = []  # the smallest that is proved so far
-
-    def blame_all(self) -> None:
-        """For a caller who knows that there is no model."""
-        self.conflict = [*self.named, *self.assumptions]
-
-    def search(self, budget: Budget, minimal: bool) -> Steps[None]:
-        formula, spend = self.formula, spending(budget)
-        named = paced(self.named.items(), spend, PER_SUSPECT)
-        suspects = [(name, members.hard(formula, spend)) for name, members in named]
-        suspects += [(literal, [Constraint.of_clause([literal])]) for literal in self.assumptions]
-        background = self._background(spend)
-        if (yield from self._shrink(background.copy(), suspects, budget, minimal)) and minimal:
-            unnamed = list(paced(_unnamed(background), spend, PER_SUSPECT))
-            yield from self._shrink(FormulaData(), unnamed, budget, minimal)
-
-    def _background(self, spend: Spend) -> FormulaData:
-        formula, background = self.formula, FormulaData()
-        clauses = {index for members in self.named.values() for index in members.clauses}
-        constraints = {index for members in self.named.values() for index in members.constraints}
-        background.hard = formula.hard
-        if clauses:
-            every = paced(range(len(formula.hard)), spend, PER_CLAUSE)
-            background.hard = formula.hard.select(index for index in every if index not in clauses)
-        background.constraints = [c for index, c in enumerate(formula.constraints) if index not in constraints]
-        return background
-
-    def _shrink(self, background: FormulaData, suspects: list[Suspect], budget: Budget, minimal: bool) -> Steps[bool]:
-        """Says whether the background conflicts on its own."""
-        normalizer, spend = Normalizer(background), spending(budget)
-        background.removable = {key: members for key, (_, members) in enumerate(suspects)}
-        problem = yield from normalizer.problem(spend=spend)
-        switches, problem.assumptions = problem.assumptions, []
-        names = {switch: name for switch, (name, _) in zip(switches, suspects, strict=True)}
-        feasibility = Feasibility(problem, switches, budget, self.options)
-        untested, needed, stride = (yield from feasibility.core(switches)), list[int](), 1
-        while untested is not None:
-            if needed or untested or not minimal:
-                self.conflict = [names[switch] for switch in sorted(needed + untested)]
-            if not untested or not minimal:
-                return not needed and not untested
-            # A proof by counting names no core, so a run of successes tries to drop ever more at once.
-            stride = min(stride, len(untested))
-            core = yield from feasibility.core(needed + untested[:-stride])
-            if core is not None:
-                kept = set(core)
-                untested, stride = [switch for switch in untested if switch in kept], 2 * stride
-            elif stride == 1:
-                needed.append(untested.pop())
-            else:
-                stride //= 2
-        return False
+PER_UNNAMED = 3  # units of work
+# Each model that shows a name to be needed covers the whole problem. So a conflict is minimized in a problem of its
+# own if that is this many times smaller.
+MUCH_SMALLER = 10
 
 
-def _unnamed(background: FormulaData) -> Iterator[Suspect]:
-    for clause in background.hard:
-        yield tuple(clause), [Constraint.of_clause(clause)]
-    for constraint in background.constraints:
+class Explainer:
+    """Follows a formula's hard constraints, and keeps its oracle from one explanation to the next.
+
+    Unnamed constraints are background. If they conflict on their own, they stand for themselves.
+    """
+
+    def __init__(self, formula: FormulaData, log: EditLog) -> None:
+        self.formula = formula.hard_part()
+        self.normalizer = SelectorForEachName(self.formula, log)
+        self.feasibility = Feasibility()
+        self._unnamed: list[Hashable] = []  # a minimal conflict of theirs, which stays one, since none can be removed
+
+    def explain(
+        self, assumptions: Sequence[int], minimal: bool, budget: Budget, options: Options, report: Report
+    ) -> Steps[None]:
+        if not self._unnamed and (yield from self._minimize(assumptions, minimal, budget, options, report)):
+            found: list[list[Hashable]] = []
+
+            def note(conflict: list[Hashable]) -> None:
+                found[:] = [conflict]
+                report(conflict)
+
+            unnamed = Explainer(_named_after_themselves(self.formula, spending(budget)), EditLog())
+            yield from unnamed._minimize((), True, budget, options, note)
+            self._unnamed = found[0].copy()
+        if self._unnamed:
+            report(self._unnamed.copy())
+
+    def _minimize(
+        self, assumptions: Sequence[int], minimal: bool, budget: Budget, options: Options, report: Report
+    ) -> Steps[bool]:
+        """Says whether a minimal conflict was asked for, and is one of unnamed constraints."""
+        normalizer, feasibility = self.normalizer, self.feasibility
+        problem = yield from normalizer.problem(assumptions, spend=spending(budget))
+        assumed, problem.assumptions = dict(zip(problem.assumptions, assumptions, strict=True)), []
+        names_of, order = normalizer.names_of, {literal: place for place, literal in enumerate(assumed, 1)}
+        feasibility.follow(problem, names_of, budget, options)
+
+        def parts(core: list[int]) -> tuple[list[Hashable], list[int]]:
+            names = [names_of[literal][0] for literal in sorted(core) if literal not in assumed]
+            return names, [assumed[literal] for literal in sorted(order.keys() & core, key=order.__getitem__)]
+
+        try:
+            untested, needed, stride = (yield from feasibility.core([*names_of, *assumed])), list[int](), 1
+            shrunk = True
+            while untested is not None:
+                if shrunk and (needed or untested or not minimal):
+                    names, literals = parts(needed + untested)
+                    report([*names, *literals])
+                    if minimal and untested and MUCH_SMALLER * _size(self.formula, names) < problem.size:
+                        smaller = Explainer(self.formula.hard_part(names), EditLog())
+                        return (yield from smaller._minimize(literals, True, budget, options, report))
+                if not untested or not minimal:
+                    return minimal and not needed
+                # A proof by linear programming may name no core, so a run of successes drops ever more at once.
+                stride = min(stride, len(untested))
+                core = yield from feasibility.core(needed + untested[:-stride])
+                if shrunk := core is not None:
+                    untested, stride = list(filter(set(core).__contains__, untested)), 2 * stride
+                elif stride == 1:
+                    needed.append(untested.pop())
+                else:
+                    stride //= 2
+            report([])
+            return False
+        finally:
+            normalizer.numbering.taken = feasibility.oracle.variables
+
+
+def _size(formula: FormulaData, names: Iterable[Hashable]) -> int:
+    """Roughly, of the problem that has the background and these names."""
+    size = len(formula.hard.literals) + sum([len(constraint.terms) for constraint in formula.constraints])
+    for name in names:
+        size += len(formula.named[name].literals) + sum([len(c.terms) for c in formula.named_constraints.get(name, ())])
+    return size
+
+
+def _named_after_themselves(formula: FormulaData, spend: Spend) -> FormulaData:
+    named = FormulaData()
+    for clause in paced(formula.hard, spend, PER_UNNAMED):
+        named.add_hard(clause, tuple(clause))
+    for constraint in paced(formula.constraints, spend, PER_UNNAMED):
         terms = tuple((coefficient, *product) for coefficient, product in constraint.terms)
-        yield (terms, constraint.relation, constraint.bound), [constraint]
+        named.add_hard(constraint, (terms, constraint.relation, constraint.bound))
+    return named

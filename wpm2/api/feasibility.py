@@ -1,8 +1,10 @@
-"""Whether some switchable constraints have a model, at the strength of a solve, and many times over."""
+"""Whether the constraints of some selectors have a model, at the strength of a solve, and many times over."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from contextlib import closing
 
 from ..engines.linear.counting import Counting
+from ..engines.linear.table import Table
 from ..engines.linear.walker import TICKS_PER_UNIT, Walker, table_of
 from ..engines.lp import lp_search
 from ..errors import EngineError
@@ -11,86 +13,115 @@ from ..oracles import sat_oracle
 from ..portfolio.plan import search
 from ..problem import Problem, Steps
 from ..runtime.budget import Budget
-from ..runtime.scheduler import Subsolver
+from ..runtime.scheduler import TIME_SLICE, Scheduler, Subsolver
 from ..runtime.task import Task
 
-Method = Callable[[Task], Steps[None]]
-
-FIRST_TURN, LONGEST_TURN = 2_000, 100_000  # work; it doubles, since most questions are easy for one of the methods
-LP_WAIT, TEAM_WAIT = 100_000, 300_000  # work, in which the cheaper methods may answer alone
+FIRST_SLICE = 2_000  # work; it doubles, since most questions are easy for one of the methods
+LP_WAIT, PORTFOLIO_WAIT = 100_000, 300_000  # work, in which the cheaper methods may answer a question alone
+WINNER_SHARE = 1.5  # against 1 for the others, so that it goes first
 
 
 class Feasibility:
-    """The methods take turns. One that is dear to start waits, until it has been the one to answer."""
+    """The oracle and the winner of the last question are kept while the problem grows."""
 
-    def __init__(self, problem: Problem, switches: list[int], budget: Budget, options: Options) -> None:
-        self.problem, self.switches, self.budget = problem, switches, budget
-        self.options = Options(seed=options.seed, no_mip=options.no_mip)
+    def __init__(self) -> None:
         self.oracle = sat_oracle()
-        self.whole = Task.of(problem, budget, self.options)
-        self.waits: dict[Method, float] = {}
-        if table := problem.linear and table_of(problem, budget):
-            self.walker = Walker(table, problem.weights, budget, options.seed)
-            self.counting = Counting(table)
-            self.waits = {self._by_walk: 0, self._by_counting: 0}
-        self.waits[self._by_oracle] = problem.terms if self.waits else 0  # it has to encode them first
-        if problem.linear and not options.no_mip:  # for conflicts that need cuts or branching
-            self.waits[lp_search] = LP_WAIT + problem.size
-        self.waits[search] = TEAM_WAIT + 10 * problem.size
+        self._winner = ""
         self._last_model = b""
-        self._on: list[int] = []
-        self._core: list[int] = []
+
+    def follow(self, problem: Problem, selectors: Collection[int], budget: Budget, options: Options) -> None:
+        """Before the questions about one state of the problem."""
+        self.problem, self.selectors, self.budget = problem, selectors, budget
+        self.options = Options(seed=options.seed, no_mip=options.no_mip)
+        # Each method, with the work that a question has to take before it starts. A winner no longer waits.
+        self._methods: dict[str, tuple[Callable[[Task], Steps[None]], float]] = {}
+        if problem.linear:
+            self._methods = {"local": (self._by_local_search, 0), "farkas": (self._by_farkas, 0)}
+        self._methods["oracle"] = self._by_oracle, 0
+        if problem.linear and not options.no_mip:  # for conflicts that need cuts or branching
+            self._methods["lp"] = self._by_lp, LP_WAIT + problem.size
+        self._methods["portfolio"] = self._by_portfolio, PORTFOLIO_WAIT + 10 * problem.size
+        self._table: Table | None = None
+        self._walker: Walker | None = None
+        self._counting: Counting | None = None
+        self._maybe_on = set(selectors)  # the selectors whose saved phase in the oracle may be true
 
     def core(self, on: list[int]) -> Steps[list[int] | None]:
-        """Switches among `on` that cannot all be true, or None if there is a model."""
+        """Literals among `on` that cannot all be true, or None if there is a model."""
+        budget, start = self.budget, self.budget.work
+        budget.charge(20 + len(on) / 20)
         self._on = self._core = on
-        chosen = set(on)
-        literals = [switch if switch in chosen else -switch for switch in self.switches]
-        self.budget.charge(20 + len(literals) / 5)
-        task = self.whole.subtask(self.problem.assuming(literals))
-        runners, start, turn = dict[Method, Subsolver](), self.budget.work, FIRST_TURN
-        try:
-            while True:
-                for method, wait in self.waits.items():
-                    if wait <= self.budget.work - start:
-                        if method not in runners:
-                            runners[method] = Subsolver(task, method(task))
-                        yield from runners[method].run(turn)
-                    if task.bounds.closed:
-                        self.waits[method], self._last_model = 0, task.bounds.model or self._last_model
-                        return None if task.bounds.model else self._core
-                turn = min(2 * turn, LONGEST_TURN)
-        finally:
-            for runner in runners.values():
-                runner.close()
+        task = Task.of(self.problem.assuming(on), budget, self.options)
 
-    def _by_walk(self, task: Task) -> Steps[None]:
-        """The model of the last question usually breaks only the one constraint that this one adds."""
-        self.walker.start(self._last_model, task.problem.assumptions)
-        while True:
-            if model := self.walker.step():
-                task.bounds.offer(model)
-            yield None
+        def share(subsolver: Subsolver) -> float:
+            if subsolver.name == self._winner:
+                return WINNER_SHARE
+            return budget.work - start >= self._methods[subsolver.name][1]
 
-    def _by_counting(self, task: Task) -> Steps[None]:
-        counting = self.counting
-        counting.start(task.problem.assumptions)
-        while not counting.solved and not task.bounds.closed:
-            if (core := counting.run()) is not None:
-                self._core = core
-                task.bounds.close("counting")
-            self.budget.charge(1 + counting.ticks / TICKS_PER_UNIT)
-            counting.ticks = 0
-            yield None
+        def after_slice(subsolver: Subsolver) -> None:
+            scheduler.time_slice = min(max(FIRST_SLICE, (budget.work - start) / 4), TIME_SLICE)
+
+        subsolvers = [Subsolver(task, method(task), name) for name, (method, _) in self._methods.items()]
+        scheduler = Scheduler(subsolvers, share, FIRST_SLICE)
+        with closing(scheduler.run(after_slice)) as steps:
+            while not task.bounds.closed:
+                yield next(steps)
+        self._winner = next(each.name for each in subsolvers if each.improved_at or each.lower.gain_since(0))
+        self._last_model = task.bounds.model or self._last_model
+        return None if task.bounds.model else self._core
 
     def _by_oracle(self, task: Task) -> Steps[None]:
-        yield from self.oracle.load(self.problem, self.budget, final=False)
-        if (yield from self.oracle.solve(self._on)):
-            model = bytearray(self.oracle.model())
-            for literal in task.problem.assumptions:
-                model[abs(literal)] = literal > 0
-            if not task.bounds.offer(bytes(model)):
+        """The other selectors are left free, which costs less than assuming that they are false."""
+        oracle = self.oracle
+        yield from oracle.load(self.problem, self.budget, final=False)
+        if off := self._maybe_on.difference(self._on):
+            oracle.prefer([-selector for selector in off])
+        self._maybe_on = set(self._on)
+        if (yield from oracle.solve(self._on)):
+            if not self.problem.assuming(self._on).admits(model := oracle.model()):
                 raise EngineError("the oracle's model does not hold")
+            task.bounds.keep(model, 0)
         else:
-            self._core = sorted(self.oracle.core())
+            self._core = oracle.core()
             task.bounds.close("oracle")
+
+    def _by_local_search(self, task: Task) -> Steps[None]:
+        """The model of the last question usually breaks only the one constraint that this one adds."""
+        if table := self._shared_table():
+            walker = self._walker = self._walker or Walker(table, [], self.budget, self.options.seed)
+            walker.start(self._last_model, self._with_others_off(task).problem.assumptions)
+            while True:
+                if model := walker.step():
+                    task.bounds.offer(model)
+                yield None
+
+    def _by_farkas(self, task: Task) -> Steps[None]:
+        if table := self._shared_table():
+            counting = self._counting = self._counting or Counting(table)
+            counting.start(self._with_others_off(task).problem.assumptions)
+            while not counting.solved:
+                if (core := counting.run()) is not None:
+                    self._core = core
+                    task.bounds.close("farkas")
+                self.budget.charge(1 + counting.ticks / TICKS_PER_UNIT)
+                counting.ticks = 0
+                yield None
+
+    def _by_lp(self, task: Task) -> Steps[None]:
+        yield from lp_search(self._with_others_off(task))
+
+    def _by_portfolio(self, task: Task) -> Steps[None]:
+        yield from search(self._with_others_off(task))
+
+    def _shared_table(self) -> Table | None:
+        self._table = self._table or table_of(self.problem, self.budget)
+        return self._table
+
+    def _with_others_off(self, task: Task) -> Task:
+        """It takes time for each selector, so it waits for the first method that needs it."""
+        assumptions = task.problem.assumptions
+        if len(assumptions) == len(self._on):
+            self.budget.charge(len(self.selectors) / 10)
+            on = set(self._on)
+            assumptions += [-selector for selector in self.selectors if selector not in on]
+        return task

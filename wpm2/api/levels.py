@@ -4,7 +4,7 @@ The levels are then the strata of WPM2: it proves one after another, and hardens
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -23,7 +23,7 @@ class Level(NamedTuple):
 
 
 class Levels:
-    """`formula` is needed only if some of its soft constraints pay for each unit."""
+    """`formula` is needed only if some of its soft constraints pay for each unit. `emptied` levels still count."""
 
     def __init__(
         self,
@@ -31,10 +31,11 @@ class Levels:
         levels: Sequence[int],
         formula: FormulaData | None = None,
         spend: Spend = unlimited,
+        emptied: Iterable[int] = (),
     ) -> None:
         self.weights, self.levels, self.formula = list(weights), list(levels), formula or FormulaData()
         counts = Counter(paced(zip(levels, weights, strict=True), spend, PER_SOFT))
-        amounts: dict[int, Counter[Weight]] = {level: Counter() for level in sorted(set(levels))}
+        amounts: dict[int, Counter[Weight]] = {level: Counter() for level in sorted({*levels, *emptied})}
         for (level, weight), count in paced(counts.items(), spend, PER_DISTINCT):
             amounts[level][weight] += count
         for index in sorted(self.formula.per_unit):

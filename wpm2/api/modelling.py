@@ -1,65 +1,66 @@
 """The modelling half of Solver: checked additions to a formula."""
 
 import operator
+from bisect import bisect_left
 from collections.abc import Hashable, Iterable
-from copy import deepcopy
 from dataclasses import dataclass, field
 from typing import Any
 
 from ..errors import InputError, quoted
 from ..formula.clauses import as_clause, as_literal
-from ..formula.data import CLAUSE_WORK, Constraint, FormulaData, Term
+from ..formula.data import Constraint, FormulaData, Term
 from ..formula.edits import Edit, EditLog
-from ..formula.pace import Spend, paced
 from ..formula.weights import Weight, as_weight
 from ..runtime.budget import Budget
 
 RELATIONS = {">=": ">=", "<=": "<=", "=": "=", "==": "="}
-MOST_REMOVABLE = 200  # each is an assumption in every call of the oracle
+# Dropping the removed soft constraints makes the next solve start afresh. So it waits until they slow a solve as much
+# as the rest of the formula does, in which so many hard clauses count as one of them.
+CLAUSES_PER_SOFT, FEWEST_DROPPED = 20, 32
 
 
-@dataclass
 class Members:
-    """What bears one name, by its places in the formula."""
-
-    clauses: list[int] = field(default_factory=list)
-    constraints: list[int] = field(default_factory=list)
-    removable: list[int] = field(default_factory=list)
-    soft: list[int] = field(default_factory=list)
-
-    def has_hard(self) -> bool:
-        return bool(self.clauses or self.constraints or self.removable)
-
-    def hard(self, formula: FormulaData, spend: Spend) -> list[Constraint]:
-        members = [Constraint.of_clause(formula.hard[index]) for index in paced(self.clauses, spend, CLAUSE_WORK)]
-        members += [formula.constraints[index] for index in self.constraints]
-        return members + [member for key in self.removable for member in formula.removable[key]]
+    """Only pickles of release 2 have these."""
 
 
 @dataclass
 class Labels:
-    """What a Solver knows of its formula beyond the formula itself."""
+    """What a Solver knows of its formula beyond the formula itself.
+
+    A soft constraint keeps its index for ever. Its place in the formula's lists falls when others are dropped.
+    """
 
     variables: dict[Hashable, int] = field(default_factory=dict)
-    members: dict[Hashable, Members] = field(default_factory=dict)
-    soft_names: dict[int, Hashable] = field(default_factory=dict)
-    levels: dict[int, int] = field(default_factory=dict)  # of the soft constraints that are not on level 0
-    removed_soft: set[int] = field(default_factory=set)
-    removals: int = 0  # of hard constraints
-    next_key: int = 0  # for a removable constraint
+    soft_indices: dict[Hashable, list[int]] = field(default_factory=dict)
+    soft_names: dict[int, Hashable] = field(default_factory=dict)  # by index
+    levels: dict[int, int] = field(default_factory=dict)  # by place, except for level 0
+    used_levels: set[int] = field(default_factory=set)
+    removed: set[int] = field(default_factory=set)  # places
+    survivors: list[int] = field(default_factory=list)  # the indices in the first places; the later ones count on
+    dropped: int = 0
+
+    def index(self, place: int) -> int:
+        return self.survivors[place] if place < len(self.survivors) else place + self.dropped
+
+    def place(self, index: int) -> int | None:
+        """None if it was removed."""
+        place = index - self.dropped
+        if place < len(self.survivors):
+            place = bisect_left(self.survivors, index)
+        return place if self.index(place) == index and place not in self.removed else None
 
     def copy(self) -> "Labels":
         """With the same names, which may be any objects."""
-        members = {name: deepcopy(places) for name, places in self.members.items()}
-        lookups = self.variables.copy(), members, self.soft_names.copy(), self.levels.copy(), self.removed_soft.copy()
-        return Labels(*lookups, self.removals, self.next_key)
+        copy = Labels(**{name: value.copy() if name != "dropped" else value for name, value in vars(self).items()})
+        copy.soft_indices = {name: indices.copy() for name, indices in self.soft_indices.items()}
+        return copy
 
 
 class Model:
     """Each call checks all of its arguments before it changes anything."""
 
     def __init__(self, formula: FormulaData) -> None:
-        self._formula, self._labels = formula, Labels()
+        self._formula, self._labels = formula, Labels(used_levels={0} if formula.weights else set())
         self._log = EditLog()
         self._closed = False
         self._limit: Budget | None = None  # of the call that is under way
@@ -78,20 +79,15 @@ class Model:
         """Adds a clause that must hold. explain() and remove() know it by its name, which others may share."""
         self._check_idle()
         literals = as_clause(clause)
-        self._log.record(Edit.HARD_ADDED)
-        if name is not None:
-            members = self._members(name)
-            if self._expects_removal():
-                self._add_removable([Constraint.of_clause(literals)], members)
-                return
-            members.clauses.append(len(self._formula.hard))
-        self._formula.hard.append(literals)
+        self._formula.add_hard(literals, name if name is None else _hashable(name))
+        self._log.record_addition(name, literals)
 
     def add_soft(self, clause: Iterable[int], weight: Any = 1, *, level: int = 0, name: Hashable = None) -> int:
         """Adds a clause that costs `weight` when false, and returns its index. Higher levels come first."""
         literals, exact = as_clause(clause), as_weight(weight)
-        self._label_next_soft(level, name)
-        return self._formula.add_soft(literals, exact)
+        index = self._label_next_soft(level, name)
+        self._formula.add_soft(literals, exact)
+        return index
 
     def add_soft_group(
         self, clauses: Iterable[Iterable[int]], weight: Any = 1, *, level: int = 0, name: Hashable = None
@@ -99,8 +95,9 @@ class Model:
         """Adds clauses that cost `weight` once if any of them is false, under one index."""
         members = [Constraint.of_clause(as_clause(clause)) for clause in _listed(clauses, "clauses")]
         exact = as_weight(weight)
-        self._label_next_soft(level, name)
-        return self._formula.add_group(members, exact)
+        index = self._label_next_soft(level, name)
+        self._formula.add_group(members, exact)
+        return index
 
     def add_linear(
         self,
@@ -140,48 +137,47 @@ class Model:
 
     def set_weight(self, index: int, weight: Any) -> None:
         self._check_idle()
-        index, count = whole_number(index, "an index"), len(self._formula.weights)
+        formula, index = self._formula, whole_number(index, "an index")
+        count = len(formula.weights) + self._labels.dropped
         if not 0 <= index < count:
             raise InputError(f"there is no soft clause {quoted(index)}; there are {count}, numbered from 0")
-        if index in self._labels.removed_soft:
+        if (place := self._labels.place(index)) is None:
             raise InputError(f"soft clause {index} was removed")
-        if (exact := _soft_weight(weight, index in self._formula.per_unit)) != self._formula.weights[index]:
-            self._formula.set_weight(index, exact)
+        if (exact := _soft_weight(weight, place in formula.per_unit)) != formula.weights[place]:
+            formula.weights[place] = exact
             self._log.record(Edit.OBJECTIVE)
 
     def remove(self, name: Hashable) -> None:
         """Retracts all constraints of a name, hard and soft. Variables, and the indices of the others, stay."""
         self._check_idle()
         formula, labels = self._formula, self._labels
-        if _hashable(name) not in labels.members:
+        if _hashable(name) not in formula.named and name not in labels.soft_indices:
             raise InputError(f"no constraint has the name {quoted(name)}")
-        members = labels.members.pop(name)
-        for index in members.soft:
-            formula.set_weight(index, 0)
-            formula.groups[index] = []  # which always holds
-            formula.per_unit.discard(index)
-            labels.removed_soft.add(index)
+        if formula.named.pop(name, None) is not None:
+            formula.named_constraints.pop(name, None)
+            self._log.record_removal(name)
+        for index in labels.soft_indices.pop(name, ()):
+            place = labels.place(index)
+            assert place is not None
+            formula.weights[place], formula.groups[place] = 0, []  # an empty group always holds
+            formula.per_unit.discard(place)
+            labels.removed.add(place)
             del labels.soft_names[index]
             self._log.record(Edit.OBJECTIVE)
-        for key in members.removable:
-            del formula.removable[key]
-        if members.clauses or members.constraints:
-            self._cut_out(members)
-        if members.has_hard():
-            labels.removals += 1
-            self._log.record(Edit.HARD_REMOVED)
+        clauses = len(formula.hard) + len(formula.named)
+        rest = len(formula.weights) - len(labels.removed) + len(formula.constraints) + clauses / CLAUSES_PER_SOFT
+        if len(labels.removed) > FEWEST_DROPPED + rest + len(formula.named_constraints):
+            self._drop_removed_soft()
 
-    def _cut_out(self, removed: Members) -> None:
-        """Takes constraints out of the formula's lists, which ends all that was built on those."""
-        formula = self._formula
-        formula.declared = formula.variables
-        clauses = _places_without(len(formula.hard), removed.clauses)
-        constraints = _places_without(len(formula.constraints), removed.constraints)
-        formula.hard = formula.hard.select(clauses)
-        formula.constraints = [formula.constraints[index] for index in constraints]
-        for members in self._labels.members.values():
-            members.clauses = [clauses[index] for index in members.clauses]
-            members.constraints = [constraints[index] for index in members.constraints]
+    def _drop_removed_soft(self) -> None:
+        labels = self._labels
+        places = [place for place in range(len(self._formula.weights)) if place not in labels.removed]
+        self._formula.keep_soft(places)
+        labels.levels = {new: labels.levels[old] for new, old in enumerate(places) if old in labels.levels}
+        labels.survivors = list(map(labels.index, places))
+        labels.dropped += len(labels.removed)
+        labels.removed.clear()
+        self._log.record(Edit.RENUMBERED)
 
     def _add_sum(
         self, constraint: Constraint, weight: Any, level: int, name: Hashable, per_unit: bool, only_if: Iterable[int]
@@ -191,52 +187,32 @@ class Model:
         members = constraint.only_if(conditions) if conditions or per_unit else [constraint]
         if weight is not None:
             exact = _soft_weight(weight, per_unit)
-            self._label_next_soft(level, name)
-            index = self._formula.add_group(members, exact)
+            index, place = self._label_next_soft(level, name), self._formula.add_group(members, exact)
             if per_unit:
-                self._formula.per_unit.add(index)
+                self._formula.per_unit.add(place)
             return index
         if level or per_unit:
             raise InputError(f"{'a level' if level else 'per_unit'} is only for soft constraints; give it a weight")
-        self._log.record(Edit.HARD_ADDED)
-        if name is not None:
-            named = self._members(name)
-            if self._expects_removal():
-                self._add_removable(members, named)
-                return None
-            first = len(self._formula.constraints)
-            named.constraints += range(first, first + len(members))
         for member in members:
-            self._formula.add_constraint(member)
+            self._formula.add_hard(member, _hashable(name))
+            self._log.record_addition(name, member)
         return None
 
-    def _expects_removal(self) -> bool:
-        """Who has removed once will do so again. A switch costs a little in each solve, and saves a rebuild."""
-        return self._labels.removals > 0 and len(self._formula.removable) < MOST_REMOVABLE
-
-    def _add_removable(self, constraints: list[Constraint], members: Members) -> None:
-        formula, labels = self._formula, self._labels
-        formula.declared = max([formula.declared, *map(Constraint.highest_variable, constraints)])
-        formula.removable[labels.next_key] = constraints
-        members.removable.append(labels.next_key)
-        labels.next_key += 1
-
-    def _label_next_soft(self, level: int, name: Hashable) -> None:
+    def _label_next_soft(self, level: int, name: Hashable) -> int:
+        """Returns its index."""
         self._check_idle()
-        index, level = len(self._formula.weights), whole_number(level, "a level")
+        labels, place, level = self._labels, len(self._formula.weights), whole_number(level, "a level")
         if level and self._formula.top is not None:
             raise InputError("a formula with a top cost cannot have levels")
+        index = place + labels.dropped
         if name is not None:
-            self._members(name).soft.append(index)
-            self._labels.soft_names[index] = name
+            labels.soft_indices.setdefault(_hashable(name), []).append(index)
+            labels.soft_names[index] = name
         if level:
-            self._labels.levels[index] = level
+            labels.levels[place] = level
+        labels.used_levels.add(level)
         self._log.record(Edit.OBJECTIVE)
-
-    def _members(self, name: Hashable) -> Members:
-        if _hashable(name) not in self._labels.members:
-            self._labels.members[name] = Members()
-        return self._labels.members[name]
+        return index
 
     def _check_idle(self) -> None:
         if self._closed:
@@ -256,12 +232,6 @@ def _soft_weight(weight: Any, per_unit: bool) -> Weight:
     if per_unit and exact < 0:
         raise InputError(f"a weight for each unit must be at least 0, not {quoted(weight)}")
     return exact
-
-
-def _places_without(count: int, removed: list[int]) -> dict[int, int]:
-    """The old and the new place of each item that stays."""
-    gone = set(removed)
-    return {old: new for new, old in enumerate(index for index in range(count) if index not in gone)}
 
 
 def whole_number(value: Any, what: str) -> int:

@@ -1,76 +1,90 @@
-"""What a Solver keeps from one solve to the next, so that an edit costs what it changes."""
+"""The solves of one formula. What they keep is valid as long as the log of edits says so."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import NamedTuple
 
-from ..engines.tiny import Tiny
+from ..engines.tiny import iterative_deepening
 from ..formula.clauses import model_of
-from ..formula.data import FormulaData
-from ..formula.edits import EditLog
+from ..formula.data import Constraint, FormulaData
+from ..formula.edits import Edit, EditLog
 from ..formula.pace import Spend
-from ..formula.result import Result, Status, copy_of, values_of
+from ..formula.result import Result, Status, copy_of, satisfies, values_of
 from ..options import Options
-from ..portfolio.plan import search
-from ..problem.normalize import Normalizer
+from ..problem.incremental import IncrementalNormalizer
+from ..runtime.budget import Budget
 from ..runtime.state import IncrementalState
-from ..runtime.task import Task
+from ..runtime.task import Engine, Task
 from .levels import Levels
 from .modelling import Labels
 from .run import Run, driver_for
 
-MOST_RETIRED = 0.5  # the share of the problem that may be switched off for good
-MOST_RECHECKED = 1000  # new linear constraints that are tested on the last model; more are likely to break it
+MOST_RECHECKED = (
+    1000  # new linear constraints, or names, that are tested on the last model; more are likely to break it
+)
 
 
 class Solved(NamedTuple):
     """A result, and what it was the answer to."""
 
     result: Result
-    revision: tuple[int, ...]
-    assumptions: frozenset[int]
+    lower: int  # in the problem's units
+    moment: int  # in the log
     clauses: int
     constraints: int
-    switch: int
-    lower: int  # in the problem's units
 
 
 class Session:
-    """It follows a formula whose lists only grow. A Solver starts a new one when this one is spent."""
+    """Without a log, no edit and no second solve may follow. A Solver starts a new one when this one is stale."""
 
-    def __init__(self, formula: FormulaData, labels: Labels, log: EditLog) -> None:
-        self.log = log
-        self.formula, self.labels, self.normalizer = formula, labels, Normalizer(formula)
-        self._hard = formula.hard  # remove() replaces it
-        self._state = IncrementalState(final=False, log=log)
-        self._tiny = Tiny()
-        self._levels: tuple[tuple[int, int], Levels] | None = None
+    def __init__(self, formula: FormulaData, log: EditLog | None = None, previous: "Session | None" = None) -> None:
+        self.formula, self.log = formula, log or EditLog()
+        self.state = IncrementalState(final=log is None, log=self.log, searched_at=self.log.now)
+        permanent, self._lost_permanent = set(formula.named), False
+        if previous:
+            self.state.winner = previous.state.winner
+            # After one surprise the old names are still expected to stay. After a second, none is.
+            lost = previous.normalizer.lost_permanent()
+            permanent = set() if lost and previous._lost_permanent else previous.normalizer.still_permanent()
+            self._lost_permanent = lost or previous._lost_permanent
+        self.normalizer: IncrementalNormalizer = IncrementalNormalizer(formula, self.log, permanent)
+        self._started = self.log.now
+        self._assumed: frozenset[Hashable] = frozenset()
+        self._levels: tuple[int, Levels] | None = None
         self._solved: Solved | None = None
+        self._unchecked = self.log.subscribe("result")  # the names that grew since `_solved`
         self._last_model: bytes | None = None
 
-    def spent(self) -> bool:
+    def stale(self) -> bool:
         """Whether a new session would do better, or this one no longer fits."""
-        if self._hard is not self.formula.hard or self.normalizer.retired_share() > MOST_RETIRED:
-            return True
-        return self._state.stale
+        return self.state.stale or self.log.has(Edit.RENUMBERED, self._started) or self.normalizer.stale()
 
-    def levels(self, spend: Spend) -> Levels | None:
-        formula, placed = self.formula, self.labels.levels
-        if not placed:
+    def new_run(self, options: Options, budget: Budget, on_model: Callable[[Result], object] | None = None) -> Run:
+        if options.certificate:
+            from .certified import CertifiedRun
+
+            return CertifiedRun(self.formula, options, budget, on_model)
+        return Run(self.normalizer, options, budget, on_model)
+
+    def levels(self, labels: Labels, spend: Spend) -> Levels | None:
+        if not any(labels.used_levels):
             return None
-        state = len(formula.weights), formula.reweighted
-        if self._levels is None or self._levels[0] != state:
-            levels = [placed.get(index, 0) for index in range(len(formula.weights))]
-            self._levels = state, Levels(formula.weights, levels, formula, spend)
+        if self._levels is None or self.log.has(Edit.OBJECTIVE, self._levels[0]):
+            weights = self.formula.weights
+            levels = [labels.levels.get(place, 0) for place in range(len(weights))]
+            self._levels = self.log.now, Levels(weights, levels, self.formula, spend, labels.used_levels)
         return self._levels[1]
 
     def refuted(self, assumptions: Sequence[int]) -> bool:
         """Whether the last solve proved that the hard constraints have no model under these assumptions."""
-        solved = self._narrowed(assumptions, 0)
-        return solved is not None and solved.result.status is Status.UNSATISFIABLE and self.formula.top is None
+        solved = self._narrowed()
+        if solved is None or self.formula.top is not None:
+            return False
+        return solved.result.status is Status.UNSATISFIABLE and self._assumed.issubset(assumptions)
 
     def standing_result(self, assumptions: Sequence[int]) -> Result | None:
         """The last optimum, if constraints were only added since and its model meets them."""
-        formula, solved = self.formula, self._narrowed(assumptions, 0)
+        self._assume(assumptions)
+        formula, solved = self.formula, self._narrowed()
         if solved is None or solved.result.status is not Status.OPTIMUM:
             return None
         result, values = solved.result, values_of(solved.result)
@@ -78,66 +92,70 @@ class Session:
             return None
         if formula.hard.falsified(values, solved.clauses):
             return None
-        constraints = formula.constraints[solved.constraints :]
-        if len(constraints) > MOST_RECHECKED or not all(map(result.value, assumptions)):
+        constraints, named = formula.constraints[solved.constraints :], self._unchecked.added
+        if len(constraints) + len(named) > MOST_RECHECKED:
             return None
-        for members in (constraints, *formula.removable.values()):
+        for members in (constraints, [[literal] for literal in assumptions], *named.values()):
             for member in members:
-                if not member.holds(values):
+                if not (member.holds(values) if isinstance(member, Constraint) else satisfies(values, member)):
                     return None
-        self._remember(result, assumptions, 0, solved.lower)
+        self._remember(result, solved.lower)
         return copy_of(result, {"decisions": 0, "work": 0, "seconds": 0.0, "proof": result.stats["proof"]})
 
-    def search(self, run: Run, assumptions: Sequence[int], hint: Sequence[int], switch: int) -> Result:
-        """`switch` is a literal of the problem, which is assumed too."""
-        numbering, options = self.normalizer.numbering, run.options
+    def search(
+        self,
+        run: Run,
+        assumptions: Sequence[int] = (),
+        hint: Sequence[int] = (),
+        selector: int = 0,
+        driver: Engine | None = None,
+    ) -> Result:
+        """`selector` is a literal of the problem, which is assumed too."""
+        self._assume(assumptions, selector)
+        numbering, options, state = self.normalizer.numbering, run.options, self.state
         dense_hint = list(map(numbering.literal, hint))  # before the oracle numbers variables of its own
-        solved = self._narrowed(assumptions, switch)
+        solved = self._narrowed()
 
         def prepare(task: Task) -> None:
             problem, bounds = task.problem, task.bounds
-            if switch:
-                problem.assumptions.append(switch)
-            if driver is search and self._keeps_memory(options):
-                task.state = self._state
-            task.hint = dense_hint
+            if selector:
+                problem.assumptions.append(selector)
+            task.state, task.hint = state, dense_hint
             if dense_hint:
                 bounds.offer(model_of(dense_hint, problem.variables))
-            if tries_tiny and not task.budget.exhausted:
-                self._tiny.attempt(task)
+            if options.engine == "auto" and not (state.final or options.trace or task.budget.exhausted):
+                iterative_deepening(task)
             if bounds.closed:
                 return
             if self._last_model:
                 bounds.offer(self._last_model.ljust(problem.variables + 1, b"\0"))
-            if solved and not options.certificate:  # which has to hold the whole proof
+            if solved:
                 bounds.raise_lower(solved.lower, solved.result.stats["proof"], not solved.result.rests_on_highs)
 
-        driver = driver_for(options)
-        tries_tiny = options.engine == "auto" and not options.certificate and not options.trace
-        run.search(driver, assumptions, prepare=prepare)
+        run.search(driver or driver_for(options), assumptions, prepare=prepare)
         result = run.result()
-        numbering.taken = self._state.variables
-        if run.task:
+        if run.task and not state.final:
+            numbering.taken, state.searched_at = state.variables, self.log.now
             self._last_model = run.task.bounds.model or self._last_model
-            self._remember(copy_of(result, result.stats.copy()), assumptions, switch, run.task.bounds.lower)
+            self._remember(copy_of(result, result.stats.copy()), run.task.bounds.lower)
         return result
 
-    def _keeps_memory(self, options: Options) -> bool:
-        """A kept oracle hardens nothing, and hardening is what separates levels."""
-        return options.engine in ("auto", "wpm2") and not options.variant and not self.labels.levels
+    def _assume(self, assumptions: Sequence[int], selector: int = 0) -> None:
+        """Logs how the assumptions differ from the last ones."""
+        assumed = frozenset[Hashable]([*assumptions, ("selector", selector)] if selector else assumptions)
+        if not assumed <= self._assumed:
+            self.log.record(Edit.HARD_ADDED)
+        if not assumed >= self._assumed:
+            self.log.record(Edit.HARD_REMOVED)
+        self._assumed = assumed
 
-    def _revision(self) -> tuple[int, ...]:
-        """It changes with every edit that can lower the optimum or change a cost."""
-        formula, labels = self.formula, self.labels
-        return len(formula.weights), formula.reweighted, labels.removals, len(labels.removed_soft)
-
-    def _narrowed(self, assumptions: Sequence[int], switch: int) -> Solved | None:
+    def _narrowed(self) -> Solved | None:
         """The last solve, if the present question only has more constraints."""
-        solved = self._solved
-        if solved and solved.revision == self._revision() and solved.switch in (0, switch):
-            return solved if solved.assumptions.issubset(assumptions) else None
+        solved, log = self._solved, self.log
+        if solved and not log.has(Edit.HARD_REMOVED, solved.moment) and not log.has(Edit.OBJECTIVE, solved.moment):
+            return solved
         return None
 
-    def _remember(self, result: Result, assumptions: Sequence[int], switch: int, lower: int) -> None:
-        sizes = len(self.formula.hard), len(self.formula.constraints)
-        self._solved = Solved(result, self._revision(), frozenset(assumptions), *sizes, switch, lower)
+    def _remember(self, result: Result, lower: int) -> None:
+        self._solved = Solved(result, lower, self.log.now, len(self.formula.hard), len(self.formula.constraints))
+        self._unchecked.added.clear()

@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-from collections.abc import Callable
 from typing import Any
 
 from ..errors import InputError, UsageError, quoted
@@ -12,9 +11,9 @@ from ..formula.data import FormulaData, from_pysat
 from ..formula.pace import unlimited
 from ..formula.result import Result, Status, maximized
 from ..options import Options
-from ..problem.normalize import Normalizer
 from ..runtime.budget import Budget, LimitReached
-from .run import Run, driver_for, spending
+from .run import spending
+from .session import Session
 
 
 def solve(formula: Any, **options: Any) -> Result:
@@ -23,11 +22,11 @@ def solve(formula: Any, **options: Any) -> Result:
     protect_input(formula, chosen)
     budget = Budget(chosen.time_limit, chosen.work_limit)
     try:
-        run = run_for(as_formula(formula, budget), chosen, budget)
+        session = Session(as_formula(formula, budget))
     except LimitReached:
         return Result(status=Status.UNKNOWN, warnings=["the time was up before the file was read"])
-    run.search(driver_for(chosen))
-    return maximized(run.result()) if run.formula.maximizes else run.result()
+    result = session.search(session.new_run(chosen, budget))
+    return maximized(result) if session.formula.maximizes else result
 
 
 def protect_input(source: Any, options: Options) -> None:
@@ -35,16 +34,6 @@ def protect_input(source: Any, options: Options) -> None:
         with contextlib.suppress(OSError):  # one of them does not exist
             if os.path.samefile(source, options.certificate):
                 raise UsageError("the certificate would overwrite the formula's file")
-
-
-def run_for(
-    formula: FormulaData, options: Options, budget: Budget, on_model: Callable[[Result], object] | None = None
-) -> Run:
-    if options.certificate:
-        from .certified import CertifiedRun
-
-        return CertifiedRun(formula, options, budget, on_model)
-    return Run(Normalizer(formula), options, budget, on_model)
 
 
 def as_formula(source: Any, budget: Budget | None = None) -> FormulaData:

@@ -5,19 +5,24 @@ import warnings
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import replace
 from itertools import islice
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from ..errors import InputError, UsageError, quoted
 from ..formula.clauses import as_clause
 from ..formula.data import FormulaData
-from ..formula.result import Result, Status
+from ..formula.edits import Edit
+from ..formula.result import Result, Status, values_of
 from ..options import Options
 from ..portfolio.plan import check
 from ..runtime.budget import Budget, LimitReached
+from .migration import from_release_2
 from .modelling import Model, whole_number
 from .run import Run, spending
 from .session import Session
 from .solve import as_formula
+
+if TYPE_CHECKING:
+    from .explanation import Explainer
 
 MOST_UNUSED = 64  # variables that enumerate() varies though no constraint has them; no one asks for 2**64 results
 
@@ -36,6 +41,7 @@ class Solver(Model):
         self._run: Run | None = None  # that is under way
         self._assumptions: list[int] = []
         self._session: Session | None = None
+        self._explainer: Explainer | None = None
         self._interrupts = 0
 
     def __enter__(self) -> Self:
@@ -59,6 +65,8 @@ class Solver(Model):
     def __setstate__(self, state: dict[str, Any]) -> None:
         Solver.__init__(self, **state["options"])
         self._formula, self._labels = state["formula"], state["labels"]
+        if hasattr(self._labels, "members"):
+            self._labels = from_release_2(self._formula, self._labels)
         self._assumptions, self._result = state["assumptions"], state["result"]
 
     @property
@@ -74,8 +82,8 @@ class Solver(Model):
         self._result = result
 
     def close(self) -> None:
-        """Frees the oracle. `result` stays readable."""
-        self._closed, self._session = True, None
+        """Frees the oracles. `result` stays readable."""
+        self._closed, self._session, self._explainer = True, None, None
 
     def interrupt(self) -> None:
         """Ends the call that is under way, and every unfinished enumeration. May be called from any thread."""
@@ -134,27 +142,41 @@ class Solver(Model):
 
         At a limit it warns and returns a conflict that may not be minimal, or raises TimeoutError if it knows none.
         """
-        from .explanation import Explanation
+        from .explanation import Explainer
 
         assumed = self._assumptions if assumptions is None else as_clause(assumptions)
         options = self._options_with(time_limit, {})
         self._check_idle()
-        explanation = Explanation(self._formula, self._labels, assumed, options)
-        if self._current_session().refuted(assumed):
-            explanation.blame_all()
+        explainer, self._explainer = self._explainer, None  # an exception may strike between two steps of an update
+        if explainer is None or explainer.normalizer.mostly_retired():
+            explainer = Explainer(self._formula, self._log)
+        conflict: list[Hashable] = []  # the smallest that is proved so far
+
+        def report(smaller: list[Hashable]) -> None:
+            conflict[:] = smaller
+
         self._limit = limit = Budget(options.time_limit, options.work_limit)
         try:
-            limit.finish(explanation.search(limit, minimal))
+            limit.finish(explainer.explain(assumed, minimal, limit, options, report))
+            self._explainer = explainer
         except LimitReached:
+            self._explainer = explainer
             if limit.stopped:
                 raise InterruptedError("explain() was interrupted") from None
-            if not explanation.conflict:
+            if not conflict and self._session and self._session.refuted(assumed):
+                conflict += [*self._formula.named, *dict.fromkeys(assumed)]
+            if not conflict:
                 raise TimeoutError("explain() reached its limit before it found a conflict or a model") from None
             if minimal:
                 warnings.warn("explain() reached its limit, so the conflict may not be minimal", RuntimeWarning, 2)
         finally:
             self._limit = None
-        return explanation.conflict
+        if both := [
+            literal for literal in sorted(set(assumed).intersection(conflict)) if literal in self._formula.named
+        ]:
+            message = f"in this conflict, {both[0]} may be the assumption or the constraints of that name"
+            warnings.warn(f"{message}; give them a name that is no integer", RuntimeWarning, 2)
+        return conflict
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Writes the formula in the format that the name ends in. Levels become weights far apart."""
@@ -163,8 +185,8 @@ class Solver(Model):
         self._check_idle()
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"expected a path, not {quoted(path)}")
-        formula = self._formula.flattened().copy()
-        if levels := self._current_session().levels(spending(Budget())):
+        formula = self._formula.flattened()
+        if levels := self._current_session().levels(self._labels, spending(Budget())):
             formula.weights = levels.scaled
         write(formula, os.fspath(path))
 
@@ -180,19 +202,20 @@ class Solver(Model):
         self._check_idle()
         self._formula.declared = max([self._formula.declared, *over[-1:]])
         seen: list[list[int]] = []
-        session, switch, blocked = None, 0, 0
+        session, selector, blocked = None, 0, 0
         try:
             while most is None or len(seen) < most:
                 self._check_idle()
                 if session is None or session is not self._current_session():  # at first, or after a rebuild
                     session = self._current_session()
-                    switch, blocked = session.normalizer.switch(), 0
+                    selector, blocked = session.normalizer.new_selector(), 0
                 number = session.normalizer.numbering.literal
                 for projection in seen[blocked:]:
-                    session.normalizer.require(({-number(literal): 1 for literal in projection}, 1), switch)
+                    session.normalizer.require(({-number(literal): 1 for literal in projection}, 1), selector)
                     limit.charge(len(projection) / 5)
                 blocked = len(seen)
-                result = self._search(session, options, limit, interrupts, assumptions, switch=switch)
+                self._log.record(Edit.HARD_ADDED)
+                result = self._search(session, options, limit, interrupts, assumptions, selector=selector)
                 if result.status is Status.UNSATISFIABLE:
                     return
                 if isinstance(over, range):
@@ -200,10 +223,11 @@ class Solver(Model):
                 yield result
                 if result.status is not Status.OPTIMUM:
                     return
-                seen.append([v if result.value(v) else -v for v in over])
+                values = values_of(result)
+                seen.append([v if values[v] else -v for v in over])
         finally:
             if session and not self._limit:
-                session.normalizer.retire(switch)
+                session.normalizer.retire(selector)
 
     def _search(
         self,
@@ -214,19 +238,19 @@ class Solver(Model):
         assumptions: list[int],
         on_model: Callable[[Result], object] | None = None,
         hint: list[int] | None = None,
-        switch: int = 0,
+        selector: int = 0,
     ) -> Result:
         """`interrupts` is their number when the user's call began."""
-        run = Run(session.normalizer, options, limit, on_model and (lambda result: on_model(self._labelled(result))))
+        run = session.new_run(options, limit, on_model and (lambda result: on_model(self._labelled(result))))
         run.variable_names = self._labels.variables
         self._assumptions, self._result = assumptions, None
         try:
             self._limit = limit
             if self._interrupts != interrupts:
                 limit.stop()
-            run.levels = session.levels(spending(limit))
+            run.levels = session.levels(self._labels, spending(limit))
             self._run = run
-            self._result = session.search(run, assumptions, hint or [], switch)
+            self._result = session.search(run, assumptions, hint or [], selector)
         except LimitReached:
             self._result = run.result()
         except BaseException:  # it may have struck between two steps that belong together
@@ -241,7 +265,9 @@ class Solver(Model):
 
     def _labelled(self, result: Result) -> Result:
         """Fills in what only a Solver knows."""
-        if not self._labels.levels and result.lower_bound is not None:
+        if self._labels.dropped:
+            result.violated[:] = map(self._labels.index, result.violated)
+        if not any(self._labels.used_levels) and result.lower_bound is not None:
             result.level_bounds[0] = result.lower_bound
             if result.cost is not None:
                 result.level_costs[0] = result.cost
@@ -255,8 +281,8 @@ class Solver(Model):
         return _without_certificate(Options.of(vars(self._options) | changes)) if changes else self._options
 
     def _current_session(self) -> Session:
-        if self._session is None or self._session.spent():
-            self._session = Session(self._formula, self._labels, self._log)
+        if self._session is None or self._session.stale():
+            self._session = Session(self._formula, self._log, self._session)
         return self._session
 
 

@@ -4,13 +4,15 @@ import argparse
 import os
 
 from .. import __version__
-from ..api.run import Run, driver_for
-from ..api.solve import protect_input, run_for
+from ..api.run import driver_for
+from ..api.session import Session
+from ..api.solve import protect_input
 from ..errors import UsageError
 from ..formats import read_text, sniffed
 from ..formats.evaluation import model_line
 from ..formula.data import FormulaData
 from ..formula.result import Result, Status, values_of
+from ..options import Options
 from ..portfolio.plan import check
 from ..problem import Steps
 from ..runtime.budget import Budget, LimitReached
@@ -67,7 +69,7 @@ def main(arguments: list[str]) -> int:
             return solve_smt(content, flags.file, options, budget, report)
         warn(flags.file, content.warnings)
         report.maximizes = content.maximizes
-        result = _search(run_for(content, options, budget, report.improved), report, watchdog)
+        result = _search(Session(content), options, budget, report, watchdog)
     result.warnings.extend(watchdog.warnings)
     names = {"names": content.names} if content.names else {}
     lines = model_line(content, values_of(result), flags.model_format)
@@ -87,7 +89,9 @@ def _read(path: str, report: Report) -> FormulaData | bytes:
         return b"".join(chunks) if kind == "smt2" else read_text(kind, chunks)
 
 
-def _search(run: Run, report: Report, watchdog: Watchdog) -> Result:
+def _search(session: Session, options: Options, budget: Budget, report: Report, watchdog: Watchdog) -> Result:
+    run = session.new_run(options, budget, report.improved)
+
     def watched(task: Task) -> Steps[None]:
         if not run.options.scheduler:
             watchdog.stand_down()  # the workers' supervisor watches from here on
@@ -104,5 +108,4 @@ def _search(run: Run, report: Report, watchdog: Watchdog) -> Result:
             steps.close()
             report.line.clear()
 
-    run.search(watched)
-    return run.result()
+    return session.search(run, driver=watched)

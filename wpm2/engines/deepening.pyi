@@ -3,7 +3,7 @@ from ..problem import Problem
 
 def suits(problem: Problem) -> bool: ...
 
-class Deepening:
+class IterativeDeepening:
     lower: int
     ticks: int
     refuted: bool

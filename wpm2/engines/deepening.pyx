@@ -34,7 +34,7 @@ def suits(problem):
     return 0 not in problem.soft.units() and sum(problem.weights) < NEVER // BITS
 
 
-cdef class Deepening:
+cdef class IterativeDeepening:
     cdef int64_t price[BITS]
     cdef uint64_t inverted  # the variables that cost when false
     cdef int64_t offset, next_lower

@@ -124,6 +124,22 @@ cdef class Clauses:
         self.count += other.count
         self.variables = max(self.variables, other.variables)
 
+    def extend_guarded(self, Clauses other not None, runs):
+        """For each (count, guard), appends other's next clauses so that they apply only if the guard is 0 or true."""
+        cdef const int* clause = other.literals.data.as_ints
+        cdef Py_ssize_t count, size, left = other.count
+        cdef int guard
+        for count, guard in runs:
+            for _ in range(min(count, left)):
+                size = 0
+                while clause[size]:
+                    size += 1
+                self.put(clause, size + (guard != 0))  # the guard takes the place of the 0
+                if guard:
+                    self.literals.data.as_ints[len(self.literals) - 2] = -guard
+                    self.variables = max(self.variables, abs(guard))
+                clause, left = clause + size + 1, left - 1
+
     def copy(self):
         cdef Clauses copy = Clauses()
         copy.extend(self)
@@ -169,6 +185,29 @@ cdef class Clauses:
         if len(model) <= self.variables:
             raise ValueError("the model does not cover every variable")
         return [index for index in range(max(start, 0), self.count) if not holds(&cursor, values)]
+
+
+def joined(parts):
+    cdef Clauses whole = Clauses(), part
+    for part in parts:
+        array.extend_buffer(whole.literals, part.literals.data.as_chars, len(part.literals))
+        whole.count += part.count
+        whole.variables = max(whole.variables, part.variables)
+    return whole
+
+
+def all_hold(parts, bytes model not None):
+    """Whether a model satisfies each of many Clauses."""
+    cdef Clauses part
+    cdef const int* cursor
+    for part in parts:
+        if len(model) <= part.variables:
+            raise ValueError("the model does not cover every variable")
+        cursor = part.literals.data.as_ints
+        for _ in range(part.count):
+            if not holds(&cursor, model):
+                return False
+    return True
 
 
 def model_of(literals, Py_ssize_t variables):

@@ -1,12 +1,13 @@
 """The formula as the user gave it. Every model is priced here before it leaves the solver."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from fractions import Fraction
+from itertools import chain
 from math import gcd, lcm
 from typing import Any, NamedTuple
 
 from ..errors import InputError, quoted
-from .clauses import Clauses, as_clause
+from .clauses import Clauses, all_hold, as_clause, joined
 from .pace import BATCH, Spend, paced, unlimited
 from .sums import total_of
 from .weights import Weight, as_weight, simplest
@@ -65,6 +66,9 @@ class Constraint(NamedTuple):
         return max((abs(literal) for _, product in self.terms for literal in product), default=0)
 
 
+Member = list[int] | Constraint  # a clause, or a linear constraint
+
+
 class FormulaData:
     """What a Formula holds. It is open to the packages here, and no part of the public surface."""
 
@@ -81,9 +85,9 @@ class FormulaData:
         # A group costs its weight once if any member fails. It holds an empty place in `soft`.
         self.groups: dict[int, list[Constraint]] = {}
         self.per_unit: set[int] = set()  # groups of inequalities that pay for each unit of shortfall instead
-        # Hard constraints that a Solver expects to lose again. flattened() makes ordinary ones of them.
-        self.removable: dict[int, list[Constraint]] = {}
-        self.reweighted = 0  # how often set_weight() changed something
+        # A Solver's hard constraints that have a name, and so may be removed. Each such name is in `named`.
+        self.named: dict[Hashable, Clauses] = {}
+        self.named_constraints: dict[Hashable, list[Constraint]] = {}
         self.top: Weight | None = None  # in WBO, a model must cost less than this
         self.maximizes = False  # the file said max:, and the weights here are those of the negated objective
         self.declared = 0
@@ -102,6 +106,10 @@ class FormulaData:
         for weight, clause in paced(pairs, spend, CLAUSE_WORK):
             self.add_soft(as_clause(clause), as_weight(weight))
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle of an earlier release lacks the later fields."""
+        vars(self).update({"named": {}, "named_constraints": {}} | state)
+
     @property
     def variables(self) -> int:
         """The highest variable. A model covers every variable up to it."""
@@ -119,10 +127,21 @@ class FormulaData:
         self.weights.append(weight)
         return len(self.weights) - 1
 
-    def set_weight(self, index: int, weight: Weight) -> None:
-        if weight != self.weights[index]:
-            self.weights[index] = weight
-            self.reweighted += 1
+    def add_hard(self, member: Member, name: Hashable = None) -> None:
+        if name is None:
+            if isinstance(member, list):
+                self.hard.append(member)
+            else:
+                self.add_constraint(member)
+            return
+        if (clauses := self.named.get(name)) is None:
+            clauses = self.named[name] = Clauses()
+        if isinstance(member, list):
+            clauses.append(member)
+            self.declared = max(self.declared, clauses.variables)
+        else:
+            self.named_constraints.setdefault(name, []).append(member)
+            self.declared = max(self.declared, member.highest_variable())
 
     def add_constraint(self, constraint: Constraint) -> None:
         self.declared = max(self.declared, constraint.highest_variable())
@@ -137,15 +156,32 @@ class FormulaData:
         copy = FormulaData()
         for name, value in vars(self).items():
             setattr(copy, name, value.copy() if hasattr(value, "copy") else value)
+        copy.named = {name: clauses.copy() for name, clauses in self.named.items()}
+        copy.named_constraints = {name: members.copy() for name, members in self.named_constraints.items()}
         return copy
 
     def flattened(self) -> "FormulaData":
-        if not self.removable:
-            return self
+        """A copy in which no constraint has a name."""
         flat = self.copy()
-        flat.constraints += [member for members in self.removable.values() for member in members]
-        flat.removable = {}
+        flat.hard.extend(joined(self.named.values()))
+        flat.constraints += chain.from_iterable(self.named_constraints.values())
+        flat.named, flat.named_constraints = {}, {}
         return flat
+
+    def hard_part(self, names: Sequence[Hashable] | None = None) -> "FormulaData":
+        """The hard constraints, perhaps without those of other names. They are shared, not copied."""
+        part, linear = FormulaData(), self.named_constraints
+        part.hard, part.constraints = self.hard, self.constraints
+        part.named = self.named if names is None else {name: self.named[name] for name in names}
+        part.named_constraints = linear if names is None else {name: linear[name] for name in names if name in linear}
+        return part
+
+    def keep_soft(self, places: list[int]) -> None:
+        """Drops all other soft constraints."""
+        self.declared = self.variables
+        self.soft, self.weights = self.soft.select(places), [self.weights[place] for place in places]
+        self.groups = {new: self.groups[old] for new, old in enumerate(places) if old in self.groups}
+        self.per_unit = {new for new, old in enumerate(places) if old in self.per_unit}
 
     def violated(self, model: bytes) -> list[int]:
         false, groups = self.soft.falsified(model), self.groups
@@ -170,8 +206,9 @@ class FormulaData:
         for number, constraint in enumerate(self.constraints, 1):
             if not constraint.holds(model):
                 return f"hard constraint {number} is false"
-        for members in self.removable.values():
-            if not all(member.holds(model) for member in members):
+        if self.named:
+            linear = chain.from_iterable(self.named_constraints.values())
+            if not all_hold(self.named.values(), model) or not all(member.holds(model) for member in linear):
                 return "a named hard constraint is false"
         if self.top is not None and self.cost(model) >= self.top:
             return "the cost reaches the file's top"

@@ -1,6 +1,7 @@
 """What a solve returns."""
 
-from collections.abc import Hashable, Mapping
+import warnings
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import Enum
 from functools import cached_property
@@ -45,12 +46,16 @@ class Result:
         """Whether a literal, or the variable of that name, is true in the model. An integer is always a literal."""
         if self._values is None:
             raise ValueError(f"there is no model: the status is {self.status.name}")
-        number = literal if type(literal) is int else self._number(literal)
+        if type(literal) is int or isinstance(literal, Integral):
+            number = int(literal)
+            if self._variables and (other := self._variables.get(number, number)) != number:
+                advice = f"{number} is read as a literal, but is also the name of variable {other}"
+                warnings.warn(f"{advice}; for that one, pass solver.variable({number})", RuntimeWarning, 2)
+        else:
+            number = self._number(literal)
         return (abs(number) < len(self._values) and self._values[abs(number)] == 1) == (number > 0)
 
     def _number(self, name: Hashable) -> int:
-        if isinstance(name, Integral):
-            return int(name)
         try:
             return (self._variables or {})[name]
         except (KeyError, TypeError):
@@ -82,3 +87,7 @@ def copy_of(result: Result, stats: dict[str, Any]) -> Result:
 def values_of(result: Result) -> bytes:
     """The model as one 0 or 1 for each variable, after an unused first byte; empty without a model."""
     return result._values or b""
+
+
+def satisfies(values: bytes, clause: Iterable[int]) -> bool:
+    return any(values[abs(literal)] == (literal > 0) for literal in clause)

@@ -6,6 +6,7 @@ from math import ceil, gcd
 
 from ..formula.clauses import Clauses
 from ..formula.data import Constraint, FormulaData, common_unit
+from ..formula.edits import Edit, EditLog
 from ..formula.pace import BATCH, Spend, paced, unlimited
 from ..formula.weights import Weight
 from .numbering import Numbering
@@ -26,8 +27,8 @@ class Normalizer:
     A formula's cost is `offset + unit * cost` of the problem.
     """
 
-    def __init__(self, formula: FormulaData) -> None:
-        self.formula = formula
+    def __init__(self, formula: FormulaData, log: EditLog | None = None) -> None:
+        self.formula, self.log = formula, log or EditLog()
         self.numbering = Numbering()
         self.unit: Weight = 1
         self.offset: Weight = 0
@@ -37,32 +38,20 @@ class Normalizer:
         self._hard_seen = self._constraints_seen = 0
         self._products: dict[frozenset[int], int] = {}
         self._penalties: dict[tuple[int, bool], list[Penalty]] = {}
-        self._switches: dict[int, int] = {}  # of the removable constraints
-        self._guarded: dict[int, int] = {}  # per switch, the size of what it guards
-        self._retired = 0  # the size of what is switched off for good
         self._objective: tuple[Clauses, list[int]] = self._soft, []
-        self._objective_of: tuple[Sequence[Weight], int, int] | None = None
+        self._objective_at: int | None = None  # the moment in the log
         self._spend: Spend = unlimited
 
     def problem(
         self, assumptions: Iterable[int] = (), weights: Sequence[Weight] = (), spend: Spend = unlimited
     ) -> Steps[Problem]:
         """The formula as it stands, perhaps with other weights. Its objective is the same objects while unchanged."""
-        formula, self._spend = self.formula, spend
-        self._follow_clauses()
-        while self._constraints_seen < len(formula.constraints):
-            for inequality in self._inequalities(formula.constraints[self._constraints_seen]):
-                self.require(inequality)
-            self._constraints_seen += 1
-            yield None
-        if formula.removable or self._switches:
-            self._follow_removable()
-        weights = weights or formula.weights
-        if (state := (weights, len(weights), formula.reweighted)) != self._objective_of:
-            self._objective_of = None
-            self._objective = self._new_objective(weights)
-            self._objective_of = state
-        assumed = [*map(self.numbering.literal, assumptions), *self._switches.values()]
+        self._spend = spend
+        yield from self._follow()
+        if self._objective_at is None or self.log.has(Edit.OBJECTIVE, self._objective_at):
+            self._objective = self._new_objective(weights or self.formula.weights)
+            self._objective_at = self.log.now
+        assumed = [*map(self.numbering.literal, assumptions), *self._selectors()]
         soft, scaled = self._objective
         problem = Problem(len(self.numbering), self._hard, soft, scaled, self._linear, assumed, self.numbering.unused)
         problem.terms = self._terms
@@ -77,8 +66,6 @@ class Normalizer:
         coefficients, bound = inequality
         if bound <= 0:
             return
-        if guard in self._guarded:
-            self._guarded[guard] += len(coefficients) + 2
         unless = [-guard] if guard else []
         if sum(coefficients.values()) < bound:
             self._hard.append(unless)
@@ -96,35 +83,27 @@ class Normalizer:
         self._linear.append(Linear(list(coefficients), weights, -(-bound // divisor), guard))
         self._terms += len(weights)
 
-    def switch(self) -> int:
-        """A guard for constraints that will be retired."""
-        self._guarded[switch := self.numbering.fresh()] = 0
-        return switch
+    def _selectors(self) -> Sequence[int]:
+        return ()
 
-    def retire(self, switch: int) -> None:
-        self._retired += self._guarded.pop(switch) + 2
-        self._hard.append([-switch])
-
-    def retired_share(self) -> float:
-        """Of the problem's size."""
-        return self._retired / (len(self._hard.literals) + len(self._soft.literals) + self._terms + 1)
-
-    def _follow_clauses(self) -> None:
-        hard, soft, soft_seen = self.formula.hard, self.formula.soft, len(self._soft.literals)
-        if new := len(hard.literals) - self._hard_seen + len(soft.literals) - soft_seen:
+    def _follow(self) -> Steps[None]:
+        formula = self.formula
+        if new := len(formula.hard.literals) - self._hard_seen + len(formula.soft.literals) - len(self._soft.literals):
             self._spend(PER_LITERAL * new)
-            self.numbering.translate((hard, self._hard_seen, self._hard), (soft, soft_seen, self._soft))
-            self._hard_seen = len(hard.literals)
+            self._translate()
+        while self._constraints_seen < len(formula.constraints):
+            for inequality in self._inequalities(formula.constraints[self._constraints_seen]):
+                self.require(inequality)
+            self._constraints_seen += 1
+            yield None
 
-    def _follow_removable(self) -> None:
-        removable = self.formula.removable
-        for key in [key for key in self._switches if key not in removable]:
-            self.retire(self._switches.pop(key))
-        for key in [key for key in removable if key not in self._switches]:
-            inequalities = [side for member in removable[key] for side in self._inequalities(member)]
-            switch = self._switches[key] = self.switch()
-            for inequality in inequalities:
-                self.require(inequality, switch)
+    def _translate(self, *more: tuple[Clauses, int, Clauses]) -> None:
+        """All new clauses at once, so that their variables keep their order."""
+        hard, soft = self.formula.hard, self.formula.soft
+        self.numbering.translate(
+            (hard, self._hard_seen, self._hard), (soft, len(self._soft.literals), self._soft), *more
+        )
+        self._hard_seen = len(hard.literals)
 
     def _new_objective(self, given: Sequence[Weight]) -> tuple[Clauses, list[int]]:
         """A group, or a clause with a negative weight, hands its weight to unit clauses at the end."""

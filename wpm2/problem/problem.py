@@ -63,4 +63,6 @@ class Problem:
 
     def assuming(self, literals: list[int]) -> "Problem":
         assumptions = self.assumptions + literals
-        return Problem(self.variables, self.hard, self.soft, self.weights, self.linear, assumptions, self.unused)
+        problem = Problem(self.variables, self.hard, self.soft, self.weights, self.linear, assumptions, self.unused)
+        problem.terms = self.terms
+        return problem

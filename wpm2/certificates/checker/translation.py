@@ -27,7 +27,7 @@ class Translation:
     """A model of the formula costs `offset + unit * cost`, where the latter is less than `too_costly`."""
 
     def __init__(self, formula: FormulaData, spend: Spend = unlimited) -> None:
-        assert not formula.per_unit and not formula.removable, "no file has these"
+        assert not formula.per_unit and not formula.named, "no file has these"
         self.spend = spend
         spend(PER_LITERAL * (len(formula.hard.literals) + len(formula.soft.literals)))
         self.originals = sorted(used_variables(formula))  # of the variables 1, 2, ...
