@@ -22,11 +22,10 @@ WINNER_SHARE = 1.5  # against 1 for the others, so that it goes first
 
 
 class Feasibility:
-    """The oracle and the winner of the last question are kept while the problem grows."""
+    """The oracle is kept while the problem grows."""
 
     def __init__(self) -> None:
         self.oracle = sat_oracle()
-        self._winner = ""
         self._last_model = b""
 
     def follow(self, problem: Problem, selectors: Collection[int], budget: Budget, options: Options) -> None:
@@ -41,6 +40,7 @@ class Feasibility:
         if problem.linear and not options.no_mip:  # for conflicts that need cuts or branching
             self._methods["lp"] = self._by_lp, LP_WAIT + problem.size
         self._methods["portfolio"] = self._by_portfolio, PORTFOLIO_WAIT + 10 * problem.size
+        self._winner = "oracle"  # of the last question. The first goes to the oracle, whose cores are the smallest
         self._table: Table | None = None
         self._walker: Walker | None = None
         self._counting: Counting | None = None
