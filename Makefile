@@ -1,9 +1,10 @@
 PYTHON ?= python3
 FILE ?= instances/package-upgrade.wcnf
+SEEDS ?= 0 3000
 BIN = .venv/bin
 BUILT_FROM = pyproject.toml setup.py $(shell find wpm2 bnb -name '*.pyx' -o -name '*.pxd')
 
-.PHONY: run test test-long test-floors clean
+.PHONY: run test test-long test-kernel test-floors clean
 
 # The solver's exit codes 10, 20 and 30 are answers, not failures.
 run: .venv/installed
@@ -18,6 +19,12 @@ test: .venv/installed-dev
 
 test-long: .venv/installed-dev
 	$(BIN)/pytest -q -n 2 --dist worksteal --hypothesis-profile long -m hypothesis
+
+# The SAT kernel with its invariant checks and the address sanitizer, against CaDiCaL. The normal build stays.
+test-kernel: .venv/installed-dev
+	BNB_CHECKED=1 $(BIN)/python setup.py -q build --build-base build/checked --build-lib build/checked/lib
+	LD_PRELOAD="$$($(CC) -print-file-name=libasan.so)" ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc \
+		PYTHONPATH=build/checked/lib $(BIN)/python tools/fuzz_sat.py $(SEEDS)
 
 # A second environment with the oldest releases that pyproject.toml allows. It uses the kernels built in place.
 test-floors: .venv/installed

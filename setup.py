@@ -15,10 +15,20 @@ DIRECTIVES = {
     "auto_pickle": False,
 }
 
+FLAGS, SOURCES, SANITIZER = ["-O2", "-g0"], ["wpm2/**/*.pyx", "bnb/**/*.pyx"], []
+if os.environ.get("BNB_CHECKED"):  # for `make test-kernel`
+    SANITIZER = ["-fsanitize=address"]
+    FLAGS, SOURCES = ["-O1", "-g", "-DBNB_CHECKED=1"], ["bnb/sat/*.pyx", "bnb/memory.pyx", "bnb/cliques.pyx"]
+
 kernels = [
-    Extension(".".join(path.with_suffix("").parts), [str(path)], extra_compile_args=["-O2", "-g0"])
-    for package in ("wpm2", "bnb")
-    for path in sorted(Path(package).rglob("*.pyx"))
+    Extension(
+        ".".join(path.with_suffix("").parts),
+        [str(path)],
+        extra_compile_args=FLAGS + SANITIZER,
+        extra_link_args=SANITIZER,
+    )
+    for pattern in SOURCES
+    for path in sorted(Path().glob(pattern))
 ]
 
 setup(

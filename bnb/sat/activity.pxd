@@ -10,7 +10,7 @@ cdef class Activity:
     cdef double* rate
     cdef double increment, decay, step
     cdef int* heap  # from index 1
-    cdef int* place  # per variable; 0 if it is not in the heap, and -1 if it never will be
+    cdef int* place  # per variable; 0 if it is not in the heap, and -1 if it is retired
     cdef int size, capacity
     cdef int known  # later variables enter the heap at the next pick
     cdef long long conflicts
@@ -22,7 +22,8 @@ cdef class Activity:
 
     cdef int grow(self, int capacity) except -1
     # At level 0: takes out the variables that are fixed or eliminated.
-    cdef void retire(self, const signed char* gone, const signed char* value, int variables) noexcept nogil
+    cdef void retire(self, const int* eliminated, const signed char* value, int variables) noexcept nogil
+    cdef void reactivate(self, int variable) noexcept nogil  # a free one that was retired
     cdef void use_lrb(self, bint lrb) noexcept nogil
     cdef void bump(self, int variable, double share) noexcept nogil
     cdef void begin_conflict(self, const int* trail, int size) noexcept nogil

@@ -28,14 +28,17 @@ cdef class Activity:
         self.capacity = capacity
         return 0
 
-    cdef void retire(self, const signed char* gone, const signed char* value, int variables) noexcept nogil:
+    cdef void retire(self, const int* eliminated, const signed char* value, int variables) noexcept nogil:
         cdef int variable
         self.size, self.known = 0, variables
         for variable in range(1, self.known + 1):
-            if gone[variable] or self.place[variable] < 0 or value[2 * variable]:
+            if eliminated[variable] or value[2 * variable]:
                 self.place[variable] = -1
             else:
                 insert(self, variable)
+
+    cdef void reactivate(self, int variable) noexcept nogil:
+        insert(self, variable)
 
     cdef void use_lrb(self, bint lrb) noexcept nogil:
         cdef int i

@@ -2,7 +2,10 @@
 from libc.stdlib cimport qsort
 
 from ..memory cimport by_pair, push, push2
-from .propagator cimport DELETED, GLUE, HEADER, NONE, SIZE, USED, Settings, log_deletion, log_lemma
+from .propagator cimport DELETED, GLUE, HEADER, NONE, SIZE, USED, Settings, log_deletion, log_lemma, reads
+
+cdef enum:
+    LONGEST_VIVIFICATION = 30_000_000  # reads, some tenths of a second; the search must be able to pause
 
 
 cdef inline void mark_vivified(int* clause) noexcept nogil:
@@ -44,10 +47,11 @@ cdef class Database:
         cdef const Settings* options = &self.propagator.options
         cdef long long searched = self.propagator.propagations - self.searched_until
         cdef long long stop = self.propagator.propagations + searched * options.vivification_effort // 100
+        cdef long long last = reads(self.propagator) + LONGEST_VIVIFICATION
         for i in range(self.propagator.learnts.size - 1, -1, -1):
             place = self.propagator.learnts.data[i]
             glue = self.propagator.arena.data[place + GLUE]
-            if self.propagator.propagations > stop or self.propagator.refuted:
+            if self.propagator.propagations > stop or reads(self.propagator) > last or self.propagator.refuted:
                 break
             if not 0 < glue <= options.tier2_glue or self.propagator.arena.data[place + USED] & 1:
                 continue

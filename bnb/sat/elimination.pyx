@@ -7,16 +7,18 @@ from .occurrences cimport FIRST, LENGTH
 
 
 cdef class VariableElimination:
-    def __init__(self, Propagator propagator not None):
-        self.memory, self.propagator, self.clauses = Allocator(), propagator, Occurrences(propagator)
+    def __init__(self, Propagator propagator not None, ExtensionStack extension not None, bytes frozen not None):
+        self.memory, self.propagator, self.clauses = Allocator(), propagator, Occurrences(propagator, frozen)
         self.candidates, self.resolvents = self.memory.vectors(1), self.memory.vectors(1)
-        self.gone = <signed char*>self.memory.take(propagator.variables + 1, 1)
+        self.extension = extension
+        extension.compact()
 
     cdef int step(self) except -1 nogil:
-        self.clauses.propagate()
         if self.propagator.refuted:
             return False
-        if self.clauses.untried.size:
+        if self.clauses.head < self.propagator.size:
+            self.clauses.propagate_next()
+        elif self.clauses.untried.size:
             self.clauses.subsume_next()
         elif self.candidates.size:
             self.candidates.size -= 2
@@ -29,11 +31,10 @@ cdef class VariableElimination:
     cdef int finish(self) except -1 nogil:
         cdef int i, j
         cdef int* clause
-        self.clauses.propagate()
         for i in range(self.propagator.learnts.size):
             clause = self.propagator.arena.data + self.propagator.learnts.data[i]
             for j in range(clause[SIZE]):
-                if self.gone[clause[HEADER + j] >> 1] and clause[GLUE] != DELETED:
+                if self.extension.entry_of[clause[HEADER + j] >> 1] and clause[GLUE] != DELETED:
                     clause[GLUE] = DELETED
                     log_deletion(self.propagator, clause + HEADER, clause[SIZE])
         self.propagator.collect()
@@ -46,7 +47,7 @@ cdef int begin_round(VariableElimination self) except -1 nogil:
     self.rounds += 1
     self.clauses.ticks += self.propagator.variables
     for variable in range(1, self.propagator.variables + 1):
-        if self.clauses.touched[variable] and not self.frozen[variable] and not self.gone[variable]:
+        if self.clauses.touched[variable] and not self.clauses.frozen[variable] and not self.extension.entry_of[variable]:
             self.clauses.touched[variable] = False
             pairs = <long long>self.clauses.live(2 * variable).size * self.clauses.live(2 * variable + 1).size
             if pairs <= self.propagator.options.elimination_pairs:
@@ -152,9 +153,8 @@ cdef int resolve(VariableElimination self, int first, int second, int pivot) exc
 
 
 cdef int eliminate(VariableElimination self, int pivot) except -1 nogil:
-    cdef int i, j, position = 0
+    cdef int middle, position = 0, start = self.extension.clauses.size
     cdef int* clause
-    cdef Vector* places
     while position < self.resolvents.size:
         clause = self.resolvents.data + position
         log_lemma(self.propagator, clause + 1, clause[0])
@@ -162,33 +162,18 @@ cdef int eliminate(VariableElimination self, int pivot) except -1 nogil:
         position += 1 + clause[0]
     if self.clauses.lists[pivot].size > self.clauses.lists[pivot ^ 1].size:
         pivot ^= 1
-    places = &self.clauses.lists[pivot]
+    move_to_extension(self, pivot)
+    middle = self.extension.clauses.size
+    move_to_extension(self, pivot ^ 1)
+    return self.extension.push_entry(pivot, start, middle)
+
+
+cdef int move_to_extension(VariableElimination self, int literal) except -1 nogil:
+    cdef Vector* places = &self.clauses.lists[literal]
+    cdef int i
+    cdef int* clause
     for i in range(places.size):
         clause = self.clauses.arena.data + places.data[i]
-        push(self.removed, pivot)
-        for j in range(FIRST, FIRST + clause[LENGTH]):
-            if clause[j] != pivot:
-                push(self.removed, clause[j])
-        push(self.removed, clause[LENGTH])
-        self.clauses.remove(places.data[i])
-    push2(self.removed, pivot ^ 1, 1)  # read first: the pivot is false unless one of its clauses needs it
-    places = &self.clauses.lists[pivot ^ 1]
-    for i in range(places.size):
-        self.clauses.remove(places.data[i])
-    self.gone[pivot >> 1] = True
-    self.eliminated += 1
+        self.extension.save(clause + FIRST, clause[LENGTH])
+        self.clauses.detach(places.data[i])
     return 0
-
-
-cdef void extend(const Vector* removed, unsigned char* model) noexcept nogil:
-    """Sets the eliminated variables so that their clauses hold, the last to go first."""
-    cdef int i, start, end = removed.size
-    cdef const int* literals = removed.data
-    while end:
-        start = end - 1 - literals[end - 1]
-        i = start + 1
-        while i < end - 1 and model[literals[i] >> 1] == literals[i] & 1:
-            i += 1
-        if i == end - 1:
-            model[literals[start] >> 1] = not literals[start] & 1
-        end = start

@@ -1,5 +1,7 @@
 from ..memory cimport Vector
 from .activity cimport Activity
+from .elimination cimport VariableElimination
+from .extension cimport ExtensionStack
 from .learning cimport Learning
 from .policy cimport Policy
 from .propagator cimport Propagator
@@ -13,18 +15,20 @@ cdef enum:
 
 cdef class Incremental:
     # Assumption i has level i + 1. A search of another kind may drive the parts, or override decide().
-    cdef readonly Propagator propagator
+    cdef Propagator propagator
     cdef Activity activity  # the propagator's
     cdef Learning learning
     cdef Policy policy
+    cdef ExtensionStack extension
+    cdef VariableElimination elimination  # while one is under way, which has most of the clauses; else None
     cdef bint core_only
     cdef long long quiet, call_conflicts  # decisions since the last conflict; conflicts since assume()
     cdef Vector* assumptions
     cdef Vector* failed  # the last core
-    cdef Vector* removed  # the clauses of eliminated variables
-    cdef readonly int eliminated
     cdef long long other_ticks  # the work that the parts do not count
 
+    cdef int end_elimination(self) except -1
+    cdef int activate(self, int literal) except -1  # the inner form of a DIMACS literal, restored if need be
     cdef long long work(self) noexcept nogil
     cdef bint pending(self) noexcept nogil  # whether an assumption or a propagation is still to come
     # These four give one of the answers above.

@@ -6,10 +6,13 @@ from cpython cimport array
 from libc.stdlib cimport abs
 
 from ..memory cimport Allocator, inner, outer, push
-from .elimination cimport VariableElimination, extend
+from .invariants cimport CHECKED, check_core, check_heap, check_model, check_trail, check_watches
 from .propagator cimport DELETION, HEADER, NONE, SIZE, Settings, log_lemma
 
 from .options import SatOptions
+from .probing import Prober
+
+CHECKS_INVARIANTS = CHECKED
 
 cdef enum:
     # What each operation counts, where reading a watch counts 1. Fitted to the time on industrial instances.
@@ -44,7 +47,7 @@ cdef class Incremental:
         self.activity = self.propagator.activity
         self.learning, self.policy = Learning(self.propagator), Policy(self.propagator)
         self.assumptions, self.failed = self.propagator.memory.vectors(1), self.propagator.memory.vectors(1)
-        self.removed = self.propagator.memory.vectors(1)
+        self.extension = ExtensionStack(self.propagator)
 
     @property
     def conflicts(self):
@@ -54,12 +57,23 @@ cdef class Incremental:
     def ticks(self):
         return self.work()
 
+    def stats(self):
+        return {
+            "restarts": self.policy.restarts,
+            "deleted_clauses": self.policy.database.deleted,
+            "vivified_clauses": self.policy.database.vivified,
+            "eliminated_variables": self.extension.eliminated,
+            "restored_variables": self.extension.restored,
+        }
+
     def reserve(self, int variables):
         """Makes the variables up to this one known."""
         cdef int variable, before = self.propagator.capacity, known = self.propagator.variables
+        self.end_elimination()
         if variables > before:
             self.propagator.grow(max(variables, before + before // 2))
             self.learning.grow(before)
+            self.extension.grow(before)
         self.propagator.variables = max(known, variables)
         self.learning.reserve_levels(self.propagator.variables + self.assumptions.size)
         for variable in range(known + 1, variables + 1):
@@ -76,6 +90,9 @@ cdef class Incremental:
             highest = max(highest, abs(literals[i]))
         self.reserve(highest)
         self.propagator.backtrack(0)
+        for i in range(start, end if self.extension.eliminated else start):
+            if literals[i]:
+                self.activate(literals[i])
         self.propagator.load(literals + start, end - start)
         self.other_ticks += PER_LITERAL * (end - start)
         return end
@@ -98,17 +115,15 @@ cdef class Incremental:
 
     def assume(self, list literals not None, bint core_only=False):
         """The assumptions of the following calls of run(). With `core_only`, these give up once a core is unlikely."""
-        cdef int i, literal, kept = 0, count = len(literals)
+        cdef int i, kept = 0, count = len(literals)
         cdef Vector* assumptions = self.assumptions
+        self.end_elimination()
         while kept < min(count, assumptions.size) and assumptions.data[kept] == inner(literals[kept]):
             kept += 1
         self.propagator.backtrack(kept)
         assumptions.size = kept
         for i in range(kept, count):
-            literal = literals[i]
-            if not 0 < abs(literal) <= self.propagator.variables:
-                raise ValueError(f"{literal} is not a known literal")
-            push(assumptions, inner(literal))
+            push(assumptions, self.activate(literals[i]))
         self.learning.reserve_levels(self.propagator.variables + count)
         self.learning.assumed = count
         self.other_ticks += count
@@ -121,6 +136,7 @@ cdef class Incremental:
         With no conflicts, it only propagates.
         """
         cdef int answer
+        self.end_elimination()
         with nogil:
             ticks += self.work()
             conflicts += self.propagator.conflicts
@@ -137,11 +153,15 @@ cdef class Incremental:
         cdef int variable
         for variable in range(1, self.propagator.variables + 1):
             bits[variable] = self.propagator.value[2 * variable] > 0
-        extend(self.removed, bits)
-        self.other_ticks += self.propagator.variables // 4 + self.removed.size
+        self.extension.extend(bits)
+        if CHECKED:
+            check_model(self.extension, self.assumptions, bits)
+        self.other_ticks += self.propagator.variables // 4
         return bytes(values)
 
     def failed_assumptions(self):
+        if CHECKED:
+            check_core(self.assumptions, self.failed)
         return [outer(self.failed.data[i]) for i in range(self.failed.size)]
 
     def start_proof(self):
@@ -159,15 +179,24 @@ cdef class Incremental:
         proof.size = 0
         return start[:end - start]
 
+    def prober(self, literals):
+        """For probes of these literals, until the next call."""
+        self.root()
+        for literal in literals:
+            self.activate(literal)
+        return Prober(self.propagator)
+
     def root(self):
         """Returns to level 0."""
+        self.end_elimination()
         self.propagator.backtrack(0)
         self.propagator.refuted = self.propagator.refuted or self.propagator.propagate() != NONE
 
     def simplify(self, bytes frozen not None, long long step, long long most):
         """Probes, and eliminates variables whose byte in `frozen` is 0, for about `most` ticks at most.
 
-        It yields after every `step` ticks. The solver must not be used before this ends or is closed.
+        It yields after every `step` ticks. After any other call, it must not be resumed.
+        The variables of the assumptions stay.
         """
         cdef VariableElimination elimination
         cdef long long before, end = self.work() + most
@@ -178,23 +207,17 @@ cdef class Incremental:
         yield from self.probe(step, most // 100 * self.propagator.options.probing_effort)
         if self.propagator.refuted:
             return
-        elimination = VariableElimination(self.propagator)
-        elimination.frozen, elimination.removed = frozen, self.removed
-        try:
-            while more and self.work() < end:
-                before = elimination.clauses.ticks
-                with nogil:
-                    while more and PER_ELIMINATION_TICK * (elimination.clauses.ticks - before) < step:
-                        more = elimination.step()
-                self.other_ticks += PER_ELIMINATION_TICK * (elimination.clauses.ticks - before)
-                yield
-        except GeneratorExit:
-            pass  # the propagator still needs its clauses back
-        elimination.finish()
-        self.activity.retire(elimination.gone, self.propagator.value, self.propagator.variables)
-        self.eliminated += elimination.eliminated
-        self.other_ticks += 2 * PER_LITERAL * elimination.clauses.arena.size
-        self.root()
+        self.elimination = elimination = VariableElimination(self.propagator, self.extension, frozen)
+        for i in range(self.assumptions.size):
+            elimination.clauses.frozen[self.assumptions.data[i] >> 1] = True
+        while more and self.work() < end:
+            before = elimination.clauses.ticks
+            with nogil:
+                while more and PER_ELIMINATION_TICK * (elimination.clauses.ticks - before) < step:
+                    more = elimination.step()
+            self.other_ticks += PER_ELIMINATION_TICK * (elimination.clauses.ticks - before)
+            yield
+        self.end_elimination()
 
     def probe(self, long long step, long long most):
         """Learns the negation of each literal that propagation refutes."""
@@ -225,9 +248,25 @@ cdef class Incremental:
                 pause += step
                 yield
 
+    cdef int end_elimination(self) except -1:
+        if self.elimination is not None:
+            self.elimination.finish()
+            self.activity.retire(self.extension.entry_of, self.propagator.value, self.propagator.variables)
+            self.other_ticks += 2 * PER_LITERAL * self.elimination.clauses.arena.size
+            self.elimination = None
+            self.root()
+        return 0
+
+    cdef int activate(self, int literal) except -1:
+        if not 0 < abs(literal) <= self.propagator.variables:
+            raise ValueError(f"{literal} is not a known literal")
+        if self.extension.entry_of[abs(literal)]:
+            self.extension.restore(abs(literal))
+        return inner(literal)
+
     cdef long long work(self) noexcept nogil:
         cdef long long propagating = PER_PROPAGATION * self.propagator.propagations + self.propagator.visits
-        return propagating + self.learning.scanned + self.other_ticks
+        return propagating + self.learning.scanned + self.extension.scanned + self.other_ticks
 
     cdef bint pending(self) noexcept nogil:
         return self.propagator.levels.size < self.assumptions.size or self.propagator.head < self.propagator.size
@@ -247,6 +286,11 @@ cdef class Incremental:
             log_lemma(self.propagator, self.propagator.scratch.data, self.propagator.scratch.size)
             self.propagator.backtrack(level - 1)
             return UNSATISFIABLE
+        if CHECKED:
+            with gil:
+                check_trail(self.propagator)
+                check_watches(self.propagator)
+                check_heap(self.propagator, self.extension)
         if level < self.assumptions.size:
             return self.decide_assumption(self.assumptions.data[level])
         if not may_search:
@@ -267,7 +311,7 @@ cdef class Incremental:
 
     cdef bint core_unlikely(self) noexcept nogil:
         """The most active variables raise no conflict, so what remains is to fill in a model."""
-        cdef int free = self.propagator.variables - self.eliminated - self.propagator.size
+        cdef int free = self.propagator.variables - self.extension.eliminated - self.propagator.size
         cdef const Settings* options = &self.propagator.options
         cdef long long most = options.give_up_decisions + options.give_up_per_conflict * self.call_conflicts
         return free > options.give_up_variables and self.quiet >= most

@@ -147,9 +147,11 @@ cdef int shrink(Learning self) except -1 nogil:
     for i in range(1, size):
         self.in_level[self.propagator.level_of[learnt[i] >> 1]] += 1  # so 1 + the number of literals
     for i in range(1, size):
+        self.propagator.mark[learnt[i]] = self.in_level[self.propagator.level_of[learnt[i] >> 1]] > 2
+    for i in range(1, size):
         level = self.propagator.level_of[learnt[i] >> 1]
         if self.in_level[level] > 2:
-            uip = level_uip(self, level, i)
+            uip = level_uip(self, level, self.in_level[level] - 1)
             self.in_level[level] = -1 if uip else 1
             if uip:
                 learnt[kept] = uip
@@ -162,16 +164,12 @@ cdef int shrink(Learning self) except -1 nogil:
     return 0
 
 
-cdef int level_uip(Learning self, int level, int start) except -1 nogil:
-    """The false literal that stands for all of a level's literals in learnt[start:], or 0."""
+cdef int level_uip(Learning self, int level, int pending) except -1 nogil:
+    """The false literal that stands for a level's `pending` marked literals, or 0. It clears their marks."""
     cdef signed char* front = self.propagator.mark  # by false literal
-    cdef int i, literal, size = 0, pending = 0, position = self.propagator.levels.data[level]
+    cdef int i, literal, size = 0, position = self.propagator.levels.data[level]
     cdef const int* false
     cdef bint failed = False
-    for i in range(start, self.learnt.size):
-        if self.propagator.level_of[self.learnt.data[i] >> 1] == level:
-            front[self.learnt.data[i]] = 1
-            pending += 1
     while pending:
         position -= 1
         literal = self.propagator.trail[position] ^ 1

@@ -17,12 +17,14 @@ cdef class Occurrences:
     cdef Vector* untried  # the clauses that may subsume others
     cdef Vector* scratch
     cdef signed char* touched  # per variable: whether its clauses changed
+    cdef signed char* frozen  # per variable: whether it must not be eliminated
     cdef int head  # propagator.trail[:head] is applied
     cdef long long ticks
 
     cdef int add(self, const int* literals, int size) except -1 nogil
     cdef int remove(self, int place) except -1 nogil
+    cdef void detach(self, int place) noexcept nogil  # removes it, but not from the proof
     cdef Vector* live(self, int literal) noexcept nogil  # its list, without removed clauses
-    cdef int propagate(self) except -1 nogil
+    cdef int propagate_next(self) except -1 nogil
     cdef int subsume_next(self) except -1 nogil  # with the last of `untried`
     cdef int put_back(self) except -1 nogil

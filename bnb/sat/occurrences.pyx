@@ -1,11 +1,16 @@
 """Clauses by the literals that occur in them, with subsumption and strengthening."""
+from libc.string cimport memcpy
+
 from ..memory cimport push
-from .propagator cimport DELETED, GLUE, HEADER, NONE, SIZE, assign, log_deletion, log_lemma
+from .propagator cimport DELETED, GLUE, HEADER, NONE, SIZE, assign, log_deletion, log_lemma, words
 
 
 cdef class Occurrences:
-    def __init__(self, Propagator propagator not None):
-        """The propagator must be at level 0 and propagated. It keeps only its long learnt clauses."""
+    def __init__(self, Propagator propagator not None, bytes frozen not None):
+        """The propagator must be at level 0 and propagated.
+
+        It keeps its learnt clauses of three literals or more, and its long clauses, whose variables are frozen.
+        """
         cdef int literal, i, place = HEADER + 2
         cdef int[2] pair
         cdef int* clause
@@ -13,12 +18,17 @@ cdef class Occurrences:
         self.arena, self.untried, self.scratch = self.memory.vectors(1), self.memory.vectors(1), self.memory.vectors(1)
         self.lists = self.memory.vectors(2 * <Py_ssize_t>propagator.variables + 2)
         self.touched = <signed char*>self.memory.take(propagator.variables + 1, 1)
+        self.frozen = <signed char*>self.memory.take(propagator.variables + 1, 1)
+        memcpy(self.frozen, <const char*>frozen, propagator.variables + 1)
         while place < propagator.arena.size:
             clause = propagator.arena.data + place
-            if clause[GLUE] == 0:
+            if clause[GLUE] == 0 and clause[SIZE] > propagator.options.long_clause:
+                for i in range(clause[SIZE]):
+                    self.frozen[clause[HEADER + i] >> 1] = True
+            elif clause[GLUE] == 0:
                 self.add(clause + HEADER, clause[SIZE])
                 clause[GLUE] = DELETED
-            place += HEADER + clause[SIZE]
+            place += words(propagator, clause[SIZE])
         for literal in range(2, 2 * propagator.variables + 2):
             for i in range(propagator.binaries[literal].size):
                 pair[0], pair[1] = literal, propagator.binaries[literal].data[i]
@@ -54,12 +64,16 @@ cdef class Occurrences:
 
     cdef int remove(self, int place) except -1 nogil:
         cdef int* clause = self.arena.data + place
-        cdef int i
         log_deletion(self.propagator, clause + FIRST, clause[LENGTH])
+        self.detach(place)
+        return 0
+
+    cdef void detach(self, int place) noexcept nogil:
+        cdef int* clause = self.arena.data + place
+        cdef int i
         for i in range(clause[LENGTH]):
             self.touched[clause[FIRST + i] >> 1] = True
         clause[LENGTH] = 0
-        return 0
 
     cdef Vector* live(self, int literal) noexcept nogil:
         cdef Vector* places = &self.lists[literal]
@@ -72,19 +86,16 @@ cdef class Occurrences:
         places.size = kept
         return places
 
-    cdef int propagate(self) except -1 nogil:
-        cdef int i, literal
-        cdef Vector* places
-        while self.head < self.propagator.size and not self.propagator.refuted:
-            literal = self.propagator.trail[self.head]
-            self.head += 1
-            log_lemma(self.propagator, &literal, 1)  # so that it outlives its reason
-            places = self.live(literal ^ 1)
-            for i in range(places.size):
-                strengthen(self, places.data[i], literal ^ 1)
-            places = self.live(literal)
-            for i in range(places.size):
-                self.remove(places.data[i])
+    cdef int propagate_next(self) except -1 nogil:
+        cdef int i, literal = self.propagator.trail[self.head]
+        cdef Vector* places = self.live(literal ^ 1)
+        self.head += 1
+        log_lemma(self.propagator, &literal, 1)  # so that it outlives its reason
+        for i in range(places.size):
+            strengthen(self, places.data[i], literal ^ 1)
+        places = self.live(literal)
+        for i in range(places.size):
+            self.remove(places.data[i])
         return 0
 
     cdef int subsume_next(self) except -1 nogil:

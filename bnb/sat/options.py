@@ -22,6 +22,7 @@ def check_options(options: Any) -> None:
 class SatOptions:
     """The kernels read them from the struct `Settings` of propagator.pxd, which has the same names."""
 
+    long_clause: int = option(1000, range(2, 10**9), "A longer one saves its search position, and is not simplified")
     decay: int = option(95, range(50, 101), "Per cent of a VSIDS score that outlasts a conflict")
     minimization_depth: int = option(200, range(1001), "Reasons to follow to show that a learnt literal is implied")
     all_uip: bool = option(True, None, "Shrink a learnt clause to one literal a level, where that adds no other")

@@ -3,41 +3,55 @@ from ..cliques cimport Graph
 from ..memory cimport Allocator, Vector, inner, outer
 from .propagator cimport HEADER, NONE, SIZE, Propagator
 
+cdef enum:
+    PROPAGATIONS = 3_000_000  # of one pass, and some more for each literal; it cannot pause
+    VISITS_PER_PROPAGATION = 20  # that a pass may average; far more means that each probe meets the same hub
+
 
 cdef class Prober:
-    cdef Allocator memory
     cdef Propagator propagator
-    cdef int* vertex_of  # per literal: 1 + its place among the literals at hand, or 0
+    cdef long long last_propagation, last_visit  # of the pass at hand
 
     def __init__(self, Propagator propagator not None):
-        self.memory, self.propagator = Allocator(), propagator
-        self.vertex_of = <int*>self.memory.take(2 * propagator.capacity + 2, sizeof(int))
+        self.propagator = propagator
+
+    cdef void allow(self, long long propagations) noexcept:
+        self.last_propagation = self.propagator.propagations + propagations
+        self.last_visit = self.propagator.visits + VISITS_PER_PROPAGATION * propagations
+
+    cdef bint spent(self) noexcept:
+        return self.propagator.propagations > self.last_propagation or self.propagator.visits > self.last_visit
 
     def groups(self, list literals, list weights):
         """Groups of which at most one literal is true. Each takes its least remaining weight."""
         cdef Propagator propagator = self.propagator
         cdef Graph graph = Graph(len(literals))
         cdef int vertex, literal, other, i, root = propagator.size
-        cdef long long edges = 0, stop = propagator.propagations + 3_000_000 + 20 * len(literals)
+        cdef long long edges = 0
+        cdef Allocator memory = Allocator()
+        # Per literal: 1 + its place among the literals at hand, or 0.
+        cdef int* vertex_of = <int*>memory.take(2 * propagator.capacity + 2, sizeof(int))
+        self.allow(PROPAGATIONS + 20 * len(literals))
         if propagator.refuted:
             return []
         for vertex in range(graph.vertices):
-            self.vertex_of[inner(literals[vertex])] = vertex + 1
+            vertex_of[inner(literals[vertex])] = vertex + 1
         for vertex in range(graph.vertices):
             literal = inner(literals[vertex])
-            if propagator.value[literal] or propagator.propagations > stop or edges > 2_000_000 + 4 * graph.vertices:
+            if propagator.value[literal] or self.spent() or edges > 2_000_000 + 4 * graph.vertices:
                 continue
             propagator.decide(literal)
             if propagator.propagate() == NONE:
                 for i in range(root, propagator.size):
-                    other = self.vertex_of[propagator.trail[i] ^ 1]
+                    other = vertex_of[propagator.trail[i] ^ 1]
                     if other:
                         graph.connect(vertex, other - 1)
                         edges += 1
             propagator.backtrack(0, False)
-        for vertex in range(graph.vertices):
-            self.vertex_of[inner(literals[vertex])] = 0
-        return [[literals[vertex] for vertex in clique] for clique in graph.peel(weights)]
+        allowed = graph.work
+        cliques = graph.peel(weights)
+        propagator.visits += allowed - graph.work
+        return [[literals[vertex] for vertex in clique] for clique in cliques]
 
     def cores(self, list literals, int largest):
         """Cores of at most `largest` literals, from one pass that assumes each literal in turn.
@@ -46,11 +60,11 @@ cdef class Prober:
         """
         cdef Propagator propagator = self.propagator
         cdef int literal, conflict
-        cdef long long stop = propagator.propagations + 3_000_000 + 50 * len(literals)
+        self.allow(PROPAGATIONS + 50 * len(literals))
         found = []
         for name in () if propagator.refuted else literals:
             literal = inner(name)
-            if propagator.propagations > stop:
+            if self.spent():
                 break
             if propagator.value[literal] < 0:
                 culprits = self.assumptions_behind(&literal, 1, largest - 1)

@@ -2,6 +2,7 @@ from ..memory cimport Allocator, Vector, outer, push
 from .activity cimport Activity
 
 # A clause in the arena is a header and then its literals. The first two are watched.
+# A long clause has one more word: where the last search for a watch ended.
 cdef enum:
     SIZE = 0
     GLUE = 1  # 0 for an input clause, else its LBD, or REASON_ONLY or DELETED
@@ -20,7 +21,7 @@ cdef enum:
 
 
 cdef struct Settings:  # see options.py
-    int decay, minimization_depth
+    int long_clause, decay, minimization_depth
     bint all_uip
     int restart_interval, restart_margin, restart_limit, luby_unit
     int reduction_interval, tier1_glue, tier2_glue, vivification_effort
@@ -71,6 +72,15 @@ cdef class Propagator:
     cdef void backtrack(self, int level, bint save_phases=*) noexcept nogil  # a probe saves none
     cdef int decisions_behind(self, const int* false, int count, int most) except -1 nogil
     cdef int collect(self) except -1 nogil
+
+
+cdef inline int words(Propagator propagator, int size) noexcept nogil:
+    """The room that a clause takes in the arena."""
+    return HEADER + size + (size > propagator.options.long_clause)
+
+
+cdef inline long long reads(Propagator propagator) noexcept nogil:
+    return propagator.propagations + propagator.visits
 
 
 cdef inline void assign(Propagator propagator, int literal, int reason) noexcept nogil:

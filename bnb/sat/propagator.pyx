@@ -85,14 +85,16 @@ cdef class Propagator:
         return 0
 
     cdef int store(self, const int* literals, int size, int glue) except -1 nogil:
-        cdef int place = self.arena.size
-        reserve(self.arena, <long long>place + HEADER + size)
+        cdef int place = self.arena.size, length = words(self, size)
+        reserve(self.arena, <long long>place + length)
         cdef int* clause = self.arena.data + place
         clause[SIZE], clause[GLUE], clause[USED] = size, glue, 2 * (self.conflicts & 0x3fffffff)
         memcpy(clause + HEADER, literals, size * sizeof(int))
-        self.arena.size += HEADER + size
+        if size > self.options.long_clause:
+            clause[HEADER + size] = 2
+        self.arena.size += length
         if glue == REASON_ONLY:
-            self.garbage += HEADER + size
+            self.garbage += length
         return place
 
     cdef int attach(self, const int* literals, int size, int glue) except -1 nogil:
@@ -184,9 +186,9 @@ cdef class Propagator:
         self.learnts.size = self.garbage = 0
         place = target = HEADER + 2
         while place < self.arena.size:
-            length = HEADER + arena[place + SIZE]
+            length = words(self, arena[place + SIZE])
             keep = arena[place + GLUE] >= 0
-            for i in range(place + HEADER, place + length):
+            for i in range(place + HEADER, place + HEADER + arena[place + SIZE]):
                 if self.value[arena[i]] > 0 and self.level_of[arena[i] >> 1] == 0:
                     keep = False
             while arena[place + USED] < 0:
@@ -206,6 +208,19 @@ cdef class Propagator:
         return 0
 
 
+cdef int resume_search(Propagator propagator, int* literals, int size) noexcept nogil:
+    """The index of an unwatched literal that is not false, or `size`.
+
+    It goes round from its last success, so that falsifying a whole clause takes linear time (Gent, 2013).
+    """
+    cdef int k = literals[size], left = size - 2
+    while left and propagator.value[literals[k]] < 0:
+        k, left = k + 1 if k + 1 < size else 2, left - 1
+    literals[size] = k
+    propagator.visits += (size - left) // 4
+    return k if left else size
+
+
 cdef inline int propagate_until(Propagator propagator, int last) except -1 nogil:
     """Propagates trail[head:last]. The fields are copied, since C must reload them after each store of a char."""
     cdef signed char* value = propagator.value
@@ -221,7 +236,7 @@ cdef inline int propagate_until(Propagator propagator, int last) except -1 nogil
     cdef int* kept
     cdef int* literals
     cdef int head = propagator.head, top = propagator.size, level = propagator.levels.size, conflict = NONE
-    cdef int false, other, place, size, k
+    cdef int false, other, place, size, k, long_clause = propagator.options.long_clause
     cdef long long visits = 0
     while head < top and head < last and conflict == NONE:
         false = trail[head] ^ 1
@@ -258,9 +273,12 @@ cdef inline int propagate_until(Propagator propagator, int last) except -1 nogil
             if value[other] > 0:
                 continue
             k, size = 2, arena[place + SIZE]
-            while k < size and value[literals[k]] < 0:
-                k += 1
-            visits += k // 4
+            if size > long_clause:
+                k = resume_search(propagator, literals, size)
+            else:
+                while k < size and value[literals[k]] < 0:
+                    k += 1
+                visits += k // 4
             literals[0] = other
             if k < size:
                 literals[1] = literals[k]

@@ -50,7 +50,8 @@ def test_with_elimination_and_deleted_clauses(seed, monkeypatch):
     monkeypatch.setattr(cdcl, "SIMPLIFY_AFTER", 0)
     monkeypatch.setattr(cdcl, "SIMPLIFY_AFTER_PER_LITERAL", 0)
     hard, _ = random_formula(random.Random(seed), 120, 400, 0, (3,))
-    formula = FormulaData(hard, [(1 + v % 5, [v]) for v in range(1, 51)])
+    subsumed = [[*clause, 1] for clause in hard[:20]]
+    formula = FormulaData(hard + subsumed, [(1 + v % 5, [v]) for v in range(1, 51)])
     result, lines = certified(formula)
     assert any(line.startswith("d ") for line in lines)
     assert proved(formula, lines) == result.cost == wpm2.solve(formula, oracle="sat").cost

@@ -6,8 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from tests.certificates.samples import certified, proved
 from tests.oracle import assignments, random_formula, satisfies
 from wpm2.formula.clauses import Clauses, literals_of
+from wpm2.formula.data import FormulaData
 from wpm2.oracles import cdcl, sat
 from wpm2.problem import Problem
 from wpm2.runtime.budget import Budget, LimitReached
@@ -64,7 +66,7 @@ def test_elimination_keeps_answers_and_extends_models(seed):
         patch.setattr(cdcl, "SIMPLIFY_TICKS", 0)
         patch.setattr(cdcl, "STEP_TICKS", 3000)
         for _ in range(10):
-            assumptions = [rng.choice((1, -1)) * v for v in rng.sample(kept, 4)]
+            assumptions = [rng.choice((1, -1)) * v for v in rng.sample(rng.choice((kept, range(1, n + 1))), 4)]
             answer = ask(oracle, clauses, assumptions)
             assert answer == ask(peer, clauses, assumptions if answer else oracle.core())
 
@@ -110,7 +112,69 @@ def test_the_gates_of_a_circuit_are_eliminated(monkeypatch):
     clauses = circuit(random.Random(1), 20, 200)
     oracle = loaded(cdcl.CdclOracle, 220, clauses)
     oracle.frozen = lambda: range(1, 21)
-    assert ask(oracle, clauses, [1, -2]) and oracle.kernel.eliminated > 150
+    assert ask(oracle, clauses, [1, -2]) and oracle.kernel.stats()["eliminated_variables"] > 150
+
+
+def test_calls_whose_assumptions_begin_alike_keep_their_trail():
+    n, calls, budget = 50_000, 50, Budget()
+    clauses = [[-v, v + 1] for v in range(1, n)] + [[-2, -n - i] for i in range(1, calls + 1)]
+    oracle = loaded(cdcl.CdclOracle, n + calls, clauses, budget)
+    start = budget.work
+    assert not ask(oracle, clauses, [1, n + 1])
+    first = budget.work - start
+    assert not any(ask(oracle, clauses, [1, n + i]) for i in range(2, calls + 1))
+    assert budget.work - start < 2 * first
+
+
+def test_a_long_search_eliminates_variables():
+    rng, n = random.Random(1), 200
+    clauses = [[rng.choice((1, -1)) * v for v in rng.sample(range(1, n + 1), 3)] for _ in range(900)]
+    oracle = loaded(cdcl.CdclOracle, 2 * n, clauses + circuit(rng, n, n))
+    oracle.frozen = lambda: ()
+    Budget().finish(oracle.solve([], 2000))
+    assert oracle.kernel.stats()["eliminated_variables"] > n // 2
+
+
+def test_simplifying_adds_little_to_thousands_of_short_solves():
+    clauses, work = circuit(random.Random(1), 100, 2000), {}
+    problem = Problem(2100, Clauses(clauses), Clauses(), [])
+    for simplifies in (False, True):
+        oracle, rng, work[simplifies] = cdcl.CdclOracle(), random.Random(2), []
+        oracle.frozen = (lambda: ()) if simplifies else None
+        for _ in range(3000):
+            budget = Budget()
+            budget.finish(oracle.load(problem, budget, final=False))
+            budget.finish(oracle.solve([rng.randint(1, 2100)]))
+            work[simplifies].append(budget.work)
+    assert oracle.kernel.stats()["restored_variables"] > 100
+    assert sum(work[True]) < 1.1 * sum(work[False])
+    assert sum(units > 3 * max(work[False][1:]) for units in work[True]) < 5
+
+
+def test_a_solve_that_ends_within_a_simplification_spoils_no_later_one(monkeypatch):
+    monkeypatch.setattr(cdcl, "SIMPLIFY_AFTER", -1e6)
+    monkeypatch.setattr(cdcl, "STEP_TICKS", 1000)
+    clauses = circuit(random.Random(1), 20, 200)
+    oracle, peer = loaded(cdcl.CdclOracle, 220, clauses), loaded(sat.SatOracle, 220, clauses)
+    oracle.frozen = lambda: ()
+    unfinished = oracle.solve([])
+    while oracle.kernel.stats()["eliminated_variables"] < 50:
+        next(unfinished)
+    for v in range(21, 220):
+        assert ask(oracle, clauses, [v, -v - 1]) == ask(peer, clauses, [v, -v - 1])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_certificate_holds_though_variables_are_restored(seed, monkeypatch):
+    kernel, simplify = cdcl.Incremental(), cdcl.CdclOracle._simplify
+    monkeypatch.setattr(cdcl, "Incremental", lambda: kernel)
+    monkeypatch.setattr(cdcl.CdclOracle, "_simplification_due", lambda _: True)
+    monkeypatch.setattr(cdcl.CdclOracle, "_simplify", lambda oracle, _: simplify(oracle, []))
+    rng = random.Random(seed)
+    formula = FormulaData(circuit(rng, 20, 80), [(1 + v % 7, [rng.choice((v, -v))]) for v in range(1, 101, 2)])
+    result, lines = certified(formula)
+    assert kernel.stats()["restored_variables"] > 0
+    assert proved(formula, lines) == result.cost
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -1,12 +1,14 @@
 """The oracle on the bnb package's own clause learning: calls are cheap, keep their trail, and pause anywhere."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from itertools import chain
 
 from bnb.sat.incremental import Incremental
 from bnb.sat.probing import Prober
 
 from ..formula.clauses import Clauses
 from ..problem import Problem, Steps
+from ..runtime.budget import Budget
 from .base import CLAUSES_PER_STEP, EncodingOracle, Oracle
 
 TICKS_PER_UNIT = 120  # of the kernel, in a unit of work
@@ -15,10 +17,11 @@ CALL_WORK = 4
 NO_LIMIT = 1 << 60
 UNSATISFIABLE, SATISFIABLE, GIVEN_UP = -1, 1, 2  # the kernel's answers
 LITERALS_PER_CLAUSE = 4
-# Simplifying takes about 0.7 units a literal. It waits until the search has taken a good part of that,
+# Simplifying takes about 0.7 units a literal. It waits until one solve has taken a good part of that,
 SIMPLIFY_AFTER, SIMPLIFY_AFTER_PER_LITERAL = 5_000, 0.3
-SIMPLIFY_AGAIN = 6  # comes again when the work has grown this many times, since hardening leaves much to remove,
-SIMPLIFY_TICKS, SIMPLIFY_TICKS_PER_LITERAL = 3_000_000, 150  # and stops after this much.
+SIMPLIFY_SHORT_SOLVES = 30  # or shorter ones together this many times as much, so that it adds under a tenth to them.
+SIMPLIFY_AGAIN = 6  # It comes again when a solve's work has grown this many times, as hardening leaves much to remove.
+SIMPLIFY_TICKS, SIMPLIFY_TICKS_PER_LITERAL = 3_000_000, 150  # It stops after this much.
 MOST_SIMPLIFIED = 10_000_000  # literals; taking more out of the kernel is too long a step
 
 
@@ -28,8 +31,14 @@ class CdclOracle(EncodingOracle):
         self.kernel = Incremental()
         self._sent = self._known = 0  # how much of `added`, and how many variables, the kernel has
         self._work = 0  # of the kernel, as far as it is charged
+        # Points in that work. This solve may simplify once the last two are both past.
+        self._solve_began = self._simplified_at = self._rest_until = 0
         self._simplify_at: float | None = None
         self._write_proof: Callable[[bytes], object] | None = None
+
+    def load(self, problem: Problem, budget: Budget, final: bool = True) -> Steps[None]:
+        self._solve_began, self._simplify_at = self._work, None
+        return super().load(problem, budget, final)
 
     def log_proof(self, write: Callable[[bytes], object]) -> None:
         """Passes on the lemmas and cores as DRAT text, after each step of the kernel."""
@@ -46,14 +55,13 @@ class CdclOracle(EncodingOracle):
     def prefer_model(self, model: bytes) -> None:
         self.kernel.prefer_model(model)
 
-    def prober_for(self, oracle: Oracle) -> Steps[Prober]:
+    def prober_for(self, oracle: Oracle, literals: Iterable[int]) -> Steps[Prober]:
         """Propagation on this oracle's clauses, learnt ones included, or on another's. It lasts until the next call."""
         if oracle is not self:
             self.added = oracle.added
             yield from self.load(Problem(oracle.variables, oracle.hard, Clauses(), []), oracle.budget)
         yield from self._catch_up()
-        self.kernel.root()
-        return Prober(self.kernel.propagator)
+        return self.kernel.prober(literals)
 
     def charge(self) -> None:
         work = self.kernel.ticks // TICKS_PER_UNIT
@@ -83,7 +91,7 @@ class CdclOracle(EncodingOracle):
         while True:
             yield None
             if self.frozen and conflicts != 0 and self._simplification_due():
-                yield from self._simplify([*self.frozen(), *assumptions])
+                yield from self._simplify(list(self.frozen()))
             answer = kernel.run(STEP_TICKS, last - kernel.conflicts)
             self.charge()
             if answer in (SATISFIABLE, UNSATISFIABLE):
@@ -106,8 +114,9 @@ class CdclOracle(EncodingOracle):
 
     def _simplification_due(self) -> bool:
         if self._simplify_at is None:
-            self._simplify_at = self._work + SIMPLIFY_AFTER + SIMPLIFY_AFTER_PER_LITERAL * self._size()
-        return self._work >= self._simplify_at and self._size() <= MOST_SIMPLIFIED
+            wait = SIMPLIFY_AFTER + SIMPLIFY_AFTER_PER_LITERAL * self._size()
+            self._simplify_at = min(self._work + wait, self._simplified_at + SIMPLIFY_SHORT_SOLVES * wait)
+        return self._work >= max(self._simplify_at, self._rest_until) and self._size() <= MOST_SIMPLIFIED
 
     def _simplify(self, needed: list[int]) -> Steps[None]:
         """The variables that were made after loading belong to encodings that may grow, so they stay."""
@@ -116,8 +125,9 @@ class CdclOracle(EncodingOracle):
             frozen[abs(literal)] = True
         self.budget.charge(len(needed) / 10)
         most = SIMPLIFY_TICKS + SIMPLIFY_TICKS_PER_LITERAL * self._size()
-        for _ in self.kernel.simplify(bytes(frozen), STEP_TICKS, most):
+        for _ in chain(self.kernel.simplify(bytes(frozen), STEP_TICKS, most), [None]):
             self.charge()
+            # Set at each step, since a limit may end the solve at any of them.
+            self._simplified_at = self._work
+            self._rest_until = self._solve_began + SIMPLIFY_AGAIN * (self._work - self._solve_began)
             yield None
-        self.charge()
-        self._simplify_at = SIMPLIFY_AGAIN * self._work

@@ -13,22 +13,22 @@ class Propagation:
 
     def __init__(self, oracle: Oracle) -> None:
         self.oracle = oracle
-        self.propagator = oracle if isinstance(oracle, CdclOracle) else CdclOracle()
+        self.cdcl = oracle if isinstance(oracle, CdclOracle) else CdclOracle()
 
     def groups(self, terms: dict[int, int]) -> Steps[list[list[int]]]:
         """Groups of terms of which at most one is true."""
-        prober = yield from self.propagator.prober_for(self.oracle)
+        prober = yield from self.cdcl.prober_for(self.oracle, terms)
         excess = max(0, max(terms.values()).bit_length() - WEIGHT_BITS)
         groups = prober.groups(list(terms), [max(1, weight >> excess) for weight in terms.values()])
         self._charge(len(terms))
         return groups
 
     def cores(self, terms: list[int]) -> Steps[list[list[int]]]:
-        prober = yield from self.propagator.prober_for(self.oracle)
+        prober = yield from self.cdcl.prober_for(self.oracle, terms)
         cores = prober.cores(terms, LARGEST_CORE)
         self._charge(len(cores) + len(terms) / 10)
         return cores
 
     def _charge(self, work: float) -> None:
-        self.propagator.charge()
+        self.cdcl.charge()
         self.oracle.budget.charge(work)
