@@ -47,7 +47,9 @@ cdef int begin_round(VariableElimination self) except -1 nogil:
     self.rounds += 1
     self.clauses.ticks += self.propagator.variables
     for variable in range(1, self.propagator.variables + 1):
-        if self.clauses.touched[variable] and not self.clauses.frozen[variable] and not self.extension.entry_of[variable]:
+        if self.clauses.frozen[variable] or self.extension.entry_of[variable]:
+            continue
+        if self.clauses.touched[variable]:
             self.clauses.touched[variable] = False
             pairs = <long long>self.clauses.live(2 * variable).size * self.clauses.live(2 * variable + 1).size
             if pairs <= self.propagator.options.elimination_pairs:
