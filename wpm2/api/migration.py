@@ -13,6 +13,7 @@ def from_release_2(formula: FormulaData, old: Any) -> Labels:
     formula.declared = formula.variables
     labels = Labels(old.variables, soft_names=old.soft_names, levels=old.levels, removed=old.removed_soft)
     labels.used_levels = {old.levels.get(index, 0) for index in range(len(formula.weights))}
+    labels.has_levels = bool(old.levels)
     for name, members in old.members.items():
         linear = [constraints[index] for index in members.constraints]
         linear += [constraint for key in members.removable for constraint in removable[key]]

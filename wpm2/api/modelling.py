@@ -3,6 +3,7 @@
 import operator
 from bisect import bisect_left
 from collections.abc import Hashable, Iterable
+from copy import copy
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -38,6 +39,7 @@ class Labels:
     removed: set[int] = field(default_factory=set)  # places
     survivors: list[int] = field(default_factory=list)  # the indices in the first places; the later ones count on
     dropped: int = 0
+    has_levels: bool = False  # other than 0
 
     def index(self, place: int) -> int:
         return self.survivors[place] if place < len(self.survivors) else place + self.dropped
@@ -51,9 +53,9 @@ class Labels:
 
     def copy(self) -> "Labels":
         """With the same names, which may be any objects."""
-        copy = Labels(**{name: value.copy() if name != "dropped" else value for name, value in vars(self).items()})
-        copy.soft_indices = {name: indices.copy() for name, indices in self.soft_indices.items()}
-        return copy
+        labels = Labels(**{name: copy(value) for name, value in vars(self).items()})
+        labels.soft_indices = {name: indices.copy() for name, indices in self.soft_indices.items()}
+        return labels
 
 
 class Model:
@@ -209,7 +211,7 @@ class Model:
             labels.soft_indices.setdefault(_hashable(name), []).append(index)
             labels.soft_names[index] = name
         if level:
-            labels.levels[place] = level
+            labels.levels[place], labels.has_levels = level, True
         labels.used_levels.add(level)
         self._log.record(Edit.OBJECTIVE)
         return index

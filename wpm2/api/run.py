@@ -14,7 +14,9 @@ from ..options import Options
 from ..portfolio.plan import check, search
 from ..problem import Steps
 from ..problem.normalize import Normalizer
+from ..runtime.bounds import Bounds
 from ..runtime.budget import Budget, LimitReached
+from ..runtime.state import IncrementalState
 from ..runtime.task import Engine, Event, Task
 from .levels import Levels
 from .tracing import trace_file
@@ -68,21 +70,21 @@ class Run:
         self,
         driver: Engine,
         assumptions: Sequence[int] = (),
-        weights: Sequence[Weight] = (),
         prepare: Callable[[Task], None] | None = None,
+        state: IncrementalState | None = None,
     ) -> None:
-        """`weights` stand in for the formula's, and `prepare` may adjust the problem and offer hints."""
+        """`prepare` may adjust the problem and offer hints."""
         normalizer, budget = self.normalizer, self.budget
         if self.levels:
-            weights = self.levels.scaled
-        self._weights = weights or self._weights
+            self._weights = self.levels.scaled
         self._variables = max([self.formula.variables, *map(abs, assumptions)])
         try:
-            problem = budget.finish(normalizer.problem(assumptions, weights, spending(budget)))
+            problem = budget.finish(normalizer.problem(assumptions, self._weights, spending(budget)))
         except LimitReached:
             return
         self._unit, self._offset = normalizer.unit, normalizer.offset
-        self.task = task = Task.of(problem, budget, self.options, normalizer.cutoff())
+        bounds = Bounds(problem, budget, normalizer.cutoff())
+        self.task = task = Task(problem, bounds, budget, self.options, state=state or IncrementalState())
         trace = self.options.trace
         if trace is None or callable(trace):
             self._search(task, driver, prepare, trace)
@@ -106,7 +108,8 @@ class Run:
         try:
             if prepare:
                 prepare(task)
-            task.run(driver(task) if self.options.gap is None else self._until_gap(task, driver))
+            if not task.bounds.closed:
+                task.run(driver(task) if self.options.gap is None else self._until_gap(task, driver))
         except MemoryError:
             task.warn("memory ran out")
             self.out_of_memory = True

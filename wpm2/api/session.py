@@ -65,9 +65,7 @@ class Session:
             return CertifiedRun(self.formula, options, budget, on_model)
         return Run(self.normalizer, options, budget, on_model)
 
-    def levels(self, labels: Labels, spend: Spend) -> Levels | None:
-        if not any(labels.used_levels):
-            return None
+    def levels(self, labels: Labels, spend: Spend) -> Levels:
         if self._levels is None or self.log.has(Edit.OBJECTIVE, self._levels[0]):
             weights = self.formula.weights
             levels = [labels.levels.get(place, 0) for place in range(len(weights))]
@@ -88,14 +86,16 @@ class Session:
         if solved is None or solved.result.status is not Status.OPTIMUM:
             return None
         result, values = solved.result, values_of(solved.result)
-        if len(values) - 1 != max([formula.variables, *map(abs, assumptions)]):
+        if len(values) - 1 != (max(formula.variables, *map(abs, assumptions)) if assumptions else formula.variables):
             return None
         if formula.hard.falsified(values, solved.clauses):
             return None
         constraints, named = formula.constraints[solved.constraints :], self._unchecked.added
         if len(constraints) + len(named) > MOST_RECHECKED:
             return None
-        for members in (constraints, [[literal] for literal in assumptions], *named.values()):
+        if assumptions and not all(values[abs(literal)] == (literal > 0) for literal in assumptions):
+            return None
+        for members in (constraints, *named.values()):
             for member in members:
                 if not (member.holds(values) if isinstance(member, Constraint) else satisfies(values, member)):
                     return None
@@ -114,13 +114,12 @@ class Session:
         self._assume(assumptions, selector)
         numbering, options, state = self.normalizer.numbering, run.options, self.state
         dense_hint = list(map(numbering.literal, hint))  # before the oracle numbers variables of its own
-        solved = self._narrowed()
 
         def prepare(task: Task) -> None:
             problem, bounds = task.problem, task.bounds
             if selector:
                 problem.assumptions.append(selector)
-            task.state, task.hint = state, dense_hint
+            task.hint = dense_hint
             if dense_hint:
                 bounds.offer(model_of(dense_hint, problem.variables))
             if options.engine == "auto" and not (state.final or options.trace or task.budget.exhausted):
@@ -129,10 +128,10 @@ class Session:
                 return
             if self._last_model:
                 bounds.offer(self._last_model.ljust(problem.variables + 1, b"\0"))
-            if solved:
+            if solved := self._narrowed():
                 bounds.raise_lower(solved.lower, solved.result.stats["proof"], not solved.result.rests_on_highs)
 
-        run.search(driver or driver_for(options), assumptions, prepare=prepare)
+        run.search(driver or driver_for(options), assumptions, prepare, state)
         result = run.result()
         if run.task and not state.final:
             numbering.taken, state.searched_at = state.variables, self.log.now
@@ -142,6 +141,8 @@ class Session:
 
     def _assume(self, assumptions: Sequence[int], selector: int = 0) -> None:
         """Logs how the assumptions differ from the last ones."""
+        if not (assumptions or selector or self._assumed):
+            return
         assumed = frozenset[Hashable]([*assumptions, ("selector", selector)] if selector else assumptions)
         if not assumed <= self._assumed:
             self.log.record(Edit.HARD_ADDED)

@@ -11,6 +11,7 @@ from ..errors import InputError, UsageError, quoted
 from ..formula.clauses import as_clause
 from ..formula.data import FormulaData
 from ..formula.edits import Edit
+from ..formula.pace import unlimited
 from ..formula.result import Result, Status, values_of
 from ..options import Options
 from ..portfolio.plan import check
@@ -186,8 +187,8 @@ class Solver(Model):
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"expected a path, not {quoted(path)}")
         formula = self._formula.flattened()
-        if levels := self._current_session().levels(self._labels, spending(Budget())):
-            formula.weights = levels.scaled
+        if self._labels.has_levels:
+            formula.weights = self._current_session().levels(self._labels, unlimited).scaled
         write(formula, os.fspath(path))
 
     def _enumerate(
@@ -248,7 +249,8 @@ class Solver(Model):
             self._limit = limit
             if self._interrupts != interrupts:
                 limit.stop()
-            run.levels = session.levels(self._labels, spending(limit))
+            if self._labels.has_levels:
+                run.levels = session.levels(self._labels, spending(limit))
             self._run = run
             self._result = session.search(run, assumptions, hint or [], selector)
         except LimitReached:
@@ -267,7 +269,7 @@ class Solver(Model):
         """Fills in what only a Solver knows."""
         if self._labels.dropped:
             result.violated[:] = map(self._labels.index, result.violated)
-        if not any(self._labels.used_levels) and result.lower_bound is not None:
+        if not self._labels.has_levels and result.lower_bound is not None:
             result.level_bounds[0] = result.lower_bound
             if result.cost is not None:
                 result.level_costs[0] = result.cost

@@ -47,6 +47,8 @@ class IncrementalNormalizer(Normalizer):
 
     def stale(self) -> bool:
         """Whether a new normalizer has to take over, or would do better."""
+        if not self.log.has_removals and not self._retired:
+            return False
         return self.lost_permanent() or len(self.names_of) > MOST_SELECTORS or self.mostly_retired()
 
     def mostly_retired(self) -> bool:
