@@ -22,6 +22,8 @@ SCRIPT = """; a (comment
    3) :weight (/ 7 2))
 (check-sat) (get-model)
 """
+N, B = "(declare-const n Int) (assert (<= 0 n 9))", "(declare-const b (_ BitVec 8))"
+WISHES = N + "(assert-soft (> n 6) :weight 5 :id a) (assert-soft (< n 7) :weight 2 :id a) (assert-soft (< n 3))"
 
 
 @pytest.mark.parametrize(("name", "expected"), json.loads((CASES / "expected.json").read_text()).items())
@@ -47,6 +49,32 @@ def test_case(name, expected):
         ),
         ("(define-fun-rec two () Int 2) (assert-soft false)", 1),
         ("(declare-const term Int) (assert (< 0 term 4)) (maximize term) (assert-soft (= term 1) :weight 10)", 13),
+        (N + "(maxmin n (- 9 n) 7.5)", 4),
+        (N + "(minmax n (- 9 n) :id worst) (maximize (- n worst))", 5),
+        (N + "(minimize n :lower 3 :upper 5)", 3),
+        (N + "(maximize n :local-lb 3 :local-ub 5)", 5),
+        (N + "(push 2) (assert (> n 8)) (pop) (push 1) (declare-const n Bool) (pop 2) (minimize n)", 0),
+        (N + "(assert false) (reset-assertions) (assert (= n 12)) (minimize n)", 12),
+        (N + "(assert false) (reset) (declare-const n Bool) (assert-soft (distinct n n))", 1),
+        ("(set-option :global-decls true) (push) (declare-const p Bool) (pop) (assert-soft (distinct p p))", 1),
+        (N + "(define-const p Bool (> n 3)) (minimize n) (check-sat-assuming (p)) (reset)", 4),
+        (N + "(set-option :opt.priority box) (maximize n) (check-sat-using smt) (set-model -1)", 9),
+        (N + "(define-const w Int 3) (assert-soft false :weight (* 2 w)) (assert-soft false :weight w)", 9),
+        ("(assert-soft false :weight (/ (- 1) 4)) (assert-soft false :weight (to_real 2))", 1.75),
+        (B + "(maximize b :signed)", 127),
+        (B + "(minimize b :signed true :lower #xfd)", -3),
+        (B + "(minimize b :signed false)", 0),
+        (B + "(minmax b (bvnot b) :signed)", 0),
+        (B + "(minmax b (bvnot b))", 128),
+        (WISHES + "(minimize a)", 2),
+        (WISHES + "(minimize I) (minimize a :id second)", 0 + 5),
+        (WISHES + "(maximize a)", 5),
+        (WISHES + "(minimize (+ a (* 4 I)))", 5),
+        (WISHES + "(assert (< a 3)) (minimize n)", 7),
+        (WISHES + "(define-fun total () Real (+ a n)) (minimize a :id first) (minimize (+ first total))", 2 + 11),
+        ("(set-logic QF_LIA)" + WISHES + "(minimize n :id least) (minimize (+ least a))", 0 + 5),
+        (N + "(assert-soft (> n 6) :id n) (minimize n)", 7),
+        (N + "(assert-soft (> n 6) :id m) (minimize (let ((m n)) m))", 7),
     ],
 )
 def test_scripts(script, cost, capfd):
@@ -67,6 +95,13 @@ def test_scripts(script, cost, capfd):
         ("(assert-soft true :id :weight 3)", "lacks its value"),
         ("(set-option :opt.priority Pareto)", "line 1: the priority pareto"),
         ("(set-option :config opt.priority=box)", "line 1: the priority box"),
+        ("(push)\n(pop 2)", "line 2: pop has no push"),
+        ("(push) (assert false) (check-sat) (pop)\n(check-sat)", "line 2: a second check-sat"),
+        ("(minimize 1)\n(minimize 2 :lower 0)", "line 2: .*first objective"),
+        ("\n(minmax 1 #x01)", "line 2: minmax cannot compare"),
+        (N + "\n(assert-soft true :weight n)", "line 2: .*no constant"),
+        ("\n(assert-soft true :weight 1,5)", "line 2: '1,5' is not a weight"),
+        ("(assert-soft true :id a)\n(minimize a)\n(minmax a\n\n b)", "line 5: unknown constant b"),
         ("(check-sat)\n(minimize 1)", "line 2: minimize after check-sat"),
         ("(set-logic QF_LRA)\n(define-fun c () Real 4)\n(assert d)", "line 3: unknown constant d"),
     ],

@@ -184,31 +184,24 @@ class Theories:
             self._counts.update(run.task.stats)
         return run.result(), reason
 
-    def optimize_terms(
+    def optimize_term(
         self,
         hard: Sequence[Any],
         groups: Sequence[tuple[Sequence[Any], Sequence[Weight]]],
-        terms: Sequence[tuple[Any, bool]],
+        term: Any,
+        maximized: bool,
         on_model: Callable[[Any], object],
-    ) -> tuple[bool, list[tuple[Bound, Bound]]]:
-        """Z3's own search, even if a limit ends it: whether it finished, and the bounds of each term if it has any.
-
-        The groups of formulas and weights come first. Each term comes with whether it is maximized.
-        """
+    ) -> tuple[Bound, Bound] | None:
+        """Z3's own search, and if that finishes, the term's bounds. The groups of formulas and weights come first."""
         self._budget.check()
         optimizer = TermOptimizer(self._inside(hard), self._budget)
         self._latest = optimizer.optimize
         for group, (formulas, weights) in enumerate(groups):
             self._budget.finish(optimizer.add_soft(self._inside(formulas), weights, group))
-        handles = [optimizer.add_term(term.translate(self._own), maximized) for term, maximized in terms]
-        finished = optimizer.run(lambda model: on_model(model.translate(self.context)))
-        try:
-            return finished, [
-                (self._bound(handle.lower(), handle.lower_values()), self._bound(handle.upper(), handle.upper_values()))
-                for handle in handles
-            ]
-        except z3.Z3Exception:  # it ended before it had read its objectives
-            return False, []
+        handle = optimizer.add_term(term.translate(self._own), maximized)
+        if not optimizer.run(lambda model: on_model(model.translate(self.context))):
+            return None
+        return self._bound(handle.lower(), handle.lower_values()), self._bound(handle.upper(), handle.upper_values())
 
     def _bound(self, expression: Any, values: Any) -> Bound:
         return Bound(*(part.translate(self.context) for part in (expression, *values)))

@@ -15,15 +15,16 @@ from ..runtime.processes import Channel, megabytes
 from ..runtime.supervisor import Supervisor
 from ..smt.goals import SoftGoal, rational
 from ..smt.priorities import Lex
-from ..smt.script import definitions, statements_of
+from ..smt.script import statements_of
 from ..smt.search import Search
+from ..smt.syntax import definitions
 from .report import Report
 from .source import label
 
-LAST_WORDS = 0.05  # of the time left, and of a second at most: the worker stops this early, to send its last bound
+SENDING_TIME = 0.05  # of the time left, and of a second at most: the worker stops this early, to send its last bound
 
 
-class News(NamedTuple):
+class Update(NamedTuple):
     result: Result
     model: dict[str, str]  # the command that defines each name
     objectives: list[dict[str, str]]
@@ -31,35 +32,35 @@ class News(NamedTuple):
 
 
 def solve_smt(text: bytes, path: str, options: Options, budget: Budget, report: Report) -> int:
-    news, warnings = News(Result(status=Status.UNKNOWN), {}, [], last=False), []
+    update, warnings = Update(Result(status=Status.UNKNOWN), {}, [], last=False), []
     with Supervisor(budget) as supervisor:
         worker = supervisor.start(_work, text, theory_options(options), budget)
-        while not news.last and not budget.exhausted:
+        while not update.last and not budget.exhausted:
             supervisor.wait()
             for message in worker.receive():
-                news = _unless_error(message, path)
-                if not news.last:
-                    report.improved(news.result)
+                update = _unless_error(message, path)
+                if not update.last:
+                    report.improved(update.result)
             if report.line.due():
-                report.progress(news.result, budget.elapsed())
-            if worker.ended and not news.last:
+                report.progress(update.result, budget.elapsed())
+            if worker.ended and not update.last:
                 warnings.append("the worker died")
                 break
             if options.memory_limit and megabytes(worker.pid) > options.memory_limit:
                 warnings.append(f"stopped at the memory limit of {options.memory_limit} MB")
                 break
-    news.result.warnings.extend(warnings)
+    update.result.warnings.extend(warnings)
     report.line.clear()
     if not report.flags.json:
-        for objective in news.objectives:
+        for objective in update.objectives:
             print("c objective", objective["id"], objective["value"])
-    lines = [f"v {definition}\n" for definition in news.model.values()] or ["v\n"]
-    shown = news.result.cost is not None and report.flags.model_format != "none"
-    extra = {"objectives": news.objectives} if news.objectives else {}
-    return report.finish(news.result, lines, 0, model=news.model if shown else None, **extra)
+    lines = [f"v {definition}\n" for definition in update.model.values()] or ["v\n"]
+    shown = update.result.cost is not None and report.flags.model_format != "none"
+    extra = {"objectives": update.objectives} if update.objectives else {}
+    return report.finish(update.result, lines, 0, model=update.model if shown else None, **extra)
 
 
-def _unless_error(message: News | Exception, path: str) -> News:
+def _unless_error(message: Update | Exception, path: str) -> Update:
     if isinstance(message, InputError) and not isinstance(message, UsageError):
         raise InputError(message.cause, message.line, message.source or label(path))
     if isinstance(message, Exception):
@@ -76,25 +77,25 @@ def _work(parent: Channel, text: bytes, options: Options, budget: Budget) -> Non
             raise UsageError("in SMT-LIB, gap and trace need soft constraints under one id, and no other objective")
         if options.time_limit is not None:
             seconds = max(0, budget.seconds_left())
-            options = replace(options, time_limit=seconds - LAST_WORDS * min(1, seconds))
-        check.check(Theories(context, options), lambda search: parent.send(_news(search, last=False)))
+            options = replace(options, time_limit=seconds - SENDING_TIME * min(1, seconds))
+        check.check(Theories(context, options), lambda search: parent.send(_update(search, last=False)))
         assert check.shown
-        news = _news(check.shown, last=True)
+        update = _update(check.shown, last=True)
         if not check.hard and not check.goals:
-            news.result.warnings.append("the script has no assertion and no objective")
-        parent.send(news)
+            update.result.warnings.append("the script has no assertion and no objective")
+        parent.send(update)
     except (InputError, EngineError) as error:
         parent.send(error)
 
 
-def _news(search: Search, last: bool) -> News:
+def _update(search: Search, last: bool) -> Update:
     if search.best is None:
-        return News(search.result(), {}, [], last)
+        return Update(search.result(), {}, [], last)
     objectives = []
     if len(search.goals) > 1 or not all(isinstance(goal, SoftGoal) for goal in search.goals):
         for place, goal in enumerate(search.goals):
             objectives.append({"id": goal.name or f"#{place + 1}", "value": _text(search.value(place))})
-    return News(search.result(), definitions(search.best.model.sexpr()), objectives, last)
+    return Update(search.result(), definitions(search.best.model.sexpr()), objectives, last)
 
 
 def _text(value: Any) -> str:

@@ -40,24 +40,24 @@ class TermOptimizer:
     def run(self, on_model: Callable[[Any], object]) -> bool:
         """Says whether Z3 finished. `on_model` is called in this thread, while Z3 waits."""
         optimize, ticks, model = self.optimize, self._ticks(), z3.Model(self.context)
-        news: Queue[Any] = Queue()  # a model, or None once Z3 has ended
+        models: Queue[Any] = Queue()  # a model, or None once Z3 has ended
 
         def hand_over(_: object) -> None:
-            news.put(model)
-            news.join()
+            models.put(model)
+            models.join()
 
         # Optimize.set_on_model keeps its callbacks in a global table, whose keys collide between threads.
         handler = z3.on_model_eh_type(hand_over)
         z3.Z3_optimize_register_model_eh(self.context.ref(), optimize.optimize, model.model, None, handler)
         with ThreadPoolExecutor(1) as pool:
             check = pool.submit(optimize.check)
-            check.add_done_callback(lambda _: news.put(None))
+            check.add_done_callback(lambda _: models.put(None))
             try:
                 while not check.done() and not self.budget.exhausted:
-                    _receive(news, on_model)
+                    _receive(models, on_model)
                 stopped = not check.done()
             finally:
-                self._end(check, news)
+                self._end(check, models)
                 self.budget.charge((self._ticks() - ticks) % (UNLIMITED + 1) / TICKS)
         if stopped:
             return False
@@ -69,21 +69,21 @@ class TermOptimizer:
             on_model(optimize.model())
         return finished
 
-    def _end(self, check: Future[Any], news: Queue[Any]) -> None:
+    def _end(self, check: Future[Any], models: Queue[Any]) -> None:
         while not check.done():  # an interrupt that comes before Z3 has started is lost
             self.context.interrupt()
-            _receive(news, lambda _: None)
+            _receive(models, lambda _: None)
 
     def _ticks(self) -> int:
         return int(z3.SimpleSolver(ctx=self.context).statistics().get_key_value("rlimit count"))
 
 
-def _receive(news: Queue[Any], on_model: Callable[[Any], object]) -> None:
+def _receive(models: Queue[Any], on_model: Callable[[Any], object]) -> None:
     model = None
     with suppress(Empty):
-        model = news.get(timeout=POLL_SECONDS)
+        model = models.get(timeout=POLL_SECONDS)
     if model is not None:
         try:
             on_model(model)
         finally:
-            news.task_done()
+            models.task_done()

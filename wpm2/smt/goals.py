@@ -1,7 +1,7 @@
 """What an Optimize is told, and the goals that it makes of that: terms, and soft constraints that share an id."""
 
 import ctypes
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
@@ -33,31 +33,47 @@ class Soft(NamedTuple):
 
 
 class TermGoal:
-    """A value is a Z3 numeral. That of a bit-vector is its unsigned integer."""
+    """A value is a Z3 numeral. That of a bit-vector is its integer, in two's complement if it is `signed`."""
 
-    def __init__(self, term: Any, maximized: bool, name: str = "") -> None:
-        self.term, self.maximized, self.name = term, maximized, name
+    def __init__(self, term: Any, maximized: bool, name: str = "", signed: bool = False) -> None:
+        self.term, self.maximized, self.name, self.signed = term, maximized, name, signed
+        self.shift = 2 ** (term.size() - 1) if signed else 0  # makes the least value 0, as Z3's optimizer needs it
 
     @property
     def key(self) -> object:
         return self
 
+    @property
+    def number(self) -> Any:
+        """As an arithmetic term."""
+        return z3.BV2Int(self.term, self.signed) if z3.is_bv(self.term) else self.term
+
+    @property
+    def shifted(self) -> Any:
+        return self.term + self.shift if self.signed else self.term
+
     def widest(self) -> tuple[Bound, Bound]:
         context = self.term.ctx
         if z3.is_bv(self.term):
-            return exactly(numeral(0, context)), exactly(numeral(2 ** self.term.size() - 1, context))
+            most = 2 ** self.term.size() - 1 - self.shift
+            return exactly(numeral(-self.shift, context)), exactly(numeral(most, context))
         infinity, zero, one, minus_one = z3.Int("oo", context), *(numeral(n, context) for n in (0, 1, -1))
         return Bound(minus_one * infinity, minus_one, zero, zero), Bound(infinity, one, zero, zero)
 
+    def below(self, first: Any, second: Any) -> Any:
+        return _below(first, second, self.signed)
+
     def no_worse(self, value: Any) -> Any:
-        if z3.is_bv(self.term):
-            return (z3.UGE if self.maximized else z3.ULE)(self.term, z3.BitVecVal(value.as_string(), self.term.sort()))
-        return self.term >= value if self.maximized else self.term <= value
+        return z3.Not(self._beats(self._constant(value), self.term))
 
     def better(self, value: Any) -> Any:
-        if z3.is_bv(self.term):
-            return (z3.UGT if self.maximized else z3.ULT)(self.term, z3.BitVecVal(value.as_string(), self.term.sort()))
-        return self.term > value if self.maximized else self.term < value
+        return self._beats(self.term, self._constant(value))
+
+    def _beats(self, first: Any, second: Any) -> Any:
+        return self.below(second, first) if self.maximized else self.below(first, second)
+
+    def _constant(self, value: Any) -> Any:
+        return z3.BitVecVal(value.as_string(), self.term.sort()) if z3.is_bv(self.term) else value
 
 
 class SoftGoal:
@@ -118,7 +134,7 @@ def translated(statement: Statement, context: Any) -> Statement:
         return Hard(moved(statement.formula), moved(statement.tracker))
     if isinstance(statement, Soft):
         return Soft(moved(statement.formula), statement.weight, statement.group)
-    return TermGoal(moved(statement.term), statement.maximized, statement.name)
+    return TermGoal(moved(statement.term), statement.maximized, statement.name, statement.signed)
 
 
 def goals_of(statements: Iterable[Statement], context: Any) -> list[Goal]:
@@ -139,6 +155,19 @@ def goals_of(statements: Iterable[Statement], context: Any) -> list[Goal]:
             goal.places.append(place)
             place += 1
     return goals
+
+
+def extreme(terms: Sequence[Any], greatest: bool, signed: bool = False) -> Any:
+    """The greatest or the least of the terms. Halving keeps the nesting shallow."""
+    if len(terms) == 1:
+        return terms[0]
+    middle = len(terms) // 2
+    first, second = extreme(terms[:middle], greatest, signed), extreme(terms[middle:], greatest, signed)
+    return z3.If(_below(first, second, signed), *((second, first) if greatest else (first, second)))
+
+
+def _below(first: Any, second: Any, signed: bool) -> Any:
+    return z3.ULT(first, second) if z3.is_bv(first) and not signed else first < second
 
 
 def numeral(number: Weight, context: Any) -> Any:

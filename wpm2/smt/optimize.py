@@ -13,9 +13,10 @@ from ..formula.result import Result
 from ..formula.weights import as_weight, format_weight
 from .goals import Hard, Soft, Statement, TermGoal, translated
 from .priorities import PRIORITIES, Lex
-from .script import statements_of, weight_of
+from .script import statements_of
 from .search import Search
 from .settings import Refusal, Settings
+from .syntax import weight_of
 
 
 class Objective:
@@ -235,10 +236,9 @@ class Optimize:
                 optimize.add(statement.formula)
             elif isinstance(statement, Soft):
                 optimize.add_soft(statement.formula, format_weight(statement.weight), statement.group)
-            elif statement.maximized:
-                optimize.maximize(statement.term)
             else:
-                optimize.minimize(statement.term)
+                aim = optimize.maximize if statement.maximized else optimize.minimize
+                aim(statement.number if statement.signed else statement.term)
         return optimize
 
     def _formulas(self, nested: Iterable[Any]) -> Iterator[Any]:

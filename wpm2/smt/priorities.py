@@ -8,6 +8,7 @@ import z3
 from ..api.theories import Theories
 from .goals import Goal, Hard, Statement, goals_of
 from .search import Search
+from .unattained import LimitSearch
 
 
 class Lex:
@@ -36,7 +37,7 @@ class Lex:
     def _search(
         self, theories: Theories, hard: Sequence[Any], goals: Sequence[Goal], on_model: Callable[[Search], object]
     ) -> Search:
-        self.shown = search = Search(theories, hard, self.assumed, goals, on_model)
+        self.shown = search = LimitSearch(theories, hard, self.assumed, goals, on_model)
         self.search_of |= {goal.key: (search, place) for place, goal in enumerate(goals)}
         return search
 

@@ -1,215 +1,175 @@
-"""SMT-LIB with assert-soft, minimize and maximize. Z3 parses the terms; this only sorts the commands."""
+"""What the statements of an SMT-LIB script mean, in the dialects of Z3 and OptiMathSAT."""
 
 import re
-from collections.abc import Callable, Iterator
-from fractions import Fraction
-from itertools import zip_longest
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import takewhile
+from typing import Any
 
 import z3
 
 from ..errors import InputError, quoted
-from ..formula.weights import Weight, parse_weight, simplest
-from .goals import Hard, Soft, Statement, TermGoal
-from .settings import Refusal, message_of
+from ..formula.weights import Weight
+from .goals import Hard, Soft, Statement, TermGoal, extreme, goals_of, numeral, rational
+from .parsing import Parser
+from .settings import Refusal
+from .stack import OBJECTIVES, STATEMENTS, Stack
+from .syntax import Command, Part, attributes_of, weight_of
 
-_TOKEN = re.compile(r';[^\n]*|"(?:[^"]|"")*"|\|[^|]*\||[()]|[^\s();"|]+|\S')
+DEFAULT_ID = "I"  # OptiMathSAT's name for the soft constraints that have none
 _NAMED = re.compile(r"\(\s*!.*\s:named\s+(\|[^|]*\||[^\s()|]+)\s*\)", re.DOTALL)
-_IGNORED = {"set-info", "set-option", "echo", "eval", "check-sat", "set-logic"}
-
-Reading = Callable[[Any], Statement]  # makes a statement of the term that Z3 has parsed
-
-
-class _Command(NamedTuple):
-    line: int
-    start: int
-    end: int
-    parts: list[tuple[int, int]]  # where its name and each argument begin and end
+_ATTRIBUTES = {"assert": (), "assert-soft": (":weight", ":id")}
+_ATTRIBUTES |= dict.fromkeys(OBJECTIVES, (":id", ":signed", ":lower", ":upper"))
 
 
 def statements_of(text: str, context: Any) -> list[Statement]:
     try:
-        script = _Script(text)
-        formulas = script.parse(context)
+        stack = Stack(text)
+        statements = _Script(text, stack, context).statements()
+        if stack.priority != "lex" and len(goals_of(statements, context)) != 1:
+            cause = f"the priority {stack.priority} is not supported in a script, which has one answer; use lex"
+            raise InputError(cause, stack.priority_line)
     except InputError as error:
         raise Refusal(error.cause, error.line) from None
-    if len(formulas) != len(script.readings):
-        raise Refusal("Z3 found assertions in a declaration, which is not supported")
-    return [reading(formulas[place].arg(0)) for place, reading in enumerate(script.readings)]
+    return statements
+
+
+class _Entry:
+    """An assertion, a soft constraint or an objective."""
+
+    def __init__(self, command: Command) -> None:
+        self.name, self.line = command.name, command.line
+        leading = list(takewhile(lambda part: not part.text.startswith(":"), command.arguments))
+        self.operands = leading if self.name in ("minmax", "maxmin") else leading[:1]
+        if not self.operands:
+            raise InputError(f"{self.name} lacks its term", self.line)
+        self.given = attributes_of(command, command.arguments[len(self.operands) :], _ATTRIBUTES[self.name])
+        self.label = self.given[":id"].symbol if ":id" in self.given else ""
+        self.weight = self._plain_weight()
+        keys = (":weight",) if self.weight is None else (":lower", ":upper")
+        self.parts = self.operands + [part for key, part in self.given.items() if key in keys]  # for Z3 to parse
+        self.terms: dict[Part, Any] = {}
+
+    @property
+    def id(self) -> str:
+        """As a term names it."""
+        return self.label or (DEFAULT_ID if self.name == "assert-soft" else "")
+
+    def _plain_weight(self) -> Weight | None:
+        """None for a term that Z3 has to evaluate."""
+        text = self.given[":weight"].text if ":weight" in self.given else "1"
+        with suppress(InputError):
+            return weight_of(text)
+        if re.match(r"[-+]?\.?[0-9]", text):
+            raise InputError(f"{quoted(text)} is not a weight; write a decimal with a point, or (/ a b)", self.line)
+        return None
+
+    def formula(self) -> Any:
+        if not z3.is_bool(term := self.terms[self.operands[0]]):
+            raise InputError(f"{self.name} takes a Boolean term, not one of the sort {term.sort()}", self.line)
+        return term
+
+    def soft(self, group: str) -> Soft:
+        if self.weight is not None:
+            return Soft(self.formula(), self.weight, group)
+        value = z3.simplify(self.terms[self.given[":weight"]])
+        if not (z3.is_int_value(value) or z3.is_rational_value(value)):
+            raise InputError(f"the weight {quoted(self.given[':weight'].text)} is no constant number", self.line)
+        return Soft(self.formula(), rational(value), group)
+
+    def goal(self) -> TermGoal:
+        terms = list(self.terms.values())
+        for term in terms:
+            if not z3.is_arith(term) and not z3.is_bv(term):
+                cause = f"{self.name} takes an integer, real or bit-vector term, not one of the sort {term.sort()}"
+                raise InputError(cause, self.line)
+            if not all(map(z3.is_arith, (term, terms[0]))) and term.sort() != terms[0].sort():
+                raise InputError(f"{self.name} cannot compare the sorts {terms[0].sort()} and {term.sort()}", self.line)
+        signed = self.given[":signed"].text.lower() if ":signed" in self.given else "false"
+        if signed not in ("true", "false") or (signed == "true" and not z3.is_bv(terms[0])):
+            raise InputError("':signed' marks a bit-vector term, and takes no value but true or false", self.line)
+        maximized = self.name.startswith("max")
+        term = extreme([self.terms[part] for part in self.operands], not maximized, signed == "true")
+        return TermGoal(term, maximized, self.label, signed == "true")
+
+    def local_bounds(self, goal: TermGoal) -> Iterator[Hard]:
+        """OptiMathSAT's manual makes the upper one strict for minimize and maxmin, and otherwise the lower one."""
+        for key, part in self.given.items():
+            if key in (":lower", ":upper"):
+                ordered = (self.terms[part], goal.term) if key == ":lower" else (goal.term, self.terms[part])
+                strict = (key == ":upper") == (self.name in ("minimize", "maxmin"))
+                yield Hard(goal.below(*ordered) if strict else z3.Not(goal.below(*reversed(ordered))))
 
 
 class _Script:
-    """The script as declarations and plain assertions, each on its own line still, so that Z3 names the right one."""
+    def __init__(self, text: str, stack: Stack, context: Any) -> None:
+        self.context, self.tracks = context, stack.tracks
+        self.entries: list[_Entry] = []
+        parser, declared, defining = Parser(text), set[str](), list[Part]()
+        for command in stack.commands:
+            if command.name in STATEMENTS:
+                self.entries.append(entry := _Entry(command))
+                for part in entry.parts:
+                    parser.add_term(part)
+                continue
+            parser.add_declaration(command)
+            naming = len(command.arguments) if command.name.startswith("declare-") else 1
+            declared.update(*(part.symbols() for part in command.arguments[:naming]))
+            defining += command.arguments[naming:]
+        # In OptiMathSAT's dialect an id is a term, for the cost of its soft constraints or the value of its objective.
+        ids = {entry.id for entry in self.entries if entry.id and not entry.id[0].isdigit()} - declared
+        alone = [entry for entry in self.entries if self._minimizes_id(entry, ids)]
+        parts = [*defining, *(part for entry in self.entries if entry not in alone for part in entry.parts)]
+        inside = {name for part in parts for name in part.symbols() & ids} if ids else set()
+        used = inside | {entry.operands[0].symbol for entry in alone}
+        terms, needed = parser.parse(stack.logic, sorted(used), context)
+        parsed = iter(terms)
+        for entry in self.entries:
+            entry.terms = {part: next(parsed) for part in entry.parts}
+        self.used, self.groups = used if needed else set(), dict[str, list[_Entry]]()
+        for entry in self.entries:
+            if entry.name == "assert-soft" and entry.id in self.used:
+                self.groups.setdefault(entry.id, []).append(entry)
+        # To minimize an id is a job for WPM2. Any other use needs the id as a sum.
+        self.minimized = [e for e in alone if e.operands[0].symbol in self.groups and e.id not in self.used]
+        self.summed = inside | {entry.operands[0].symbol for entry in alone if entry not in self.minimized}
 
-    def __init__(self, text: str) -> None:
-        self.text, self.logic, self.checked = text, "", False
-        self.tracks = False  # whether named assertions appear in cores
-        self.readings: list[Reading] = []  # one for each assertion
-        pieces, copied = [], 0
-        for command in _commands(text):
-            name, *arguments = [text[start:end] for start, end in command.parts] or [""]
-            if name.lower() == "exit":
-                break
-            try:
-                kept = self._rewritten(command, name.lower(), arguments)
-            except InputError as error:
-                raise InputError(error.cause, command.line) from None
-            pieces.append("\n" * text.count("\n", copied, command.start) + kept)
-            pieces.append("\n" * (text.count("\n", command.start, command.end) - kept.count("\n")))
-            copied = command.end
-        self.plain = "".join(pieces)
+    @staticmethod
+    def _minimizes_id(entry: _Entry, ids: set[str]) -> bool:
+        return entry.name == "minimize" and entry.operands[0].symbol in ids and set(entry.given) <= {":id"}
 
-    def parse(self, context: Any) -> Any:
-        """The logic says what numerals and names mean. A script that goes beyond its logic is read without it."""
-        if not _is_logic(self.logic, context):
-            return _parsed(self.plain, context)
-        within = f"(set-logic {self.logic}){self.plain}"
-        try:
-            _parsed(within, z3.Context())  # a trial leaves its recursive definitions in the context
-        except InputError as first:
-            try:
-                return _parsed(self.plain, context)
-            except InputError as second:
-                raise max(second, first, key=lambda error: error.line or 0) from None  # of the reading that got further
-        return _parsed(within, context)
+    def statements(self) -> list[Statement]:
+        statements: list[Statement] = []
+        for entry in self.entries:
+            if entry.name == "assert":
+                statements.append(self._hard(entry))
+            elif entry.name == "assert-soft":
+                soft = entry.soft(entry.label)
+                if not self.groups:  # in OptiMathSAT's dialect, only objectives count
+                    statements.append(soft)
+            elif entry in self.minimized:
+                name = entry.operands[0].symbol
+                statements += [member.soft(entry.label or name) for member in self.groups[name]]
+            else:
+                statements += self._objective(entry, statements)
+        return statements + [self._sum(name) for name in self.groups if name in self.summed]
 
-    def _rewritten(self, command: _Command, name: str, arguments: list[str]) -> str:
-        if name in ("assert", "assert-soft", "minimize", "maximize"):
-            return self._statement(command, name, arguments)
-        if name.startswith(("declare-", "define-")):
-            return f"({name}{self.text[command.parts[0][1] : command.end]}"
-        if name not in _IGNORED and not name.startswith("get-"):
-            raise InputError(f"the command {quoted(name)} is not supported")
-        if name == "set-logic" and arguments:
-            self.logic = self.logic or arguments[0].strip("|").upper()
-        elif name == "set-option":
-            _check_priority(" ".join(arguments))
-            self.tracks |= arguments == [":produce-unsat-cores", "true"]
-        elif name == "check-sat":
-            if arguments:
-                raise InputError("check-sat with assumptions is not supported")
-            self.checked = True
-        return ""
+    def _hard(self, entry: _Entry) -> Hard:
+        named = _NAMED.fullmatch(entry.operands[0].text) if self.tracks else None
+        if named:
+            return Hard.tracked(entry.formula(), z3.Bool(named[1].strip("|"), self.context))
+        return Hard(entry.formula())
 
-    def _statement(self, command: _Command, name: str, arguments: list[str]) -> str:
-        if self.checked:
-            raise InputError(f"{name} after check-sat is not supported")
-        if not arguments:
-            raise InputError(f"{name} lacks its term")
-        line = command.line
-        if name == "assert":
-            if len(arguments) > 1:
-                raise InputError(f"assert takes one term, but {quoted(arguments[1])} follows it")
-            named = _NAMED.fullmatch(arguments[0]) if self.tracks else None
-            self.readings.append(lambda term: _hard(_formula(term, name, line), named and named[1].strip("|")))
-        elif name == "assert-soft":
-            given = _attributes(name, arguments[1:], (":weight", ":dweight", ":id"))
-            weight = weight_of(given.get(":weight", "1"))
-            self.readings.append(lambda term: Soft(_formula(term, name, line), weight, given.get(":id", "")))
-        else:
-            label = _attributes(name, arguments[1:], (":id",)).get(":id", "")
-            self.readings.append(lambda term: _goal(term, name, label, line))
-        # An equation carries a term of any sort, and keeps Z3 from making a named one conditional.
-        return f"(assert (let ((term {self.text[command.parts[0][1] : command.parts[1][1]]})) (= term term)))"
+    def _objective(self, entry: _Entry, earlier: list[Statement]) -> list[Statement]:
+        goal = entry.goal()
+        bounds = list(entry.local_bounds(goal))
+        if bounds and not all(isinstance(statement, Hard) for statement in earlier):
+            raise InputError(":lower and :upper are supported on the first objective only; use assert", entry.line)
+        if entry.id in self.used and entry.id not in self.groups:
+            bounds.append(Hard(z3.Real(entry.id, self.context) == goal.number))
+        return [*bounds, goal]
 
-
-def _parsed(text: str, context: Any) -> Any:
-    reader = z3.Optimize(ctx=context)  # parse_smt2_string would reserve the names of all theories
-    try:
-        reader.from_string(text)
-    except z3.Z3Exception as error:
-        raise _located(message_of(error)) from None
-    return reader.assertions()
-
-
-def _formula(term: Any, command: str, line: int) -> Any:
-    if not z3.is_bool(term):
-        raise Refusal(f"{command} takes a Boolean term, not one of the sort {term.sort()}", line)
-    return term
-
-
-def _hard(formula: Any, name: str | None) -> Hard:
-    return Hard.tracked(formula, z3.Bool(name, formula.ctx)) if name else Hard(formula)
-
-
-def _goal(term: Any, command: str, label: str, line: int) -> TermGoal:
-    if not z3.is_arith(term) and not z3.is_bv(term):
-        raise Refusal(f"{command} takes an integer, real or bit-vector term, not one of the sort {term.sort()}", line)
-    return TermGoal(term, command == "maximize", label)
-
-
-def _check_priority(option: str) -> None:
-    """As Z3 writes it, or OptiMathSAT."""
-    found = re.match(r':(?:config\s+"?)?(?:opt\.)?priority[\s=|"]+([\w-]+)', option.lower())
-    if found and found[1] != "lex":
-        raise InputError(f"the priority {found[1]} is not supported in a script, which has one answer; use lex")
-
-
-def _is_logic(name: str, context: Any) -> bool:
-    """Z3 would print a warning about any other name."""
-    try:
-        return bool(name) and z3.SolverFor(name, ctx=context) is not None
-    except z3.Z3Exception:
-        return False
-
-
-def _located(message: str) -> InputError:
-    found = re.search(r'line (\d+) column \d+: ([^\n]*?)(?:"\))?$', message, re.MULTILINE)
-    return InputError(found[2], int(found[1])) if found else InputError(" ".join(message.split()))
-
-
-def definitions(text: str) -> dict[str, str]:
-    """The commands of a printed model by the names that they define, each on one line."""
-    return {
-        text[slice(*parts[1])]: re.sub(r"\n\s*", " ", text[start:end])
-        for _, start, end, parts in _commands(text)
-        if text.startswith(("(define-", "(declare-"), start)
-    }
-
-
-def _commands(text: str) -> Iterator[_Command]:
-    depth = start = part = counted = 0
-    line, parts = 1, list[tuple[int, int]]()
-    for match in _TOKEN.finditer(text):
-        token = match[0]
-        if token[0] == ";" or token == "\x1a":
-            continue
-        if depth == 0:
-            line, counted = line + text.count("\n", counted, match.start()), match.start()
-            if token != "(":
-                raise InputError(f"expected a command in parentheses, not {quoted(token)}", line)
-            start, parts = match.start(), []
-        if depth == 1:
-            part = match.start()
-        depth += (token == "(") - (token == ")")
-        if depth == 1 and token != "(":
-            parts.append((part, match.end()))
-        elif depth == 0:
-            yield _Command(line, start, match.end(), parts)
-    if depth:
-        raise InputError("this command is never closed, so the file may be cut short", line)
-
-
-def _attributes(command: str, words: list[str], known: tuple[str, ...]) -> dict[str, str]:
-    given: dict[str, str] = {}
-    for key, value in zip_longest(map(str.lower, words[::2]), words[1::2]):
-        if key not in known:
-            raise InputError(f"{command} takes one term, and then {' or '.join(known)}, not {quoted(key)}")
-        if value is None or value.startswith(":"):
-            raise InputError(f"{key} lacks its value")
-        key = key.replace(":dweight", ":weight")
-        if key in given:
-            raise InputError(f"{key} is given twice")
-        given[key] = value.strip("|")
-    return given
-
-
-def weight_of(text: str) -> Weight:
-    """A decimal, a/b, (/ a b) or (- weight)."""
-    if negated := re.fullmatch(r"\(\s*-\s*([^-]*)\)", text):
-        return -weight_of(negated[1].strip())
-    if ratio := re.fullmatch(r"\(\s*/\s*(\S+)\s+([^\s)]+)\s*\)", text) or re.fullmatch(r"([^/]+)/([^/]+)", text):
-        if not (below := parse_weight(ratio[2])):
-            raise InputError(f"{quoted(text)} is not a weight")
-        return simplest(Fraction(parse_weight(ratio[1])) / below)
-    return parse_weight(text)
+    def _sum(self, name: str) -> Hard:
+        zero, members = numeral(0, self.context), [entry.soft(name) for entry in self.groups[name]]
+        costs = [z3.If(formula, zero, numeral(weight, self.context)) for formula, weight, _ in members]
+        return Hard(z3.Real(name, self.context) == z3.Sum(costs))

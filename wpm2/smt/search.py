@@ -1,5 +1,6 @@
 """Goals one after another: soft constraints by WPM2, and terms by Z3's optimizer."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from fractions import Fraction
@@ -14,7 +15,7 @@ from ..errors import EngineError, Undecided
 from ..formula.result import Result, Status
 from ..formula.weights import Weight, simplest
 from .goals import DECIMALS, Goal, SoftGoal, TermGoal, exactly, is_number, numeral, rational
-from .model import Model
+from .model import Model, Signature
 
 # Z3's optimizer has called values optimal that were not, so a short search tries to beat each one.
 CHALLENGE_CONFLICTS = 1000
@@ -27,7 +28,7 @@ class Solution(NamedTuple):
     violated: list[int]  # among all soft constraints
 
 
-class Search:
+class Search(ABC):
     """Its state is true at any moment: `bounds` hold each goal's value at the lexicographic optimum."""
 
     def __init__(
@@ -42,6 +43,8 @@ class Search:
         self.hard, self.assumed, self.goals = list(hard), assumed, goals
         self.soft_limits: list[Any] = []  # that hold the kept ids to their optima
         self.required = conjunction([*hard, *assumed], self.context)
+        stated = [term for goal in goals for term in (goal.formulas if isinstance(goal, SoftGoal) else [goal.term])]
+        self.signature = Signature([self.required, *stated])
         self.bounds = [goal.widest() for goal in goals]
         self.settled = 0  # how many goals are proved, from the first
         self.kept = 0  # how many of those the hard constraints hold to their values
@@ -72,9 +75,18 @@ class Search:
                 self._optimize_term(goal)
             elif not self._minimize_soft():
                 return False
-            if self.settled < len(self.goals):
-                self._keep_settled()
+            if self.settled == len(self.goals):
+                break
+            if not self.bounds[self.settled - 1][0].attained:
+                if not anchored:
+                    self._optimize_after_limit()
+                break
+            self._keep_settled()
         return True
+
+    @abstractmethod
+    def _optimize_after_limit(self) -> None:
+        """Settles all later goals, when no model has the optimum of the last settled one."""
 
     def _find_model(self) -> bool:
         decision = self.theories.decide(self.hard, self.assumed)
@@ -150,9 +162,10 @@ class Search:
             if decision and decision.model is not None:
                 self._take(decision.model)
             elif claim and not claim.attained:
-                self._settle_at_limit(claim)
+                self.bounds[place] = claim, claim
+                self.settled += 1
                 return
-            elif decision or (claim and rational(claim.number) == rational(self.best.values[place])):
+            elif decision or (claim and rational(claim.number) - goal.shift == rational(self.best.values[place])):
                 self._settle(place)
                 return
             else:
@@ -166,33 +179,14 @@ class Search:
             with suppress(Undecided):  # a later model may have a value that can be read
                 self._offer(model)
 
-        finished, bounds = self._run_z3([goal], offer)
+        # Z3 gets the kept ids as objectives again. Under mere limits on their sums, it may not finish.
+        groups = [(kept.formulas, kept.weights) for kept in self.goals[: self.kept] if isinstance(kept, SoftGoal)]
+        bounds = self.theories.optimize_term(self.hard, groups, goal.shifted, goal.maximized, offer)
         if not bounds:
             return None
-        lower, upper = bounds[0]
-        hope = upper if goal.maximized else lower
-        return hope if finished and list(map(rational, lower[1:])) == list(map(rational, upper[1:])) else None
-
-    def _run_z3(
-        self, terms: list[TermGoal], on_model: Callable[[Any], object]
-    ) -> tuple[bool, list[tuple[Bound, Bound]]]:
-        """Z3 gets the kept ids as objectives again. Under mere limits on their sums, it may not finish."""
-        groups = [(goal.formulas, goal.weights) for goal in self.goals[: self.kept] if isinstance(goal, SoftGoal)]
-        return self.theories.optimize_terms(self.hard, groups, [(g.term, g.maximized) for g in terms], on_model)
-
-    def _settle_at_limit(self, limit: Bound) -> None:
-        """No model has this value. For the terms right after it, Z3 says what they tend to as it is approached."""
-        first = self.settled
-        terms: list[Any] = list(takewhile(lambda goal: isinstance(goal, TermGoal), self.goals[first:]))
-        self.bounds[first] = limit, limit
-        self.settled += 1
-        if len(terms) > 1:
-            finished, bounds = self._run_z3(terms, lambda _: None)
-            if not finished:
-                self.theories.check_limits()
-                raise Undecided("Z3 cannot optimize the terms after one whose optimum no model has")
-            self.settled = first + len(terms)
-            self.bounds[first + 1 : self.settled] = bounds[1:]
+        lower, upper = bounds
+        met = list(map(rational, lower[1:])) == list(map(rational, upper[1:]))
+        return (upper if goal.maximized else lower) if met else None
 
     # Models
 
@@ -217,7 +211,7 @@ class Search:
         values, violated = [], []
         for goal in self.goals:
             if isinstance(goal, TermGoal):
-                values.append(self._value(model, goal.term))
+                values.append(self._value(model, goal.number))
                 continue
             cost: Weight = 0
             for formula, weight, place in zip(goal.formulas, goal.weights, goal.places, strict=True):
@@ -228,7 +222,7 @@ class Search:
         for place, (lower, _) in enumerate(self.bounds[: self.kept]):
             if isinstance(self.goals[place], SoftGoal):  # even if it cannot be evaluated
                 values[place] = lower.number
-        return Solution(Model(model), values, sorted(violated))
+        return Solution(Model(model, self.signature), values, sorted(violated))
 
     def _holds(self, model: Any, formula: Any, weight: Weight) -> bool:
         """What evaluation does not decide counts against the model."""
@@ -236,7 +230,7 @@ class Search:
         return bool(z3.is_true(value) if weight > 0 else not z3.is_false(value))
 
     def _value(self, model: Any, term: Any) -> Any:
-        value = self.theories.evaluate(model, z3.BV2Int(term) if z3.is_bv(term) else term)
+        value = self.theories.evaluate(model, term)
         if not is_number(value):
             raise Undecided("Z3 cannot evaluate a term in its model")
         return value if z3.is_algebraic_value(value) else numeral(rational(value), self.context)
@@ -275,7 +269,7 @@ class Search:
         if self.answer == z3.unsat:
             return Result(status=Status.UNSATISFIABLE, stats=stats)
         lowers = [lower for lower, _ in self.bounds]
-        bound = simplest(sum(rational(b.number) for b in lowers)) if all(map(_is_floor, lowers)) else None
+        bound = simplest(sum(rational(b.number) for b in lowers)) if all(map(_is_lower_bound, lowers)) else None
         warnings = [] if self.reason in ("", "timeout", "canceled") else [self.reason]
         if best is None:
             return Result(status=Status.UNKNOWN, lower_bound=bound, warnings=warnings, stats=stats)
@@ -308,7 +302,7 @@ def _cost(goal: Goal, value: Any) -> Weight:
     return -rational(value) if goal.maximized else rational(value)
 
 
-def _is_floor(lower: Bound) -> bool:
+def _is_lower_bound(lower: Bound) -> bool:
     """Whether its number alone is a lower bound too."""
     return lower.finite and rational(lower.epsilon) >= 0
 
