@@ -6,6 +6,7 @@ from itertools import combinations, count, product
 import cpmpy as cp
 import networkx as nx
 import pytest
+from cpmpy.exceptions import NotSupportedError
 from cpmpy.expressions.globalfunctions import FloatSum
 from cpmpy.tools.explain import marco, mcs, mus, optimal_mus, quickxplain
 from hypothesis import given
@@ -57,6 +58,48 @@ def test_cpmpy_cores_and_all_solutions():
     solver = CPM_wpm2(cp.Model(a + b <= 1, c | a))
     assert not solver.solve(assumptions=[a, b, c]) and set(solver.get_core()) == {a, b} and a.value() is None
     assert solver.solveAll() == 4
+
+
+@pytest.mark.parametrize("encoding", ["binary", "order", "direct", "auto"])
+def test_solve_all_leaves_the_solver_as_it_was(encoding):
+    (x, y), fixed, free, on, seen = cp.intvar(0, 2, shape=2), cp.intvar(4, 4), cp.boolvar(), cp.boolvar(), set()
+    solver = CPM_wpm2(cp.Model(x < y, fixed + x >= 4, free | ~free, on == (x == 0)))
+    solver.encoding = encoding
+    assert solver.solveAll(display=lambda: seen.add((x.value(), y.value(), free.value()))) == len(seen) == 6
+    assert solver.status().exitstatus.name == "OPTIMAL" and x.value() < y.value() and fixed.value() == 4
+    assert solver.solveAll(solution_limit=2) == 2 and solver.status().exitstatus.name == "FEASIBLE"
+    assert solver.solveAll(time_limit=0) == 0 and solver.status().exitstatus.name == "UNKNOWN"
+    with pytest.raises(ZeroDivisionError):
+        solver.solveAll(display=lambda: 1 / 0)
+    assert (solver.solveAll(assumptions=[on]), solver.solveAll(seed=1), solver.solve()) == (4, 6, True)
+    solver += x > 0
+    assert solver.solveAll(assumptions=[on]) == 0 and solver.get_core() == [on] and x.value() is None
+    assert solver.solveAll() == 2
+    solver.maximize(y + free)
+    assert solver.solve() and solver.objective_value() == 3
+    with pytest.raises(NotSupportedError):
+        solver.solveAll()
+
+
+def test_integers_with_one_value():
+    fixed, other, free = cp.intvar(4, 4), cp.intvar(-1, -1), cp.intvar(0, 5)
+    assert cp.Model(fixed + free == 6, minimize=fixed + other).solve(solver="wpm2") and free.value() == 2
+    assert cp.Model(fixed + other == 3).solveAll(solver="wpm2") == 1
+    assert not cp.Model(fixed + other == 4).solve(solver="wpm2")
+
+
+@pytest.mark.parametrize("with_objective", [False, True])
+def test_each_hint_is_followed_where_nothing_is_better(with_objective):
+    x, y = cp.intvar(0, 5, shape=2)
+    solver = CPM_wpm2(cp.Model(abs(x - y) + cp.min(x, y) == 5))
+    if with_objective:
+        solver.maximize(cp.max(x, y))
+    for hint in ([5, 1], [2, 5], [5, 3], [4]):
+        solver.solution_hint([x, y][: len(hint)], hint)
+        assert solver.solve() and [x.value(), y.value()][: len(hint)] == hint
+        assert solver.status().exitstatus.name == ("OPTIMAL" if with_objective else "FEASIBLE")
+    solver.solution_hint([x, y], [0, 0])
+    assert solver.solve() and max(x.value(), y.value()) == 5
 
 
 def podium():
@@ -150,10 +193,12 @@ def test_explanation_tools():
 @given(st.integers(0, 10**9), st.sampled_from([1, 300]))
 def test_random_models_against_enumeration(seed, batch):
     rng = random.Random(seed)
-    variables = x, y, z, b = cp.intvar(-2, 2), cp.intvar(0, 3), cp.intvar(1, 3), cp.boolvar()
+    variables = x, y, z, b = cp.intvar(-2, 2), cp.intvar(0, 3), cp.intvar(rng.choice((1, 3)), 3), cp.boolvar()
 
     def term():
-        return rng.choice([x, y, z, x + y, 2 * x - z, x * y, abs(x), cp.max(x, z), y % z, 3 * b - y])
+        return rng.choice(
+            [x, y, z, x + y, 2 * x - z, x * y, abs(x), cp.max(x, z), y % z, 3 * b - y, cp.max(0 * x, 0 * y)]
+        )
 
     def atom():
         k = rng.randint(-1, 3)
@@ -168,7 +213,7 @@ def test_random_models_against_enumeration(seed, batch):
         solver = CPM_wpm2(cp.Model(constraints, minimize=objective))
     for _ in range(2):
         values = []
-        for point in product(range(-2, 3), range(4), range(1, 4), (False, True)):
+        for point in product(range(-2, 3), range(4), range(z.lb, 4), (False, True)):
             for variable, value in zip(variables, point, strict=True):
                 variable._value = value
             if all(c.value() for c in constraints):

@@ -1,12 +1,15 @@
 """wpm2 as a CPMpy solver. Importing this module registers it, so that model.solve(solver="wpm2") works."""
 
+import itertools
 from collections import deque
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
 from time import monotonic
 from typing import Any
 
 import cpmpy
+from cpmpy.exceptions import NotSupportedError
 from cpmpy.expressions.core import BoolVal, Comparison, Operator
 from cpmpy.expressions.globalconstraints import DirectConstraint
 from cpmpy.expressions.globalfunctions import FloatSum
@@ -14,9 +17,14 @@ from cpmpy.expressions.utils import argval, flatlist, is_int
 from cpmpy.expressions.variables import NegBoolView, _BoolVarImpl
 from cpmpy.solvers.pysat import CPM_pysat
 from cpmpy.solvers.solver_interface import ExitStatus, SolverInterface, SolverStatus
+from cpmpy.transformations.flatten_model import flatten_constraint
 from cpmpy.transformations.get_variables import get_variables
-from cpmpy.transformations.int2bool import IntVarEncLog
-from cpmpy.transformations.normalize import toplevel_list
+from cpmpy.transformations.int2bool import IntVarEncLog, int2bool
+from cpmpy.transformations.linearize import decompose_linear, linearize_constraint, linearize_reified_variables
+from cpmpy.transformations.negation import push_down_negation
+from cpmpy.transformations.normalize import simplify_boolean, toplevel_list
+from cpmpy.transformations.reification import only_bv_reifies, only_implies
+from cpmpy.transformations.safening import no_partial_functions
 from cpmpy.transformations.to_cnf import to_cnf_objective
 
 from . import __version__
@@ -29,6 +37,8 @@ __all__ = ["CPM_wpm2"]
 
 BATCH = 300  # constraints that are lowered between two looks at the limits; CPMpy encodes better the more it sees
 BATCH_WORK = 30_000
+HINT_WORK = 500_000  # for completing a hint; a bad partial one may be as hard as the whole model
+LINEAR = frozenset({"sum", "wsum", "->", "and", "or"})  # what _post() takes
 
 
 class CPM_wpm2(SolverInterface):  # type: ignore[misc]
@@ -36,7 +46,6 @@ class CPM_wpm2(SolverInterface):  # type: ignore[misc]
 
     supported_global_constraints = CPM_pysat.supported_global_constraints
     supported_reified_global_constraints = CPM_pysat.supported_reified_global_constraints
-    transform = CPM_pysat.transform
 
     @staticmethod
     def supported() -> bool:
@@ -82,6 +91,16 @@ class CPM_wpm2(SolverInterface):  # type: ignore[misc]
             return cpm_var
         raise TypeError(f"expected a Boolean variable, not {cpm_var}")
 
+    def transform(self, cpm_expr: Any) -> list[Any]:
+        """To clauses and linear constraints over Booleans, whose coefficients may have any sign."""
+        shared = {"csemap": self._csemap}
+        total = push_down_negation(no_partial_functions(toplevel_list(cpm_expr)))
+        kept = self.supported_global_constraints, self.supported_reified_global_constraints
+        flat = flatten_constraint(simplify_boolean(decompose_linear(total, *kept, **shared)), **shared)
+        flat = linearize_reified_variables(flat, min_values=2, ivarmap=self.ivarmap, **shared)
+        linear = linearize_constraint(only_implies(only_bv_reifies(flat, **shared), **shared), LINEAR, **shared)
+        return list(int2bool(linear, self.ivarmap, self.encoding, **shared))
+
     def add(self, cpm_expr: Any) -> "CPM_wpm2":
         self._catch_up()
         get_variables(cpm_expr, collect=self.user_vars)
@@ -123,24 +142,15 @@ class CPM_wpm2(SolverInterface):  # type: ignore[misc]
         if time_limit is not None and time_limit <= 0:
             raise ValueError("the time limit must be positive")
 
-        def improved(result: Result) -> None:
-            self._read(result)
-            self.print_display(display)
-
         start, limit = monotonic(), {} if time_limit is None else {"time_limit": time_limit}
         set_up = SetUp(self._options | options | limit)
         self.cpm_status = SolverStatus(self.name)
         try:
-            self._catch_up(set_up)
-            unencoded = [v for v in self.user_vars if not v.is_bool() and v.name not in self.ivarmap]
-            for variable in set_up.metered(sorted(unencoded, key=str)):
-                self._encoding_of(variable)
+            self._prepare(set_up, assumptions)
         except LimitReached:
             result = Result(status=Status.UNKNOWN)
         else:
-            self._assumed = {self._assumption(a): a for a in flatlist([] if assumptions is None else list(assumptions))}
-            on_model = None if display is None else improved
-            result = self.solver.solve(self._assumed, on_model=on_model, hint=self._hint, **set_up.rest())
+            result = self._search(set_up, [], self._hint, display)
         self._read(result)
         self.cpm_status.solve_time = monotonic() - start
         self.cpm_status.exitstatus = {
@@ -151,6 +161,46 @@ class CPM_wpm2(SolverInterface):  # type: ignore[misc]
         }[result.status]
         return result.cost is not None
 
+    def solveAll(  # noqa: N802
+        self,
+        display: Any = None,
+        time_limit: float | None = None,
+        solution_limit: int | None = None,
+        call_from_model: bool = False,
+        assumptions: Iterable[Any] | None = None,
+        **options: Any,
+    ) -> int:
+        """Counts the solutions, and leaves the last in the variables. Later calls can find them all again."""
+        if self.has_objective():
+            raise NotSupportedError("solveAll takes no objective; solve, and state the optimum as a constraint")
+        start, limit = monotonic(), {} if time_limit is None else {"time_limit": time_limit}
+        set_up = SetUp(self._options | options | limit)
+        self.cpm_status = SolverStatus(self.name)
+        count, last = 0, Result(status=Status.UNKNOWN)
+        activation, complete = self.solver.variable(), False  # of the blocking clauses
+        try:
+            self._prepare(set_up, assumptions)
+            for _ in set_up.metered(itertools.count() if solution_limit is None else range(solution_limit)):
+                result = self._search(set_up, [activation], [] if count else self._hint, None)
+                if result.cost is None:
+                    complete = result.status is Status.UNSATISFIABLE
+                    break
+                count, last = count + 1, result
+                self.solver.add_hard([-activation, *(-bit if result.value(bit) else bit for bit in self._bits())])
+                self._read(result)
+                self.print_display(display)
+        except LimitReached:
+            pass
+        finally:
+            self.solver.add_hard([-activation])
+        self._read(last)
+        self.cpm_status.solve_time = monotonic() - start
+        if complete:
+            self.cpm_status.exitstatus = ExitStatus.OPTIMAL if count else ExitStatus.UNSATISFIABLE
+        else:
+            self.cpm_status.exitstatus = ExitStatus.FEASIBLE if count else ExitStatus.UNKNOWN
+        return count
+
     def get_core(self) -> list[Any]:
         """A minimal conflicting set of the last solve's assumptions."""
         if self.cpm_status.exitstatus is not ExitStatus.UNSATISFIABLE:
@@ -159,7 +209,46 @@ class CPM_wpm2(SolverInterface):  # type: ignore[misc]
         conflict = self.solver.explain([name for name in core if name in self._assumed]) if len(core) > 1 else core
         return [self._assumed[name] for name in conflict if name in self._assumed]
 
+    def _search(self, set_up: SetUp, activations: list[int], hint: list[int], display: Any) -> Result:
+        """A solution that agrees with the hint is the answer, unless another one is better."""
+        shown: Weight | None = None
+
+        def improved(result: Result) -> None:
+            nonlocal shown
+            if result.cost is not None and (shown is None or result.cost < shown):
+                shown = result.cost
+                self._read(result)
+                self.print_display(display)
+
+        def solve(assumed: list[int], **limit: Any) -> Result:
+            on_model = None if display is None else improved
+            return self.solver.solve([*self._assumed, *assumed], on_model=on_model, hint=hint, **set_up.rest() | limit)
+
+        if not hint:
+            return solve(activations)
+        work = set_up.rest().get("work_limit")
+        hinted = solve(activations + hint, work_limit=HINT_WORK if work is None else min(HINT_WORK, work / 2))
+        if hinted.cost is not None and not self.has_objective():
+            return hinted
+        free = solve(activations, work_limit=work and max(0, work - hinted.stats["work"]))
+        if hinted.cost is None or (free.cost is not None and free.cost < hinted.cost):
+            return free
+        return replace(hinted, status=Status.OPTIMUM if free.status is Status.OPTIMUM else Status.FEASIBLE)
+
     # From CPMpy
+
+    def _prepare(self, set_up: SetUp, assumptions: Iterable[Any] | None) -> None:
+        self._catch_up(set_up)
+        unencoded = [v for v in self.user_vars if not v.is_bool() and v.name not in self.ivarmap]
+        for variable in set_up.metered(sorted(unencoded, key=str)):
+            self._encoding_of(variable)
+        self._assumed = {self._assumption(a): a for a in flatlist([] if assumptions is None else list(assumptions))}
+
+    def _bits(self) -> list[int]:
+        """The Booleans that spell the user's variables."""
+        variables = sorted(self.user_vars, key=str)
+        spellings = ([v] if v.is_bool() else self._encoding_of(v).vars() for v in variables)
+        return [self.solver_var(bit) for spelling in spellings for bit in spelling]
 
     def _catch_up(self, set_up: SetUp | None = None) -> None:
         steps = list(self._waiting)
@@ -193,7 +282,9 @@ class CPM_wpm2(SolverInterface):  # type: ignore[misc]
             self.solver.add_hard([*unless, self.solver_var(constraint)])
         elif isinstance(constraint, Comparison):
             left, bound = constraint.args
-            self.solver.add_linear(self._terms(left), constraint.name, int(bound), only_if=only_if)
+            # An integer with one value has no bits, so a sum may have become a number.
+            terms, bound = ([], bound - left) if is_int(left) else (self._terms(left), bound)
+            self.solver.add_linear(terms, constraint.name, int(bound), only_if=only_if)
         elif isinstance(constraint, DirectConstraint):
             constraint.callSolver(self, self.solver)
         elif constraint.name == "or":
