@@ -1,9 +1,12 @@
 """The RC2 stand-in, against RC2 and under PySAT's and CPMpy's own callers."""
 
 import random
+from decimal import Decimal
 from itertools import combinations, islice
+from math import inf
 
 import cpmpy as cp
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -46,12 +49,53 @@ def test_rc2_attributes():
     assert (solver.solver, solver.adapt, solver.blo, solver.pool.id("new")) == ("cd19", True, "full", 3)
 
 
-def rivals():
+def rivals(first=2, second=3):
     formula = WCNF()
     formula.append([-1, -2])
-    formula.append([1], weight=2)
-    formula.append([2], weight=3)
+    formula.append([1], weight=first)
+    formula.append([2], weight=second)
     return formula
+
+
+@pytest.mark.parametrize("kind", [np.float16, np.float32, np.float64, np.longdouble])
+def test_the_cost_of_numpy_floats_is_a_float(kind):
+    with RC2(rivals(kind(0.5), kind(0.75))) as solver:
+        assert (solver.compute(), solver.cost, type(solver.cost)) == ([-1, 2], 0.5, float)
+
+
+@pytest.mark.parametrize("infinite", [inf, np.float32("inf"), Decimal("inf")])
+def test_an_infinite_weight_outweighs_all_others(infinite):
+    with RC2(formula := rivals(infinite, 9)) as solver:
+        assert (solver.compute(), solver.cost, formula.wght) == ([1, -2], 9, [inf, 9])
+        solver.add_clause([-1], weight=10**30)
+        assert (solver.compute(), solver.cost) == ([1, -2], 10**30 + 9)
+        assert [solver.cost for _ in solver.enumerate()] == [10**30 + 9, inf, inf]
+    with RC2(rivals()) as solver:
+        assert (solver.compute(), solver.cost) == ([-1, 2], 2)
+        solver.add_clause([1, 3], weight=infinite)
+        solver.add_clause([-3], weight=infinite)
+        assert (solver.compute(), solver.cost) == ([1, -2, -3], 3)
+
+
+@pytest.mark.parametrize("kind", [rc2.RC2, RC2])
+def test_the_oracle(kind):
+    with kind(rivals()) as solver:
+        oracle = solver.oracle
+        oracle.set_phases(literals=[1, -2])
+        assert oracle.solve(assumptions=[1]) and oracle.get_model() == [1, -2]
+        assert oracle.solve([1, 2]) is False and sorted(oracle.get_core()) == [1, 2]
+        assert (solver.compute(), oracle.get_status(), oracle.get_model()[:2]) == ([-1, 2], True, [-1, 2])
+        oracle.add_clause([-2])
+        assert (solver.compute(), solver.cost) == ([1, -2], 3)
+        assert {"restarts", "conflicts", "decisions", "propagations"} <= set(oracle.accum_stats())
+        assert oracle.time() <= oracle.time_accum() == solver.oracle_time()
+
+
+def test_the_oracle_decides_without_optimizing_and_can_be_interrupted():
+    with RC2(crowded()) as solver:
+        assert solver.oracle.solve() and solver.oracle.accum_stats()["work"] < 1_000_000
+        solver.oracle.interrupt()
+        assert solver.compute(expect_interrupt=True) is None and solver.interrupted
 
 
 def test_rc2_pool_stays_above_added_variables():
