@@ -111,6 +111,18 @@ def test_warnings(text, warning):
     assert warning in found
 
 
+@pytest.mark.parametrize("ending", [".opb", ".wbo"])
+def test_a_linear_file_has_no_negated_literal(ending):
+    formula = parse("h 1 -2 0\nh -1 -3 3 0\n3 -1 0\n2 2 0\n4 3 0\n1 -3 0\n7 0\n")
+    text = written(formula, ending)
+    assert "~" not in text and prices(parse(text), 3) == prices(formula, 3)
+
+
+def test_the_variable_for_a_constant_has_a_name_of_its_own():
+    copy = parse(written(parse("max: 3 ~one 2 two ;")))
+    assert (copy.names, wpm2.solve(copy).cost) == (["one", "two", "one_"], 5)
+
+
 def test_max_survives_a_conversion():
     formula = parse((CASES / "opb-max-a.opb").read_text())
     assert wpm2.solve(wpm2.parse(written(formula))).cost == 9

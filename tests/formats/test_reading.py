@@ -286,7 +286,9 @@ def test_a_weight_is_printed_exactly(weight):
 
 
 def prices(formula, variables):
-    models = (model_of(true, max(1, formula.variables, variables)) for true in assignments(variables))
+    """Any further variable is true, as the one is that stands for a constant in OPB."""
+    further = set(range(variables + 1, formula.variables + 1))
+    models = (model_of(true | further, max(1, formula.variables, variables)) for true in assignments(variables))
     return [None if formula.fault(model) else formula.cost(model) for model in models]
 
 

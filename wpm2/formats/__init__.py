@@ -11,7 +11,7 @@ from ..errors import InputError, quoted
 from ..formula import Formula, formula_of
 from ..formula.data import FormulaData
 from ..formula.pace import Spend, unlimited
-from . import wcnf
+from . import foreign, wcnf
 from .streams import COMPRESSED, Progress, text_chunks
 
 FORMATS = (".wcnf", ".cnf", ".opb", ".wbo")
@@ -67,6 +67,8 @@ def sniffed(stream: IO[bytes], name: str | None, progress: Progress) -> tuple[st
         kind = "smt2"
     elif re.match(rb"(?i)p\s+p?w?cnf", start):
         kind = "wcnf"
+    elif other := foreign.format_of(start, extension(name)):
+        raise InputError(f"this is {other}, which wpm2 does not read; it reads WCNF, CNF, OPB, WBO and SMT-LIB")
     elif re.match(_OPB_START, start):
         kind = "opb"
     else:

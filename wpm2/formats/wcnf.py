@@ -31,6 +31,8 @@ class Reader:
                 cause = "the last clause has no closing 0 or bound, so the file may be cut short"
                 raise InputError(cause, scanner.open_line)
             self.formula.warnings = list(self._doubts()) if self.header_line else []
+            if not self.header_line and not self._count():
+                self.formula.warnings.append("the file has no clause")
             return self.formula
         finally:
             del self.scanner  # it refers back to this reader

@@ -1,10 +1,12 @@
 """OPB and WBO files, with the header that the pseudo-Boolean competition asks for since 2024."""
 
 from collections.abc import Iterable, Iterator
+from copy import copy
 from math import ceil, lcm
 
 from ...errors import InputError
 from ...formula.data import Constraint, FormulaData, Term
+from ...formula.sizes import MAX_VARIABLE
 from ...formula.weights import Weight, decimal_text
 from ..names import spelled
 
@@ -17,7 +19,10 @@ def lines(formula: FormulaData, soft_constraints: bool) -> Iterator[str]:
         raise InputError("WBO cannot hold max:, or an objective with negative coefficients; write an .opb file")
     if not soft_constraints and (formula.groups or formula.top is not None):
         raise InputError("OPB cannot hold soft constraints or a top cost; write a .wbo file")
-    objective = [] if soft_constraints else list(_objective(formula))
+    objective, constant = _without_negations([] if soft_constraints else _objective(formula))
+    if constant:  # OPB has no constants
+        formula = _with_true_variable(formula)
+        objective.append((constant, (formula.variables,)))
     yield _header(formula, objective, soft_constraints)
     if soft_constraints:
         yield "soft: ;\n" if formula.top is None else f"soft: {decimal_text(formula.top)} ;\n"
@@ -30,10 +35,37 @@ def lines(formula: FormulaData, soft_constraints: bool) -> Iterator[str]:
 
 def _objective(formula: FormulaData) -> Iterator[Term]:
     for weight, clause in zip(map(formula.stated, formula.weights), formula.soft, strict=True):
-        if clause:
-            yield weight, tuple(-literal for literal in clause)
-        else:  # a constant, which OPB can only spell as x1 + ~x1
-            yield from ((weight, (1,)), (weight, (-1,)))
+        yield weight, tuple(-literal for literal in clause)
+
+
+def _without_negations(terms: Iterable[Term]) -> tuple[list[Term], Weight]:
+    """The same sum as terms and a constant. The format allows ~x only in products, so elsewhere it is 1 - x."""
+    coefficients: dict[tuple[int, ...], Weight] = {}
+    constant: Weight = 0
+    for coefficient, product in terms:
+        if not product:
+            constant += coefficient
+        elif len(product) == 1 and product[0] < 0:
+            constant += coefficient
+            coefficients[(-product[0],)] = coefficients.get((-product[0],), 0) - coefficient
+        else:
+            coefficients[product] = coefficients.get(product, 0) + coefficient
+    return [(coefficient, product) for product, coefficient in coefficients.items()], constant
+
+
+def _with_true_variable(formula: FormulaData) -> FormulaData:
+    """With one more variable, which is always true."""
+    if formula.variables == MAX_VARIABLE:
+        raise InputError(f"a variable for the objective's constant would pass the limit of {MAX_VARIABLE}")
+    extended = copy(formula)
+    extended.declared = formula.variables + 1
+    extended.constraints = [*formula.constraints, Constraint.of_clause([extended.declared])]
+    if formula.names:
+        name, taken = "one", set(formula.names)
+        while name in taken:
+            name += "_"
+        extended.names = [*formula.names, name]
+    return extended
 
 
 def _rows(formula: FormulaData, soft_constraints: bool) -> Iterator[Row]:
@@ -49,7 +81,8 @@ def _rows(formula: FormulaData, soft_constraints: bool) -> Iterator[Row]:
 
 def _standard(constraint: Constraint) -> Constraint:
     """The competition's format has whole numbers, no <= and no empty sum."""
-    terms, relation, bound = constraint
+    linear, constant = _without_negations(constraint.terms)
+    terms, relation, bound = tuple(linear), constraint.relation, constraint.bound - constant
     scale = lcm(bound.denominator, *{coefficient.denominator for coefficient, _ in terms})
     if relation == "<=":
         relation, scale = ">=", -scale
