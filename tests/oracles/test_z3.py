@@ -94,7 +94,7 @@ def test_a_work_limit_holds_and_repeats_whatever_the_time_limit(oracle):
 def test_a_budget_of_conflicts_ends_a_check(kind):
     oracle = pigeons(kind, budget := Budget())
     assert budget.finish(oracle.solve([], 50)) is None
-    assert 50 <= oracle._checks.conflicts < 500
+    assert 50 <= oracle.checks.conflicts < 500
 
 
 @pytest.mark.parametrize("kind", ["finite", "linear"])

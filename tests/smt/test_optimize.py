@@ -11,6 +11,7 @@ import z3
 
 from wpm2 import InputError, Status
 from wpm2.oracles.terms import TermOptimizer
+from wpm2.oracles.z3_checks import Checks
 from wpm2.smt import Optimize
 
 RESCUE = 60_000  # milliseconds after which a test that would hang fails
@@ -235,6 +236,23 @@ def test_every_stop_leaves_true_bounds(how, as_term, global_settings):
         tuple(v.as_long() for v in values) for values in (objective.lower_values(), objective.upper_values())
     )
     assert lower <= (0, 1, 0) <= upper
+
+
+@pytest.mark.parametrize("as_term", [False, True])
+def test_an_interrupt_does_not_wait_for_a_check_that_ignores_it(as_term, monkeypatch):
+    """As Z3 does for seconds while it turns a wide product into bits."""
+    (optimize, _), release, ended = crowded(as_term, seats=2), threading.Event(), []
+
+    def deaf(*_):
+        optimize.interrupt()
+        release.wait(RESCUE / 1000)
+        ended.append(True)
+        return 0
+
+    monkeypatch.setattr(*((z3.Optimize, "check") if as_term else (Checks, "_with_solver")), deaf)
+    assert (optimize.check(), optimize.reason_unknown(), ended) == (z3.unknown, "canceled", [])
+    release.set()
+    assert optimize.statistics().keys() and ended
 
 
 def test_an_earlier_interrupt_and_the_global_priority(global_settings):

@@ -6,6 +6,7 @@ context holds on to the user's. Whatever goes in or comes out is in the user's c
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import wait
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from functools import partial
@@ -23,7 +24,7 @@ from ..formula.weights import Weight
 from ..options import Options
 from ..oracles.terms import TermOptimizer
 from ..oracles.theory import EVALUATION_WORK, TheoryOracle, truth
-from ..oracles.z3_checks import TICKS, UNLIMITED
+from ..oracles.z3_checks import TICKS, UNLIMITED, Checks
 from ..problem.normalize import Normalizer
 from ..runtime.budget import Budget, LimitReached
 from .run import Run
@@ -121,6 +122,7 @@ class Theories:
         self._budget = ContextBudget(options, context)
         self._own = z3.Context(timeout=UNLIMITED, rlimit=0)  # the budget alone sets limits
         self._latest = z3.SimpleSolver(ctx=self._own)  # the solver or optimizer that ran last
+        self._caller: Checks | TermOptimizer | None = None  # whose thread ran it
         self._counts: Counter[str] = Counter()
 
     @property
@@ -137,6 +139,8 @@ class Theories:
         return {"decisions": 0, **self._counts, "work": self._budget.work, "seconds": self._budget.elapsed()}
 
     def z3_statistics(self) -> Any:
+        if self._caller and self._caller.running:
+            wait([self._caller.running])
         return self._latest.statistics()
 
     def evaluate(self, model: Any, term: Any) -> Any:
@@ -195,7 +199,7 @@ class Theories:
         """Z3's own search, and if that finishes, the term's bounds. The groups of formulas and weights come first."""
         self._budget.check()
         optimizer = TermOptimizer(self._inside(hard), self._budget)
-        self._latest = optimizer.optimize
+        self._latest, self._caller = optimizer.optimize, optimizer
         for group, (formulas, weights) in enumerate(groups):
             self._budget.finish(optimizer.add_soft(self._inside(formulas), weights, group))
         handle = optimizer.add_term(term.translate(self._own), maximized)
@@ -215,7 +219,7 @@ class Theories:
     ) -> Iterator[TheoryOracle]:
         self._budget.check()
         with closing(TheoryOracle(self._own, self._budget, self.options.oracle == "z3-lia")) as oracle:
-            self._latest = oracle.solver
+            self._latest, self._caller = oracle.solver, oracle.checks
             own_hard, own_soft = self._inside(hard), self._inside(soft)
             if not sums:
                 self._budget.finish(oracle.suit_logic(own_hard, own_soft))

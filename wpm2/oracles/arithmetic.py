@@ -59,7 +59,7 @@ class Z3Oracle(Oracle):
     """Sums go to Z3's pseudo-Boolean theory where they fit, and otherwise to its integer arithmetic.
 
     With `linear_arithmetic` they all go there, as in the WPM2 paper.
-    `finite` chooses the finite-domain solver, which has no arithmetic. A `context` is the user's.
+    `finite` chooses the finite-domain solver, which has no arithmetic. A `context` may hold other theories.
     """
 
     native_sums = True
@@ -78,7 +78,7 @@ class Z3Oracle(Oracle):
         handles = self.context.ref(), self.solver.solver, self._sort.ast
         self._bulk = Bulk(_address_of, *(handle.value for handle in handles))
         self._integers = IntegerSums(self.solver, self._ast, declare=context is None)
-        self._checks = Checks(self.solver, disposable=context is None and not kept)
+        self.checks = Checks(self.solver, disposable=not kept)
         self._unread = 0  # literals that Z3 takes in at the next check
 
     def term(self, literal: int) -> Any:
@@ -188,7 +188,7 @@ class Z3Oracle(Oracle):
         # Z3 starts its preprocessing anew in each slice. A small load is left out, so that the limit seldom changes.
         setup = PER_UNREAD_LITERAL * self._unread if self._unread > LARGE_LOAD else 0
         self._unread = 0
-        return self._checks.run(lambda: self._bulk.check(assumptions), self.budget, conflicts, setup)
+        return self.checks.run(lambda: self._bulk.check(assumptions), self.budget, conflicts, setup)
 
     def _core(self) -> list[int]:
         core, context = self.solver.unsat_core(), self.context.ref()

@@ -1,7 +1,7 @@
 """Z3's own optimizer, for arithmetic and bit-vector terms, within a budget."""
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from queue import Empty, Queue
 from typing import Any
@@ -11,7 +11,7 @@ import z3
 from ..formula.weights import Weight, format_weight
 from ..problem import Steps
 from ..runtime.budget import Budget
-from .z3_checks import POLL_SECONDS, TICKS, UNLIMITED
+from .z3_checks import GRACE_POLLS, POLL_SECONDS, TICKS, UNLIMITED
 
 SOFT_WORK = 60
 
@@ -26,6 +26,7 @@ class TermOptimizer:
         if (ticks := TICKS * (budget.most_work - budget.work)) < UNLIMITED:
             optimize.set(rlimit=max(1, int(ticks)))
         optimize.add(hard)
+        self.running: Future[Any] | None = None  # until it is done, the context is not to be used
 
     def add_soft(self, soft: Any, weights: Sequence[Weight], group: int) -> Steps[None]:
         """The formulas are the arguments of a conjunction. Objectives count in the order in which they are added."""
@@ -47,17 +48,21 @@ class TermOptimizer:
             models.join()
 
         # Optimize.set_on_model keeps its callbacks in a global table, whose keys collide between threads.
-        handler = z3.on_model_eh_type(hand_over)
+        self._handler = handler = z3.on_model_eh_type(hand_over)
         z3.Z3_optimize_register_model_eh(self.context.ref(), optimize.optimize, model.model, None, handler)
-        with ThreadPoolExecutor(1) as pool:
-            check = pool.submit(optimize.check)
-            check.add_done_callback(lambda _: models.put(None))
-            try:
-                while not check.done() and not self.budget.exhausted:
-                    _receive(models, on_model)
-                stopped = not check.done()
-            finally:
-                self._end(check, models)
+        pool = ThreadPoolExecutor(2)
+        check = pool.submit(optimize.check)
+        check.add_done_callback(lambda _: models.put(None))
+        try:
+            while not check.done() and not self.budget.exhausted:
+                _receive(models, on_model)
+            stopped = not check.done()
+        finally:
+            if not check.done():  # bit-blasting may take seconds to heed an interrupt, and is then left behind
+                self.running = pool.submit(self._end, check, models)
+                wait([self.running], GRACE_POLLS * POLL_SECONDS)
+            pool.shutdown(wait=(ended := check.done()))
+            if ended:
                 self.budget.charge((self._ticks() - ticks) % (UNLIMITED + 1) / TICKS)
         if stopped:
             return False

@@ -27,6 +27,7 @@ class Checks:
         """Z3's preprocessing may take seconds to heed an interrupt. A `disposable` solver is left behind."""
         self._solver, self._disposable = solver, disposable
         self.conflicts = self._ticks = 0
+        self.running: Future[Any] | None = None  # the last check; until it is done, the context is not to be used
         self._limits: tuple[int, int] | None = None
 
     def run(self, check: Callable[[], int], budget: Budget, conflicts: int | None, setup: float) -> Steps[bool | None]:
@@ -64,7 +65,7 @@ class Checks:
         """Runs a check in a thread, so that this one can take signals and watch the deadline."""
         pool = ThreadPoolExecutor(1)
         try:
-            running = pool.submit(check)
+            self.running = running = pool.submit(self._with_solver, check)
         except RuntimeError as error:  # no room for the thread's stack
             raise MemoryError from error
         try:
@@ -75,6 +76,10 @@ class Checks:
         finally:
             pool.shutdown(wait=self._interrupt(running))
         return running.result()
+
+    def _with_solver(self, check: Callable[[], int]) -> int:
+        """As a method, it keeps the solver and its context alive for a check that is left behind."""
+        return check()
 
     def _interrupt(self, running: "Future[int]") -> bool:
         """Says whether the check has ended. An interrupt is lost if it comes before Z3 has started."""
