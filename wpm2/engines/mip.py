@@ -15,7 +15,7 @@ from ..runtime.processes import Channel
 from ..runtime.scheduler import Subsolver
 from ..runtime.supervisor import Supervisor
 from ..runtime.task import Task
-from .lp import lp_search
+from .lp import load_highs, lp_search
 from .mip_model import trusted
 
 HIGHS = "highs"
@@ -26,6 +26,8 @@ EXACT_WORK = 400_000  # of the exact search, where HiGHS's word gives no bound
 
 def mip(task: Task) -> Steps[None]:
     """May end with the bounds still apart. Its work is the time that it ran, so it cannot be repeated."""
+    if not load_highs(task.options):
+        return
     reliable = trusted(task.problem)
     with closing(Subsolver(task, lp_search(task))) as exact:
         if not reliable:
@@ -106,8 +108,8 @@ def _solve(channel: Channel, problem: Problem, start: bytes | None, seed: int, r
 
     def take_model(event: Any) -> None:
         nonlocal start
-        news = channel.receive()
-        model, start = news[-1] if news else start, None
+        models = channel.receive()
+        model, start = models[-1] if models else start, None
         if model:
             false = set(problem.soft.falsified(model))
             event.data_in.setSolution([*map(float, model[1:]), *(float(i in false) for i in program.blockers)])

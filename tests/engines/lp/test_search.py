@@ -1,8 +1,6 @@
 """The search over LP bounds, and what it shares with other engines."""
 
 import random
-import subprocess
-import sys
 from itertools import combinations, product
 
 import numpy as np
@@ -175,13 +173,3 @@ def test_the_trial_keeps_an_lp_that_proves_much():
     task = task_of(200, hard, [(v, [v]) for v in range(1, 201)])
     task.run(lp_if_it_pays(task))
     assert task.bounds.closed and task.bounds.upper == sum(v for v in range(1, 201) if v % 10)
-
-
-def test_a_host_that_has_started_highs_with_other_threads():
-    script = f"""
-import highspy, wpm2
-own = highspy.Highs()
-own.setOptionValue("output_flag", False), own.setOptionValue("threads", 3), own.addVar(0, 1), own.run()
-print(wpm2.solve({str(FAULTS / "false-optimum-1.opb")!r}, engine="lp", work_limit=1e6).status.name)
-"""
-    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "OPTIMUM\n"

@@ -3,7 +3,10 @@
 from array import array
 from collections.abc import Sequence
 from math import inf, isfinite
+from traceback import walk_stack
 from typing import Any, NamedTuple
+
+import highspy
 
 from ...problem import Steps
 from ...runtime.task import Task
@@ -16,6 +19,8 @@ NO_SOLUTION = 1 << 62  # a bound above every cutoff
 IMPORT_WORK = 100_000
 STEP_WORK = 80_000  # of one call of HiGHS
 MOST_ENTRIES = 1_500_000  # beyond this the LP takes no more rows, since even a call's set-up would be a long step
+# In one iteration HiGHS may flip many columns of a row, and reads the row for each. This many reads take 0.1 s.
+MOST_READS = 400_000_000
 PATIENCE = 20  # iterations for each row and column, after which HiGHS may be cycling
 LARGEST_COST = 2.0**16  # that HiGHS sees; its tolerances are absolute
 SETTINGS = {
@@ -28,10 +33,9 @@ SETTINGS = {
 }
 
 
-def new_highs() -> Any:
-    import highspy
-
-    return highspy.Highs()
+def inside_highs() -> bool:
+    """Whether a callback of the caller's own HiGHS has led here."""
+    return any(frame.f_globals.get("__package__") == "highspy" for frame, _ in walk_stack(None))
 
 
 class Basis(NamedTuple):
@@ -42,7 +46,7 @@ class Basis(NamedTuple):
 class Relaxation:
     """Bounds and cutoffs are in the program's prices."""
 
-    def __init__(self, task: Task, program: Program, trail: Trail, rows: Sequence[int]) -> None:
+    def __init__(self, task: Task, program: Program, trail: Trail) -> None:
         self.budget, self.stats, self.program, self.trail = task.budget, task.stats, program, trail
         self.table = Table(program.rows, scaled=True)
         self.duality = Duality(trail, self.table, program.prices)
@@ -55,7 +59,8 @@ class Relaxation:
         if not task.stats["lp_relaxations"]:  # the same work whether or not this process has imported it before
             self.budget.charge(IMPORT_WORK)
         task.stats["lp_relaxations"] += 1
-        self.highs = new_highs()
+        self.highs: Any = highspy.Highs()
+        self.owns_threads = not inside_highs()
         self.options: dict[str, object] = {}
         for name, value in SETTINGS.items():
             self._set(name, value)
@@ -66,7 +71,21 @@ class Relaxation:
         self.highs.addVars(count, array("d", [0]) * count, array("d", [1]) * count)
         self.highs.changeColsCost(count, array("i", range(count)), costs)
         self.budget.charge(300 + count)
-        self.add([*self.table.two_sided(), *rows] if program.rows.size < MOST_ENTRIES else [])
+
+    def load(self, rows: Sequence[int]) -> Steps[None]:
+        """The first rows. Of the very long ones the LP takes one, and starts from that row's own optimum."""
+        yield None
+        long_rows = self.table.find_long_rows(MOST_READS)
+        joined = self.add(long_rows[:1])
+        self.table.set_aside(long_rows)
+        if joined:
+            yield None
+            self.highs.changeColsBounds(*self.table.fix_greedily(long_rows[0], self.program.prices))
+            yield None
+            self._call_highs()
+            self.budget.charge(self.call_work)
+            yield None
+        self.add([*self.table.two_sided(), *rows] if self.program.rows.size < MOST_ENTRIES else [])
 
     def _set(self, name: str, value: object) -> None:
         if self.options.get(name) != value:
@@ -94,12 +113,10 @@ class Relaxation:
 
     def restore(self, basis: Basis) -> None:
         """The rows that were tight then come back, and those that have joined since start out slack."""
-        from highspy import HighsBasisStatus
-
         if basis.rows is self.rows:
             self.highs.setBasis(basis.statuses)
             return
-        slack, statuses = HighsBasisStatus.kBasic, basis.statuses.row_status
+        slack, statuses = highspy.HighsBasisStatus.kBasic, basis.statuses.row_status
         tight = {row: status for row, status in zip(basis.rows, statuses, strict=False) if status != slack}
         self.add(sorted(tight.keys() - self.rows))
         basis.statuses.row_status = [tight.get(row, slack) for row in self.rows]
@@ -127,8 +144,7 @@ class Relaxation:
             highs.changeColsBounds(*changes)
         self._set("objective_bound", (cutoff - 0.99 + 1e-9 * cutoff - self.constant) / self.scale)
         self._set("simplex_iteration_limit", iterations)
-        if highs.run().name == "kError":
-            self._set("threads", 0)  # it refuses any other number once the host program has started its threads
+        self._call_highs()
         done = max(0, min(iterations, highs.getInfoValue("simplex_iteration_count")[1]))
         self.iterations += done
         self.stats["lp_iterations"] += done
@@ -140,6 +156,15 @@ class Relaxation:
         self.estimate = estimate if isfinite(estimate) else 0.0
         self.solved = False
         return verdict
+
+    def _call_highs(self) -> None:
+        """A run starts HiGHS's threads, and a later one that asks for another number is refused. So none are left."""
+        if self.highs.run().name == "kError" and self.options["threads"]:
+            self._set("threads", 0)  # as many as the caller's own HiGHS has started
+            self.owns_threads = False
+            self.highs.run()
+        if self.owns_threads:
+            self.highs.resetGlobalScheduler(True)
 
     def _check(self, verdict: str) -> int:
         """The bound that HiGHS's answer proves."""

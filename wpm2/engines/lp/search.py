@@ -23,10 +23,10 @@ FEW_ROWS = 1_000  # up to here the first LP has them all
 class Search:
     """With `sharing`, the program holds every model that is cheaper than the upper bound. Without, it is a part."""
 
-    def __init__(self, task: Task, program: Program, rows: Sequence[int], sharing: Sharing | None) -> None:
+    def __init__(self, task: Task, program: Program, sharing: Sharing | None) -> None:
         self.task, self.program, self.sharing = task, program, sharing
         self.trail = Trail(program.rows)
-        self.lp = Relaxation(task, program, self.trail, rows)
+        self.lp = Relaxation(task, program, self.trail)
         self.rounding = Rounding(self.trail, self.lp.table, program.prices)
         self.root_bound = 0
         self._fixed_for = inf  # the cutoff for which the root's reduced costs were last read
@@ -113,5 +113,6 @@ def presolved(task: Task, program: Program, rows: Sequence[int], sharing: Sharin
     yield None
     if not rows and program.rows.count <= max(FEW_ROWS, len(program.costs) // 2):
         rows = range(program.rows.count)
-    search = Search(task, program, rows, sharing)
+    search = Search(task, program, sharing)
+    yield from search.lp.load(rows)
     return None if search.trail.refuted else search

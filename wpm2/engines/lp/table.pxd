@@ -23,6 +23,7 @@ cdef class Table:
     cdef int room
     cdef dict opposites
     cdef set held
+    cdef set long_rows  # they neither join nor leave
     cdef double* point  # the value of each literal, from 0 to 1
     cdef signed char* sent  # the value of each column as HiGHS knows it
 

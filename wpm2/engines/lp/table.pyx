@@ -2,6 +2,7 @@
 from cpython cimport array
 from libc.math cimport INFINITY, sqrt
 from libc.stdint cimport uint64_t
+from libc.stdlib cimport qsort
 from libc.string cimport memcpy
 
 from .rows cimport zeros
@@ -10,6 +11,19 @@ from .trail cimport Trail
 cdef array.array INTS = array.array("i"), DOUBLES = array.array("d")
 cdef double TOLERANCE = 1e-6  # above HiGHS's own
 cdef double PARALLEL = 0.8  # the cosine from which a second cut adds little
+
+
+cdef struct Item:
+    double ratio
+    int entry
+
+
+cdef int cheapest_first(const void* first, const void* second) noexcept nogil:
+    cdef const Item* a = <const Item*>first
+    cdef const Item* b = <const Item*>second
+    if a.ratio != b.ratio:
+        return -1 if a.ratio < b.ratio else 1
+    return a.entry - b.entry
 
 
 cdef inline uint64_t mix(int literal, int64_t weight) noexcept:
@@ -26,6 +40,7 @@ cdef class Table:
         """If `scaled`, HiGHS sees each row divided by its largest weight, as Duality expects."""
         self.scaled = scaled
         self.memory, self.rows, self.scratch, self.held = [], rows, Sum(rows.columns), set()
+        self.long_rows = set()
         self.point = <double*>zeros(self.memory, 2 * rows.columns, sizeof(double))
         self.sent = <signed char*>zeros(self.memory, rows.columns, 1)
         self.load([0.0] * rows.columns)
@@ -65,6 +80,49 @@ cdef class Table:
     def two_sided(self):
         return list(self.opposites)
 
+    def find_long_rows(self, int64_t most_reads):
+        """The rows whose length, times the number of literals that it can take to satisfy them, is above that."""
+        cdef Rows rows = self.rows
+        cdef int64_t length
+        cdef int row
+        found = []
+        for row in range(rows.count):
+            length = rows.start[row + 1] - rows.start[row]
+            if length and length * min(length, rows.bound[row] // rows.weight[rows.start[row + 1] - 1]) > most_reads:
+                found.append(row)
+        return found
+
+    def set_aside(self, long_rows):
+        self.long_rows.update(long_rows)
+        for row in self.long_rows - self.held:
+            if row in self.opposites:
+                del self.opposites[self.opposites.pop(row)]
+
+    def fix_greedily(self, int row, list prices):
+        """Dantzig's solution of one row, up to its critical item, as the arguments of HiGHS's changeColsBounds.
+
+        The next changes() frees those columns again.
+        """
+        cdef Rows rows = self.rows
+        cdef list memory = []
+        cdef int i, literal, first = rows.start[row], length = rows.start[row + 1] - first
+        cdef Item* items = <Item*>zeros(memory, length, sizeof(Item))
+        cdef int64_t missing = rows.bound[row]
+        for i in range(length):
+            items[i] = Item(<double>prices[rows.literal[first + i]] / rows.weight[first + i], first + i)
+        qsort(items, length, sizeof(Item), cheapest_first)
+        columns, values = array.array("i"), array.array("d")
+        for i in range(length):
+            missing -= rows.weight[items[i].entry]
+            if missing <= 0:
+                break
+            literal = rows.literal[items[i].entry]
+            self.sent[literal >> 1] = -1 if literal & 1 else 1
+            columns.append(literal >> 1)
+            values.append(1 - (literal & 1))
+        rows.ticks += 150 * <int64_t>length
+        return len(columns), columns, values, values
+
     def first_rows(self):
         """One for each line."""
         cdef int i
@@ -87,7 +145,7 @@ cdef class Table:
                 memcpy(line, self.lines, self.count * sizeof(Line))
             self.lines = line
         for row in chosen:
-            if row not in self.held:
+            if row not in self.held and row not in self.long_rows:
                 line = &self.lines[self.count]
                 line[0] = Line(row, self.opposites.get(row, -1), False, 1, self.clock)
                 if self.scaled:
@@ -130,7 +188,8 @@ cdef class Table:
         dropped = array.array("i")
         for i in range(self.count):
             line = self.lines[i]
-            if line.opposite < 0 and self.clock - line.used >= age and self.depth(self.rows, line.row) < -TOLERANCE:
+            idle = line.opposite < 0 and self.clock - line.used >= age and line.row not in self.long_rows
+            if idle and self.depth(self.rows, line.row) < -TOLERANCE:
                 dropped.append(i)
                 self.held.remove(line.row)
                 self.size -= self.rows.start[line.row + 1] - self.rows.start[line.row]
@@ -198,6 +257,7 @@ cdef class Table:
         found = [
             (-self.depth(rows, row), row) for row in range(rows.count)
             if self.surplus(rows, row) * scale_of(rows, row) < -10 * TOLERANCE and row not in self.held
+            and row not in self.long_rows
         ]
         rows.ticks += 150 * len(found)
         return [pair[1] for pair in sorted(found)[:most]]
