@@ -202,7 +202,7 @@ def test_the_fingerprint_is_of_the_content():
 
 
 def exported(formula, folder):
-    export(verify(formula, certified(formula)[1]).clauses, folder)
+    export(verify(formula, certified(formula)[1]).clauses, folder, "it holds")
     return (folder / "refutation.cnf").read_text(), (folder / "refutation.drat").read_text()
 
 
@@ -219,7 +219,9 @@ def test_the_exported_formula_is_unsatisfiable_only_through_its_claims(tmp_path)
     hard = [[-a, -b] for a, b in combinations(range(1, 21), 2) if (a + b) % 7]
     cnf, _ = exported(FormulaData(hard, [(v, [v]) for v in range(1, 21)]), tmp_path)
     clauses = CNF(from_string=cnf).clauses
-    assert cnf.startswith(f"p cnf {max(abs(literal) for clause in clauses for literal in clause)} {len(clauses)}\n")
+    assert (
+        cnf.splitlines()[1] == f"p cnf {max(abs(literal) for clause in clauses for literal in clause)} {len(clauses)}"
+    )
     with Solver(bootstrap_with=clauses) as whole, Solver(bootstrap_with=clauses[:-1]) as without_denial:
         assert (whole.solve(), without_denial.solve()) == (False, True)
     with Solver(bootstrap_with=[clause for clause in clauses if clause not in hard]) as without_formula:

@@ -6,30 +6,21 @@ and a clause that a step adds is in force only under the claims before it.
 
 import os
 from collections.abc import Iterator
-from itertools import combinations
 
 from ..formats.streams import write_atomically
 from .checker.refutation import Kind, Refutation
 
 
-def export(clauses: Refutation, folder: str) -> None:
+def export(clauses: Refutation, folder: str, proved: str) -> None:
     os.makedirs(folder, exist_ok=True)
-    write_atomically(os.path.join(folder, "refutation.cnf"), _cnf_lines(clauses))
+    write_atomically(os.path.join(folder, "refutation.cnf"), _cnf_lines(clauses, proved))
     write_atomically(os.path.join(folder, "refutation.drat"), _drat_lines(clauses))
-
-
-def _steps(clauses: Refutation) -> Iterator[tuple[int, list[int]]]:
-    for kind, literals in clauses.steps():
-        if kind == Kind.EXCLUSION:
-            yield from ((Kind.CLAIM, list({-a: None, -b: None})) for a, b in combinations(literals, 2))
-        else:
-            yield kind, literals
 
 
 def _cnf(clauses: Refutation) -> Iterator[list[int]]:
     first = so_far = clauses.variables + 1
     yield [first]
-    for kind, literals in _steps(clauses):
+    for kind, literals in clauses.steps():
         if kind == Kind.AXIOM:
             yield literals if so_far == first else [-so_far, *literals]
         elif kind == Kind.CLAIM:
@@ -38,17 +29,18 @@ def _cnf(clauses: Refutation) -> Iterator[list[int]]:
     yield [-so_far]
 
 
-def _cnf_lines(clauses: Refutation) -> Iterator[str]:
+def _cnf_lines(clauses: Refutation, proved: str) -> Iterator[str]:
     count = 0
     for clause in _cnf(clauses):
         count, last = count + 1, clause
+    yield f"c the claims of a certificate that {proved}\n"
     yield f"p cnf {-last[0]} {count}\n"
     yield from map(_line, _cnf(clauses))
 
 
 def _drat_lines(clauses: Refutation) -> Iterator[str]:
     so_far, lemmas = clauses.variables + 1, set[frozenset[int]]()
-    for kind, literals in _steps(clauses):
+    for kind, literals in clauses.steps():
         if kind == Kind.LEMMA and literals:
             lemmas.add(frozenset(literals))
             yield _line(literals)

@@ -30,8 +30,8 @@ class ParitySums:
     def learn(self, parities: Iterable[set[int]]) -> Steps[None]:
         for parity in parities:
             entries = {variable if variable in self.kept else variable + self.shift for variable in parity}
-            self.rows.append(Row(entries, []))
             left, parts = yield from self._reduce(entries)
+            self.rows.append(Row(entries, []))
             if left and parts:
                 self.rows.append(Row(left, [len(self.rows) - 1, *parts]))
             if left:
@@ -55,12 +55,24 @@ class ParitySums:
 
     def _reduce(self, entries: set[int]) -> Steps[tuple[set[int], list[int]]]:
         left, parts = entries.copy(), []
-        while left and (index := self.pivots.get(max(left))) is not None:
-            self.budget.charge(1 + len(left) / ENTRIES_PER_UNIT)
+        while left and (pivot := max(left)) in self.pivots:
+            index = self._shortcut(pivot)
+            self.budget.charge(2 + (len(left) + 3 * len(self.rows[index].entries)) / ENTRIES_PER_UNIT)
             left ^= self.rows[index].entries
             parts.append(index)
             yield None
         return left, parts
+
+    def _shortcut(self, pivot: int) -> int:
+        """The pivot's row, plus the next one unless that is longer. Like path halving, it keeps chains short."""
+        first = self.pivots[pivot]
+        entries = self.rows[first].entries
+        if (second := self.pivots.get(max(entries - {pivot}, default=-1))) is not None:
+            total = entries ^ self.rows[second].entries
+            if len(total - {ODD}) <= len(entries - {ODD}):
+                self.pivots[pivot] = len(self.rows)
+                self.rows.append(Row(total, [first, second]))
+        return self.pivots[pivot]
 
     def _literals(self, entries: set[int]) -> list[int]:
         literals = sorted(entry % self.shift for entry in entries if entry != ODD)

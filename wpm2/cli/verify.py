@@ -29,9 +29,7 @@ def main(arguments: list[str]) -> int:
         worth = "has the value" if formula.maximizes else "costs"
         findings.append(f"the model satisfies the hard constraints and {worth} {format_weight(formula.stated(cost))}")
     if flags.certificate is not None:
-        bound = _certified_bound(formula, flags)
-        findings.append(_judged(formula, answer.status, cost, bound, flags.certificate))
-        _check_stated_bounds(formula, text, bound, flags.certificate)
+        findings.append(_certified(formula, text, answer.status, cost, flags))
     elif answer.status in PROOFS:
         findings.append(_solved_again(formula, answer.status, cost, flags))
     print("; ".join(findings) or "the answer claims nothing")
@@ -60,7 +58,9 @@ def _flags(arguments: list[str]) -> argparse.Namespace:
     return flags
 
 
-def _certified_bound(formula: FormulaData, flags: argparse.Namespace) -> Weight | None:
+def _certified(
+    formula: FormulaData, text: list[bytes], status: Status, cost: Weight | None, flags: argparse.Namespace
+) -> str:
     from ..certificates.checker.reading import verify
     from ..certificates.export import export
 
@@ -68,20 +68,25 @@ def _certified_bound(formula: FormulaData, flags: argparse.Namespace) -> Weight 
         with Watchdog(Budget(flags.time_limit), None) as watchdog, watchdog.breaking_in():
             with reading(flags.certificate) as stream:
                 verdict = verify(formula, lines_of(text_chunks(stream, lambda _: None)))
-            if flags.export is not None:
-                export(verdict.clauses, flags.export)
+            finding = _judged(formula, status, cost, verdict.lower_bound, flags.certificate)
+            _check_stated_bounds(formula, text, verdict.lower_bound, flags.certificate)
+            if flags.export is not None:  # last, since another checker would accept the export of a weaker claim
+                export(verdict.clauses, flags.export, _proved(formula, verdict.lower_bound))
     except LimitReached:
         raise InputError("stopped before the check was complete", source=label(flags.certificate)) from None
-    return verdict.lower_bound
+    return finding
+
+
+def _proved(formula: FormulaData, bound: Weight | None) -> str:
+    if bound is None:
+        return "there is no model"
+    if formula.maximizes:
+        return f"no model has a value above {format_weight(-bound)}"
+    return f"no model costs less than {format_weight(bound)}"
 
 
 def _judged(formula: FormulaData, status: Status, cost: Weight | None, bound: Weight | None, path: str) -> str:
-    if bound is None:
-        proved = "there is no model"
-    elif formula.maximizes:
-        proved = f"no model has a value above {format_weight(-bound)}"
-    else:
-        proved = f"no model costs less than {format_weight(bound)}"
+    proved = _proved(formula, bound)
     if cost is not None and (bound is None or cost < bound):
         raise InputError(f"the model contradicts the proof that {proved}; the checker is at fault", source=label(path))
     if status not in PROOFS:

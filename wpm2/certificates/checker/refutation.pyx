@@ -113,11 +113,17 @@ cdef class Refutation:
                 self.clause.size = 0
 
     def add(self, Kind kind, literals):
-        """An EXCLUSION claims that at most one of the literals is true."""
         self.clause.size = 0
         for literal in literals:
             self.take(literal)
         self.record(kind)
+
+    def exclude(self, list known, list others):
+        """Claims that at most one of all the literals is true. Of the `known` ones that has been claimed before."""
+        cdef int place = self.arena.size
+        self.add(EXCLUSION, known + others)
+        if not self.conflict:
+            self.arena.data[place + SEARCHED] = len(known)  # an exclusion is never watched
 
     def read(self, bytes line not None):
         """Adds a lemma or a deletion in DRAT's text."""
@@ -167,7 +173,10 @@ cdef class Refutation:
         return None
 
     def steps(self):
-        """After the check: the kind and literals of each step, without the lemmas that no claim needs."""
+        """After the check: the kind and literals of each step, without the lemmas that no claim needs.
+
+        An exclusion comes as a claim for each pair.
+        """
         cdef int i, j, kind, place
         for i in range(self.history.size // STEP):
             kind, place = self.history.data[STEP * i + KIND], self.history.data[STEP * i + PLACE]
@@ -175,7 +184,12 @@ cdef class Refutation:
                 literals = []
                 for j in range(place + HEADER, place + HEADER + self.arena.data[place + SIZE]):
                     literals.append(-(self.arena.data[j] >> 1) if self.arena.data[j] & 1 else self.arena.data[j] >> 1)
-                yield kind, literals
+                if kind != EXCLUSION:
+                    yield kind, literals
+                    continue
+                for j in range(self.arena.data[place + SEARCHED], len(literals)):
+                    for other in literals[:j]:
+                        yield CLAIM, list({-other: None, -literals[j]: None})
         if self.conflict:
             yield CLAIM, []
 
@@ -398,7 +412,7 @@ cdef class Refutation:
         """Whether propagation refutes each pair of some literals. One pass for a literal settles most of its pairs."""
         cdef const int* literals = self.arena.data + place + HEADER
         cdef int i, j, level, root = self.trail.size
-        for i in range(1, self.arena.data[place + SIZE]):
+        for i in range(max(1, self.arena.data[place + SEARCHED]), self.arena.data[place + SIZE]):
             PyErr_CheckSignals()
             if not self.refutes(literals[i]):
                 level = self.trail.size

@@ -42,6 +42,7 @@ class Rules:
         self.weights = Counter[int]()
         self.nodes: list[Node] = []
         self.parities: list[Parity] = []
+        self.groups: dict[int, frozenset[int]] = {}  # the largest that each term has been in
         for weight, clause in zip(problem.weights, problem.soft, strict=True):
             if not clause:
                 self.lower += weight
@@ -87,10 +88,17 @@ class Rules:
 
     def group(self, weight: int, variable: int, terms: list[int]) -> None:
         """At most one of the terms is true, so all but one are false, and that one too unless `variable` is true."""
-        self.clauses.add(Kind.EXCLUSION, terms)
+        self.exclude(terms)
         self.spend(terms, weight)
         self.lower += weight * (len(terms) - 1)
         self.weights[self.disjunction(variable, terms)] += weight
+
+    def exclude(self, terms: list[int]) -> None:
+        """Groups are often nested, so the pairs that lie within one earlier group are not claimed again."""
+        group, earlier = frozenset(terms), Counter(self.groups[term] for term in terms if term in self.groups)
+        known = max(earlier, key=earlier.__getitem__) if earlier and len(group) == len(terms) else frozenset()
+        self.clauses.exclude([term for term in terms if term in known], [term for term in terms if term not in known])
+        self.groups.update({term: group for term in terms if len(group) > len(self.groups.get(term, ()))})
 
     def harden(self, term: int) -> None:
         self.clauses.add(Kind.AXIOM, [term])
