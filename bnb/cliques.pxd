@@ -4,7 +4,7 @@ from .memory cimport Allocator, Vector
 cdef class Graph:
     cdef Allocator memory
     cdef int vertices
-    cdef long long work  # left for careful choices; after that they are made blindly
+    cdef readonly long long ticks
     cdef Vector* neighbours
     cdef Vector* candidates
     cdef Vector* clique
@@ -12,5 +12,6 @@ cdef class Graph:
 
     cdef int connect(self, int a, int b) except -1 nogil
     cdef list by_degree(self)
+    cdef bint is_hub(self, const Vector* around) noexcept nogil
     cdef void narrow(self, int vertex) noexcept nogil
     cdef int grow(self) except -1 nogil

@@ -1,10 +1,25 @@
 """Greedy cliques in a graph of literals that exclude each other: at-most-one groups."""
+from libc.stdlib cimport bsearch, qsort
+
 from .memory cimport Weight, push
+
+cdef enum:
+    CAREFUL = 60_000_000  # ticks, after which members are chosen blindly
+    MOST_TICKS = 300_000_000  # after which no clique is grown
+    SEARCH_TICKS = 20  # of a binary search among a vertex's neighbours
+
+
+cdef int ascending(const void* a, const void* b) noexcept nogil:
+    return (<const int*>a)[0] - (<const int*>b)[0]
+
+
+cdef inline bint contains(const Vector* sorted_items, int item) noexcept nogil:
+    return bsearch(&item, sorted_items.data, sorted_items.size, sizeof(int), ascending) != NULL
 
 
 cdef class Graph:
     def __init__(self, int vertices, edges=()):
-        self.memory, self.vertices, self.work = Allocator(), vertices, 60_000_000
+        self.memory, self.vertices = Allocator(), vertices
         self.neighbours = self.memory.vectors(vertices)
         self.candidates, self.clique = self.memory.vectors(1), self.memory.vectors(1)
         self.mark = <signed char*>self.memory.take(vertices, 1)
@@ -21,7 +36,7 @@ cdef class Graph:
         """Drops repeated edges, and lists the vertices that have a neighbour, lowest degree first."""
         cdef int vertex, i, size
         cdef Vector* around
-        degrees = []
+        keys = []
         for vertex in range(self.vertices):
             around, size = &self.neighbours[vertex], 0
             for i in range(around.size):
@@ -32,24 +47,32 @@ cdef class Graph:
             around.size = size
             for i in range(size):
                 self.mark[around.data[i]] = 0
+            if size > SEARCH_TICKS:  # it may be a hub
+                qsort(around.data, size, sizeof(int), ascending)
             if size:
-                degrees.append((size, vertex))
-        return [pair[1] for pair in sorted(degrees)]
+                keys.append(<long long>size << 32 | vertex)
+        return [key & 0xFFFFFFFF for key in sorted(keys)]
+
+    cdef bint is_hub(self, const Vector* around) noexcept nogil:
+        """Whether it is cheaper to look each candidate up in these neighbours than to read them. Counts that cost."""
+        cdef long long searches = SEARCH_TICKS * <long long>self.candidates.size
+        self.ticks += min(searches, around.size)
+        return searches < around.size
 
     cdef void narrow(self, int vertex) noexcept nogil:
         """Keeps the candidates that are neighbours of a vertex."""
         cdef Vector* around = &self.neighbours[vertex]
-        cdef int i, size = 0
-        for i in range(around.size):
+        cdef bint hub = self.is_hub(around)
+        cdef int i, size = 0, marked = 0 if hub else around.size
+        for i in range(marked):
             self.mark[around.data[i]] = 1
         for i in range(self.candidates.size):
-            if self.mark[self.candidates.data[i]]:
+            if contains(around, self.candidates.data[i]) if hub else self.mark[self.candidates.data[i]] != 0:
                 self.candidates.data[size] = self.candidates.data[i]
                 size += 1
-        for i in range(around.size):
+        for i in range(marked):
             self.mark[around.data[i]] = 0
         self.candidates.size = size
-        self.work -= around.size
 
     cdef int grow(self) except -1 nogil:
         """Extends the clique, each time by the candidate that keeps the most others."""
@@ -60,11 +83,14 @@ cdef class Graph:
             best, most = candidates.data[0], -1
             for i in range(candidates.size):
                 self.mark[candidates.data[i]] = 1
-            for i in range(candidates.size if self.work > 0 else 0):
+            for i in range(candidates.size if self.ticks < CAREFUL else 0):
                 around, kept = &self.neighbours[candidates.data[i]], 0
-                for j in range(around.size):
-                    kept += self.mark[around.data[j]]
-                self.work -= around.size
+                if self.is_hub(around):
+                    for j in range(candidates.size):
+                        kept += contains(around, candidates.data[j])
+                else:
+                    for j in range(around.size):
+                        kept += self.mark[around.data[j]]
                 if kept > most:
                     best, most = candidates.data[i], kept
                 if kept == candidates.size - 1:
@@ -85,7 +111,8 @@ cdef class Graph:
             left[vertex] = weights[vertex]
         cliques = []
         for vertex in self.by_degree():
-            while left[vertex] and room > 0:
+            while left[vertex] and room > 0 and self.ticks < MOST_TICKS:
+                self.ticks += self.neighbours[vertex].size
                 self.clique.size = self.candidates.size = 0
                 push(self.clique, vertex)
                 for i in range(self.neighbours[vertex].size):
@@ -125,7 +152,7 @@ cdef class Graph:
                 self.clique.size = self.candidates.size = 0
                 push(self.clique, vertex)
                 push(self.clique, other)
-                for j in range(self.neighbours[vertex].size if self.work > -300_000_000 else 0):
+                for j in range(self.neighbours[vertex].size if self.ticks < MOST_TICKS else 0):
                     push(self.candidates, self.neighbours[vertex].data[j])
                 if self.candidates.size:
                     self.narrow(other)
