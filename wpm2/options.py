@@ -82,6 +82,8 @@ class Options:
             raise UsageError(f"trace must be a path or a function, not {quoted(self.trace)}")
         if not isinstance(self.certificate, str | os.PathLike | None):
             raise UsageError(f"certificate must be a path, not {quoted(self.certificate)}")
+        if not isinstance(self.scheduler, str | None):
+            self._take_scheduler_address()
         if self.certificate is not None:
             self._choose_what_can_be_certified()
         self._check_together()
@@ -96,6 +98,14 @@ class Options:
                 what += f" of at least {least}"
             raise UsageError(f"{name} must be {what}, not {quoted(value)}")
         object.__setattr__(self, name, float(value) if kind is numbers.Real else int(value))  # type: ignore[call-overload, arg-type]
+
+    def _take_scheduler_address(self) -> None:
+        """A Dask client or cluster cannot travel to another process, but its address can."""
+        try:
+            object.__setattr__(self, "scheduler", self.scheduler.scheduler.address)  # type: ignore[union-attr]
+        except AttributeError:
+            given = quoted(self.scheduler)
+            raise UsageError(f"scheduler must be an address, or an open Dask client or cluster, not {given}") from None
 
     def _choose_what_can_be_certified(self) -> None:
         if os.fspath(self.certificate) in ("", "-"):

@@ -4,9 +4,14 @@ import contextlib
 import signal
 import subprocess
 import sys
+import time
 from itertools import combinations
 
+import distributed
+import pytest
+
 import wpm2
+from tests.oracle import hard_max_cut
 
 CLUSTER = """
 import asyncio, distributed, sys
@@ -48,3 +53,24 @@ def test_the_portfolio_runs_on_a_cluster_and_a_frozen_scheduler_defeats_no_stop(
 
         with wpm2.Solver(pigeons(13), scheduler=address, no_mip=True, time_limit=6) as solver:
             assert solver.solve(on_model=freeze).status in (wpm2.Status.FEASIBLE, wpm2.Status.UNKNOWN)
+
+
+def leftovers(client):
+    """The tasks that are running, and the queues."""
+    running = client.run(lambda dask_worker: len(dask_worker.active_threads))
+    queues = client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.extensions["queues"].queues))
+    return sum(running.values()) + queues
+
+
+@pytest.mark.parametrize("formula", [pigeons(13), wpm2.Formula(*hard_max_cut())], ids=["portfolio", "cubes"])
+def test_a_client_serves_as_scheduler_and_a_stopped_solve_leaves_nothing_behind(formula, tmp_path):
+    with cluster(tmp_path) as (_, address), distributed.Client(address, set_as_default=False) as client:
+        with wpm2.Solver(formula, scheduler=client, no_mip=True) as solver:
+            assert solver.solve(on_model=lambda _: solver.interrupt()).status is wpm2.Status.FEASIBLE
+        for _ in range(300):
+            if not leftovers(client):
+                break
+            time.sleep(0.1)
+        assert not leftovers(client)
+    with pytest.raises(ValueError, match="scheduler must be an address, or an open Dask client"):
+        wpm2.solve(formula, scheduler=client)

@@ -4,7 +4,9 @@ It calls PySAT's compiled module directly. The Python classes around that module
 handler which jumps out of the solver and leaves it unusable; here Ctrl-C waits for the next slice.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
+from operator import attrgetter
 from typing import Any
 
 from ..errors import EngineError
@@ -38,18 +40,17 @@ class BackEnd:
 
 
 class SatOracle(EncodingOracle):
-    _solver = None  # until it is built
+    # The finalizer runs no Python code, in which Ctrl-C would be swallowed.
+    __del__ = property(attrgetter("_delete"))
+    _delete: Callable[[], object] = object  # until there is a solver
 
     def __init__(self) -> None:
         super().__init__()
         self._back_end = BackEnd()
         self._solver = self._back_end.new()
+        self._delete = partial(self._back_end.delete, self._solver, None)
         self._searched = 0.0  # the work that CaDiCaL's counters stood for after the last slice
         self._assumptions: list[int] = []
-
-    def __del__(self) -> None:
-        if self._solver is not None:
-            self._back_end.delete(self._solver, None)
 
     def load(self, problem: Problem, budget: Budget, final: bool = True) -> Steps[None]:
         untouched = not self.variables and not self.calls and not len(self.hard)  # later, an option would abort

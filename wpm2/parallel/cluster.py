@@ -1,6 +1,5 @@
 """One problem on a Dask cluster."""
 
-from contextlib import closing
 from dataclasses import replace
 from queue import Empty, SimpleQueue
 from time import monotonic
@@ -11,7 +10,8 @@ from ..errors import EngineError
 from ..options import Options
 from ..problem import Problem, Steps
 from ..problem.structure import is_tiny, suits_tree_search
-from ..runtime.cluster import connected, was_lost
+from ..runtime.budget import Budget
+from ..runtime.cluster import connected, was_lost, watching
 from ..runtime.task import Task
 from .cubes import Cube, Outcome, conquer, solve_cubes
 from .pool import run_pool
@@ -37,8 +37,7 @@ def _portfolio(task: Task, client: Any) -> Steps[None]:
     from .dask_backend import DaskBackend
 
     client.wait_for_workers(1)
-    with closing(DaskBackend(client)) as cluster:
-        yield from run_pool(task, cluster, sum(client.nthreads().values()))
+    yield from run_pool(task, DaskBackend(client), sum(client.nthreads().values()))
 
 
 class DaskExecutor:
@@ -54,7 +53,7 @@ class DaskExecutor:
         return max(1, self.threads + self.threads // 2)
 
     def submit(self, cubes: list[Cube], upper: int) -> object:
-        future = self.client.submit(solve_cubes, self.problem, cubes, upper, self.options, pure=False)
+        future = self.client.submit(_work, self.client.id, self.problem, cubes, upper, self.options, pure=False)
         future.add_done_callback(self.done.put)
         return future
 
@@ -64,6 +63,12 @@ class DaskExecutor:
         except Empty:
             return []
         return [(future, None if was_lost(future.exception()) else future.result())]
+
+
+def _work(client_id: str, problem: Problem, cubes: list[Cube], upper: int, options: Options) -> Outcome:
+    budget = Budget()
+    with watching(client_id, budget.stop):
+        return solve_cubes(problem, cubes, upper, options, budget)
 
 
 def _itself(problem: Problem) -> Problem:

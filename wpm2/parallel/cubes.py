@@ -31,12 +31,14 @@ class Outcome(NamedTuple):
     stats: Counter[str]
 
 
-def solve_cubes(problem: Problem, cubes: list[Cube], upper: int, options: Options) -> Outcome:
+def solve_cubes(
+    problem: Problem, cubes: list[Cube], upper: int, options: Options, budget: Budget | None = None
+) -> Outcome:
     """One task. Branch and bound hands back the rest of its tree; other searches start anew on halves."""
-    model, left, exact, stats, budget = None, list(cubes), True, Counter[str](), Budget()
+    model, left, exact, stats, budget = None, list(cubes), True, Counter[str](), budget or Budget()
     if options.engine == "auto" and suits_tree_search(problem):
         options = replace(options, engine="bnb")
-    while left and budget.work < SLICE:
+    while left and budget.work < SLICE and not budget.stopped:
         cube = left.pop()
         if cube.literals and options.engine == "bnb":
             options = replace(options, bnb={**(options.bnb or {}), "local_search": False})
@@ -97,6 +99,6 @@ def conquer(whole: Task, cubes: list[Cube], executor: Executor) -> Steps[None]:
             open_bounds = (cube.lower for task in (*waiting, *running.values()) for cube in task)
             bounds.raise_lower(min(open_bounds, default=bounds.upper), "cubes", exact)
         if whole.stats["lost_tasks"] > MOST_LOSSES:
-            whole.warn("the workers keep dying")
+            whole.warn("the workers keep dying, perhaps because they run out of memory")
             return
         yield None

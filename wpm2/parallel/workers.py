@@ -2,7 +2,6 @@
 
 import os
 import resource
-import signal
 from contextlib import closing
 from math import inf
 
@@ -68,8 +67,7 @@ class LocalBackend:
         if 0 <= resource.getrlimit(resource.RLIMIT_CPU)[0] <= child.cpu_seconds + 0.5:
             self.task.warn("a worker reached the system's limit on CPU time")
             return None
-        cause = signal.strsignal(-child.status) if child.status < 0 else f"exit code {child.status}"
-        return f"a worker died ({cause})"
+        return f"a worker {child.fate()}"
 
 
 def _work(parent: Channel, job: Job) -> None:

@@ -13,6 +13,7 @@ import sys
 import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from threading import Event
 from time import monotonic
 
 from ..errors import InputError
@@ -22,6 +23,7 @@ from ..formula import data_of
 from ..formula.data import FormulaData
 from ..formula.result import Status
 from ..formula.weights import format_weight, parse_weight
+from ..runtime.cluster import watching
 from .contestants import Contestant
 from .store import Record
 
@@ -55,13 +57,14 @@ class Transcript:
     ending: str = ""  # "timeout", "hung" or "flooded", if the race ended it
 
 
-def race_on_bytes(contestant: Contestant, content: bytes, record: Record) -> Record:
-    """For a worker that does not share our file system."""
-    with tempfile.TemporaryDirectory() as folder:
+def race_on_bytes(client_id: str, contestant: Contestant, content: bytes, record: Record) -> Record:
+    """For a Dask worker, which need not share our file system."""
+    cancelled = Event()
+    with tempfile.TemporaryDirectory() as folder, watching(client_id, cancelled.set):
         path = os.path.join(folder, os.path.basename(record.instance))
         with open(path, "wb") as copy:
             copy.write(content)
-        return race(contestant, path, record)
+        return race(contestant, path, record, cancelled.is_set)
 
 
 def race(contestant: Contestant, path: str, record: Record, cancelled: Callable[[], bool] = lambda: False) -> Record:

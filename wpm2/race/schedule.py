@@ -75,7 +75,9 @@ def run_on_cluster(pending: Sequence[Heat], address: str) -> Generator[Record | 
             room = 2 * max(1, sum(client.nthreads().values()))
             while waiting and len(flying) < room:
                 contestant, path, record = heat = waiting.pop()
-                future = client.submit(race_on_bytes, contestant, Path(path).read_bytes(), record, pure=False)
+                future = client.submit(
+                    race_on_bytes, client.id, contestant, Path(path).read_bytes(), record, pure=False
+                )
                 flying[future] = heat
                 done.add(future)
             future = next(done)

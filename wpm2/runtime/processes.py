@@ -4,8 +4,10 @@ multiprocessing would need a __main__ guard, and refuses to start inside a Dask 
 """
 
 import contextlib
+import errno
 import os
 import pickle
+import resource
 import select
 import signal
 import sys
@@ -124,6 +126,17 @@ class Child(Channel):
             os.close(self.incoming)
             os.close(self.outgoing)
 
+    def fate(self) -> str:
+        """What became of a child that has ended with a fault, as the end of a sentence."""
+        assert self.status
+        if self.status == errno.ENOMEM:
+            return "ran out of memory"
+        cause = signal.strsignal(-self.status) if self.status < 0 else f"exit code {self.status}"
+        # A system that is short of memory kills a process. Under a limit, native code ends in any way.
+        limits = [resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)]
+        suspect = self.status == -signal.SIGKILL or any(limit != resource.RLIM_INFINITY for limit in limits)
+        return f"died ({cause})" + (", perhaps because it ran out of memory" if suspect else "")
+
 
 def die_with(parent: int) -> None:
     if sys.platform == "linux":
@@ -149,6 +162,8 @@ def _serve(incoming: int, outgoing: int, parent: int, task: Any = None) -> NoRet
             task = next(iter(channel.receive()), None)  # any others were mere updates of the bounds
         task[0](channel, *task[1])
         os._exit(0)
+    except MemoryError:
+        os._exit(errno.ENOMEM)
     finally:
         os._exit(1)
 
