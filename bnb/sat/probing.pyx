@@ -48,9 +48,8 @@ cdef class Prober:
                         graph.connect(vertex, other - 1)
                         edges += 1
             propagator.backtrack(0, False)
-        allowed = graph.work
         cliques = graph.peel(weights)
-        propagator.visits += allowed - graph.work
+        propagator.visits += graph.ticks
         return [[literals[vertex] for vertex in clique] for clique in cliques]
 
     def cores(self, list literals, int largest):
