@@ -81,3 +81,32 @@ def test_a_result_that_the_first_release_pickled_still_opens():
         del vars(result)[later]
     opened = pickle.loads(pickle.dumps(result))
     assert (opened.model, opened.violated_names, opened.level_bounds) == ([1], [], {})
+
+
+def test_indices_stay_when_removed_soft_clauses_are_dropped():
+    solver, kept = wpm2.Solver(), []
+    for index in range(300):
+        assert solver.add_soft([], 1, level=index % 2, name=index) == index
+        kept.append(index) if index % 50 == 7 else solver.remove(index)
+    solver.set_weight(257, 10)
+    result = solver.solve()
+    assert (result.violated, result.violated_names, result.level_costs) == (kept, kept, {1: 15, 0: 0})
+    for index in (0, 8, 258, 299):
+        with pytest.raises(wpm2.InputError, match="was removed"):
+            solver.set_weight(index, 2)
+
+
+def test_new_variables_alone_leave_gaps_for_the_oracle(monkeypatch):
+    def search(task):
+        sizes.append((task.problem.variables, task.problem.unused))
+        return wpm2.portfolio.plan.search(task)
+
+    solver, sizes = wpm2.Solver(ROOT / "instances" / "set-cover.wcnf", engine="wpm2"), []
+    monkeypatch.setattr("wpm2.api.run.search", search)
+    solver.solve()
+    solver.set_weight(0, 1000)
+    solver.solve()
+    solver.add_soft([solver.variable()])
+    solver.solve()
+    first, second, (variables, unused) = sizes
+    assert first == second and unused > 0 and variables - unused == first[0] + 1

@@ -126,3 +126,20 @@ def test_solvers_in_parallel_threads():
     with ThreadPoolExecutor(6) as pool:
         costs = set(pool.map(lambda job: wpm2.Solver(job[0], **job[1]).solve().cost, jobs))
     assert costs == {wpm2.solve(jobs[0][0]).cost}
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_integer_name_warns_only_where_it_collides_with_a_literal():
+    solver = wpm2.Solver()
+    assert [solver.variable(name) for name in (1, 3, "c")] == [1, 2, 3]
+    solver.add_hard([1], name=1)
+    solver.add_hard([-2], name=3)
+    solver.add_hard([3], name=2)
+    result = solver.solve()
+    assert [result.value(literal) for literal in (1, 2, -3, "c")] == [True, False, False, True]
+    for three in (3, numpy.int64(3)):
+        with pytest.warns(RuntimeWarning, match="also the name of variable 2"):
+            assert result.value(three)
+    assert solver.explain([-1]) == [1, -1]
+    with pytest.warns(RuntimeWarning, match="2 may be the assumption or the constraints"):
+        assert solver.explain([2]) == [3, 2]

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+import wpm2
 from tests.oracle import CASES, ROOT, command
 from wpm2.race.store import Store
 
@@ -24,6 +25,20 @@ def test_a_pickled_solver_keeps_its_formula_names_levels_and_result():
     solver.remove("late")
     solver.remove("a or b")
     assert solver.solve().cost == Fraction(9, 2)
+
+
+def test_an_opened_solver_can_be_edited_and_pickled_again():
+    solver = pickle.loads((HERE / "solver.pickle").read_bytes())
+    assert solver.add_soft([solver.variable("b")], 100, name="new") == 6
+    solver.remove("budget")
+    result = pickle.loads(pickle.dumps(solver)).solve()
+    assert (result.level_costs, result.violated, result.violated_names) == ({1: 0, 0: 108}, [1, 5, 6], ["new"])
+
+
+def test_a_pickled_formula_and_result_open():
+    formula, result = pickle.loads((HERE / "formula-and-result.pickle").read_bytes())
+    assert wpm2.solve(formula).cost == wpm2.Solver(formula).solve().cost == result.cost == 2
+    assert (result.model, result.value("tea"), result.violated_names) == ([1, -2], True, ["awake"])
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """The solves of one formula. What they keep is valid as long as the log of edits says so."""
 
 from collections.abc import Callable, Hashable, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from ..engines.tiny import iterative_deepening
@@ -95,10 +96,9 @@ class Session:
             return None
         if assumptions and not all(values[abs(literal)] == (literal > 0) for literal in assumptions):
             return None
-        for members in (constraints, *named.values()):
-            for member in members:
-                if not (member.holds(values) if isinstance(member, Constraint) else satisfies(values, member)):
-                    return None
+        for member in chain(constraints, *named.values()):
+            if not (member.holds(values) if isinstance(member, Constraint) else satisfies(values, member)):
+                return None
         self._remember(result, solved.lower)
         return copy_of(result, {"decisions": 0, "work": 0, "seconds": 0.0, "proof": result.stats["proof"]})
 

@@ -6,6 +6,7 @@ good, which removes them from an oracle and leaves all that the oracle has learn
 
 from collections import deque
 from collections.abc import Container, Hashable, Sequence
+from itertools import compress, islice
 
 from ..formula.clauses import Clauses, joined
 from ..formula.data import Constraint, FormulaData
@@ -26,6 +27,7 @@ class IncrementalNormalizer(Normalizer):
     """
 
     reader = "solve"
+    names_per_step: int | None = None  # all at once, so that their variables keep their order
 
     def __init__(self, formula: FormulaData, log: EditLog, permanent: Container[Hashable] = ()) -> None:
         super().__init__(formula, log)
@@ -72,8 +74,11 @@ class IncrementalNormalizer(Normalizer):
         return list(self.names_of)
 
     def _follow(self) -> Steps[None]:
-        if self._new or self._edits.added or self._edits.removed:
-            self._follow_names()
+        if self._edits.added or self._edits.removed:
+            self._follow_edits()
+        while self._new:
+            self._add_names(list(islice(self._new, self.names_per_step)))
+            yield None
         yield from super()._follow()
         while self._queue:
             constraint, selector = self._queue[0]
@@ -83,43 +88,40 @@ class IncrementalNormalizer(Normalizer):
             self._queue.popleft()
             yield None
 
-    def _follow_names(self) -> None:
-        edits, named = self._edits, self.formula.named
-        self._spend(PER_NAME * (len(self._new) + len(edits.added)))  # first, since it may raise
+    def _follow_edits(self) -> None:
+        edits = self._edits
         for selector in dict.fromkeys(map(self.selector_of.__getitem__, edits.removed)):
             self.retire(selector)
             for name in self.names_of.pop(selector):
                 del self.selector_of[name]
                 if name not in edits.removed:
                     self._new[name] = None
-        grown = [name for name in edits.added if name in self.selector_of]
-        new = [name for name in self._new | edits.added if name in named and name not in self.selector_of]
-        clauses = [Clauses(member for member in edits.added[name] if isinstance(member, list)) for name in grown]
-        linear = [(name, member) for name in grown for member in edits.added[name] if isinstance(member, Constraint)]
-        if constraints := self.formula.named_constraints:
-            linear += [(name, member) for name in new for member in constraints.get(name, ())]
-        self._new, edits.added, edits.removed = {}, {}, {}
-        self._add(grown + new, clauses + list(map(named.__getitem__, new)), new, linear)
+        for name, members in edits.added.items():
+            if (selector := self.selector_of.get(name, -1)) < 0:
+                self._new[name] = None
+                continue
+            self._add_clauses([Clauses(member for member in members if isinstance(member, list))], [selector])
+            self._queue += [(member, selector) for member in members if isinstance(member, Constraint)]
+        edits.added.clear()
+        edits.removed.clear()
 
-    def _add(
-        self,
-        names: list[Hashable],
-        clauses: list[Clauses],
-        new: list[Hashable],
-        linear: list[tuple[Hashable, Constraint]],
-    ) -> None:
-        """`clauses` has an entry for each of the names."""
+    def _add_names(self, waiting: list[Hashable]) -> None:
+        named, linear = self.formula.named, self.formula.named_constraints
+        self._spend(PER_NAME * len(waiting) + PER_LITERAL * self._new_literals())  # first, since it may raise
+        for name in waiting:
+            del self._new[name]
+        names = list(filter(named.__contains__, waiting))
+        self._give_selectors(names)
+        self._add_clauses(list(map(named.__getitem__, names)), list(map(self.selector_of.__getitem__, names)))
+        for name in filter(linear.__contains__, names):
+            self._queue += [(constraint, self.selector_of[name]) for constraint in linear[name]]
+
+    def _add_clauses(self, parts: list[Clauses], selectors: list[int]) -> None:
         dense = Clauses()
-        self._translate((joined(clauses), 0, dense))
-        self._give_selectors(new)
-        selectors = list(map(self.selector_of.__getitem__, names))
-        self._hard.extend_guarded(dense, zip(map(len, clauses), selectors, strict=True))
-        if self.names_of:
-            for selector, own in zip(selectors, clauses, strict=True):
-                if selector:
-                    self._sizes[selector] += len(own.literals) + len(own)
-        self._queue += [(constraint, self.selector_of[name]) for name, constraint in linear]
-        self._spend(PER_LITERAL * len(dense.literals))
+        self._translate((joined(parts), 0, dense))
+        self._hard.extend_guarded(dense, zip(map(len, parts), selectors, strict=True))
+        for part, selector in compress(zip(parts, selectors, strict=True), selectors):
+            self._sizes[selector] += len(part.literals) + len(part)
 
     def _give_selectors(self, names: list[Hashable]) -> None:
         self.selector_of.update(dict.fromkeys(names, 0))
@@ -138,6 +140,7 @@ class SelectorForEachName(IncrementalNormalizer):
     """For explanations, which choose their own assumptions."""
 
     reader = "explain"
+    names_per_step = 10_000
 
     def _selectors(self) -> Sequence[int]:
         return ()

@@ -88,7 +88,7 @@ class Normalizer:
 
     def _follow(self) -> Steps[None]:
         formula = self.formula
-        if new := len(formula.hard.literals) - self._hard_seen + len(formula.soft.literals) - len(self._soft.literals):
+        if new := self._new_literals():
             self._spend(PER_LITERAL * new)
             self._translate()
         while self._constraints_seen < len(formula.constraints):
@@ -96,6 +96,10 @@ class Normalizer:
                 self.require(inequality)
             self._constraints_seen += 1
             yield None
+
+    def _new_literals(self) -> int:
+        formula = self.formula
+        return len(formula.hard.literals) - self._hard_seen + len(formula.soft.literals) - len(self._soft.literals)
 
     def _translate(self, *more: tuple[Clauses, int, Clauses]) -> None:
         """All new clauses at once, so that their variables keep their order."""
