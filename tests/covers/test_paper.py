@@ -7,9 +7,10 @@ from hypothesis import given, settings
 
 import wpm2
 from tests.oracle import assert_optimal, formulas
-from wpm2.covers import strata, subset_sum
-from wpm2.covers.refinement import Cost
-from wpm2.covers.subset_sum import SubsetSums
+from wpm2.covers import strata
+from wpm2.covers.optimizers import subset_sum
+from wpm2.covers.optimizers.refinement import Cost
+from wpm2.covers.optimizers.subset_sum import SubsetSums
 from wpm2.options import VARIANTS
 from wpm2.oracles.arithmetic import Z3Oracle
 

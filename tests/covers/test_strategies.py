@@ -1,4 +1,4 @@
-"""WPM2's strategies, alone and as a team that exchanges lessons."""
+"""WPM2's strategies, alone and as a portfolio that shares clauses."""
 
 import random
 
@@ -28,7 +28,9 @@ STRATEGIES = st.builds(
 
 
 def task_of(formula):
-    return Task.of(Budget().finish(Normalizer(formula).problem()), Budget(), Options(cover_optimizer="cores"))
+    task = Task.of(Budget().finish(Normalizer(formula).problem()), Budget(), Options(cover_optimizer="cores"))
+    task.exports = True
+    return task
 
 
 def side_by_side(task, strategies):
@@ -61,7 +63,7 @@ def test_strategies_agree_with_branch_and_bound_where_calls_have_conflicts(seed,
     assert side_by_side(task_of(formula), strategies) == (other.bounds.upper if other.bounds.model else None)
 
 
-def test_a_stalled_search_is_finished_from_above():
+def test_a_stalled_search_is_finished_by_linear_search():
     formula = as_formula(ROOT / "instances" / "roster.wcnf")
     task = task_of(formula)
     assert side_by_side(task, [Strategy(stall=1)]) == side_by_side(task_of(formula), [Strategy()])

@@ -8,7 +8,7 @@ from pysat.solvers import Minisat22
 
 from tests.oracle import WEIGHTS, assignments
 from wpm2 import encodings
-from wpm2.covers.subset_sum import SubsetSums
+from wpm2.covers.optimizers.subset_sum import SubsetSums
 from wpm2.encodings.sink import Collector
 from wpm2.formula.clauses import Clauses
 from wpm2.problem import Linear

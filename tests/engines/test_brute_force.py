@@ -16,7 +16,7 @@ from tests.oracle import (
     optimum,
     satisfies,
 )
-from wpm2.covers import choice, finder
+from wpm2.covers import finder
 from wpm2.formula.data import FormulaData
 from wpm2.options import VARIANTS
 from wpm2.problem.normalize import Normalizer
@@ -74,8 +74,6 @@ def test_paths_that_only_large_or_slow_formulas_reach(options, formula):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(finder, "MANY_TERMS", 2)
         patch.setattr(finder, "ENOUGH_FOR_GROUPS", 2)
-        patch.setattr(choice, "FIRST_STALL", 1e-7)
-        patch.setattr(choice, "SHARE", 1e4)
         assert_optimal(wpm2.solve(wpm2.Formula(*formula), no_mip=True, **options), *formula)
 
 

@@ -69,10 +69,9 @@ class CertifiedRun(Run):
             self.options = replace(self.options, certificate=None)
 
     def _finish(self) -> None:
-        warnings = self.task.warnings if self.task else []
-        if any(warning.startswith("no certificate") for warning in self.warnings + warnings):
-            return
         try:
+            if not self.options.certificate or self.draft.abandoned():
+                return
             bound = self.draft.cut()
             if self.task and bound < self.task.bounds.lower:
                 self.warnings.append("no certificate was written: a part of the proof was lost with a worker")

@@ -27,6 +27,10 @@ class Draft:
         with open(self.path, "xb") as file:
             file.write(self.header)
 
+    def abandoned(self) -> bool:
+        """Whether its writer has given up, and said why."""
+        return not os.path.getsize(self.path)
+
     def cut(self) -> int:
         """Drops all that follows the last whole bound, and returns that bound."""
         with open(self.path, "r+b") as file:

@@ -5,25 +5,37 @@ bound; each false one costs at least its weight more.
 """
 
 from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
 from ..problem import Steps
 from .objective import Objective
 
-Successor = Callable[["Cover"], Steps[None]]  # adds the term that takes over from a spent one
+NextTerm = Callable[["Cover"], Steps[None]]  # adds the term that takes over from one with no weight left
+
+
+class Core(NamedTuple):
+    """Under the conditions, the terms cannot all be true. With `at_most_one`, no two of them can."""
+
+    terms: tuple[int, ...]
+    conditions: frozenset[int] = frozenset()
+    at_most_one: bool = False
 
 
 class Cover:
-    __slots__ = ("bound", "delayed", "floor", "literals", "merged", "softs", "split", "work")
+    __slots__ = ("bound", "delayed", "external", "literals", "merged", "relaxed", "softs")
 
     def __init__(self) -> None:
         self.softs: list[int] = []
         self.literals: list[int] = []  # that ever were its terms, other than the soft literals
         self.bound = 0  # the paper's k
-        self.floor = 0  # a bound proved elsewhere, which the terms do not reflect
-        self.delayed: list[Successor] = []  # for cores that are counted but not yet encoded
-        self.work = 0  # that the oracle took to find its cores
+        self.external = 0  # a lower bound proved elsewhere, which the terms do not reflect
+        self.delayed: list[NextTerm] = []  # for cores that are counted but not yet encoded
         self.merged = False  # whether the last core reached beyond one cover
-        self.split = False  # whether clauses were built on its terms
+        self.relaxed = False  # whether OLL has built clauses on its terms
+
+    @property
+    def best_bound(self) -> int:
+        return max(self.bound, self.external)
 
 
 class Covers:
@@ -33,16 +45,19 @@ class Covers:
         self.objective = objective
         self.assumed: dict[int, int] = {}
         self.waiting = dict(objective.weights)  # terms below the current stratum
-        self.threshold = 0  # new split terms that are lighter than this wait
+        self.threshold = 0  # new terms of OLL that are lighter than this wait
         self.bound = objective.offset  # the sum of all k
-        self.surplus = 0  # of the floors over their covers' bounds
-        self.exact = self.exact_floors = True  # false once a bound, or a floor, rests on HiGHS's word
+        self.excess = 0  # of the external bounds over their covers' own
+        self.exact = self.exact_external = True  # false once a bound, or an external one, rests on HiGHS's word
         self.owner: dict[int, Cover] = {}
-        self.successors: dict[int, Successor] = {}
+        self.next_terms: dict[int, NextTerm] = {}
         self.unencoded: dict[Cover, None] = {}  # an ordered set
 
     def weight(self, term: int) -> int:
         return self.assumed.get(term) or self.waiting.get(term, 0)
+
+    def assumes(self, terms: Iterable[int]) -> bool:
+        return all(map(self.assumed.__contains__, terms))
 
     def terms(self, cover: Cover) -> list[int]:
         return [t for t in (*cover.softs, *cover.literals) if t in self.assumed or t in self.waiting]
@@ -58,34 +73,33 @@ class Covers:
         owner.update(dict.fromkeys(singles, cover))
         for part in parts:
             if part is not cover:
-                cover.floor = max(cover.floor, cover.bound) + max(part.floor, part.bound)
+                cover.external = cover.best_bound + part.best_bound
                 cover.bound += part.bound
                 cover.softs += part.softs
                 cover.literals += part.literals
-                cover.work += part.work
-                cover.split |= part.split
+                cover.relaxed |= part.relaxed
                 owner.update(dict.fromkeys(part.softs + part.literals, cover))
-                for successor in part.delayed:
-                    self.delay(cover, successor)
+                for next_term in part.delayed:
+                    self.delay(cover, next_term)
                 self.unencoded.pop(part, None)
         return cover
 
-    def raise_bound(self, cover: Cover, bound: int, floor: int = 0) -> None:
+    def raise_bound(self, cover: Cover, bound: int, external: int = 0) -> None:
         self.bound += bound - cover.bound
-        self.surplus -= max(0, cover.floor - cover.bound)
-        cover.bound, cover.floor = bound, max(cover.floor, floor)
-        self.surplus += max(0, cover.floor - cover.bound)
+        self.excess -= max(0, cover.external - cover.bound)
+        cover.bound, cover.external = bound, max(cover.external, external)
+        self.excess += max(0, cover.external - cover.bound)
 
-    def add_term(self, cover: Cover, term: int, weight: int, successor: Successor | None = None) -> None:
-        (self.assumed if weight >= self.threshold or not cover.split else self.waiting)[term] = weight
+    def add_term(self, cover: Cover, term: int, weight: int, next_term: NextTerm | None = None) -> None:
+        (self.assumed if weight >= self.threshold or not cover.relaxed else self.waiting)[term] = weight
         self.owner[term] = cover
         cover.literals.append(term)
-        if successor:
-            self.successors[term] = successor
+        if next_term:
+            self.next_terms[term] = next_term
 
-    def spend(self, cover: Cover, terms: Iterable[int], weight: int) -> None:
+    def split_weights(self, cover: Cover, terms: Iterable[int], weight: int) -> None:
         """Takes a weight from each of some terms. What is left of a term may have to wait."""
-        cover.split = True
+        cover.relaxed = True
         for term in terms:
             left = self.weight(term) - weight
             if left >= self.threshold and left and term in self.assumed:
@@ -94,23 +108,27 @@ class Covers:
             self.drop(term)
             if left:
                 self.waiting[term] = left
-            elif term in self.successors:
-                self.delay(cover, self.successors.pop(term))
+            elif term in self.next_terms:
+                self.delay(cover, self.next_terms.pop(term))
+
+    def harden(self, term: int) -> None:
+        self.objective.harden(term)
+        self.drop(term)
 
     def drop(self, term: int) -> None:
         if not self.assumed.pop(term, 0):
             del self.waiting[term]
 
-    def delay(self, cover: Cover, successor: Successor) -> None:
-        cover.delayed.append(successor)
+    def delay(self, cover: Cover, next_term: NextTerm) -> None:
+        cover.delayed.append(next_term)
         self.unencoded[cover] = None
 
-    def next_delayed(self, cover: Cover) -> Successor:
+    def next_delayed(self, cover: Cover) -> NextTerm:
         """One at a time, so that none is lost when the search stops."""
-        successor = cover.delayed.pop()
+        next_term = cover.delayed.pop()
         if not cover.delayed:
             del self.unencoded[cover]
-        return successor
+        return next_term
 
     def encode(self) -> Steps[None]:
         """Adds the terms of all delayed cores."""
@@ -118,7 +136,7 @@ class Covers:
             cover = next(reversed(self.unencoded))
             yield from self.next_delayed(cover)(cover)
 
-    def take_delayed(self, cover: Cover) -> list[Successor]:
+    def take_delayed(self, cover: Cover) -> list[NextTerm]:
         delayed, cover.delayed = cover.delayed, []
         self.unencoded.pop(cover, None)
         return delayed
@@ -134,7 +152,7 @@ class Covers:
         """The invariants between two steps of the loop."""
         covers = set(self.owner.values())
         assert self.bound == self.objective.offset + sum(cover.bound for cover in covers)
-        assert self.surplus == sum(max(0, cover.floor - cover.bound) for cover in covers)
+        assert self.excess == sum(max(0, cover.external - cover.bound) for cover in covers)
         assert self.assumed.keys().isdisjoint(self.waiting)
         assert all(weight > 0 for weight in (self.assumed | self.waiting).values())
         assert all(self.owner[term] is cover for cover in covers for term in (*cover.softs, *cover.literals))

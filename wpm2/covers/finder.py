@@ -5,13 +5,12 @@ import random
 from ..oracles.propagation import Propagation
 from ..problem import Steps
 from ..runtime.task import Task
-from .cover import Covers
-from .memory import Fact
+from .cover import Core, Covers
 from .strategy import USUAL, Strategy
 
-SHRINK_CONFLICTS = 300  # for one call; with 10, a sixth fewer instances are proved
-SHRINK_WORK = 50_000  # that any core may take
-FRUITFUL = 0.1  # shrinking gets its whole budget while this share of its calls drop a term
+MINIMIZE_CONFLICTS = 300  # for one call; with 10, a sixth fewer instances are proved
+MINIMIZE_WORK = 50_000  # that any core may take
+GOOD_SUCCESS = 0.1  # minimization gets its whole budget while this share of its calls drop a term
 LEAST_EFFORT = 0.1  # and never less than this part of it, so that it can show its worth again
 RECENT_CALLS = 50
 ENOUGH_FOR_GROUPS = 16  # terms
@@ -27,8 +26,8 @@ class CoreFinder:
         self.plain = task.options.as_published
         self.propagation = Propagation(self.oracle)
         self.chance = random.Random(strategy.seed) if strategy.seed else None
-        self.shrinking = 0  # the work that went into it
-        self.success = 2 * FRUITFUL  # the share of its recent calls that dropped a term
+        self.minimizing = 0  # the work that went into it
+        self.success = 2 * GOOD_SUCCESS  # the share of its recent calls that dropped a term
         self.probed_threshold: int | None = None
         self.bulk_due = True
 
@@ -42,47 +41,47 @@ class CoreFinder:
         self.task.budget.charge(len(terms) / TERMS_PER_UNIT)
         return self.oracle.solve(terms, conflicts)
 
-    def groups(self) -> Steps[list[Fact]]:
-        """The at-most-one groups of a new stratum."""
+    def at_most_ones(self) -> Steps[list[Core]]:
+        """Groups of terms in a new stratum that exclude each other."""
         covers = self.covers
         if self.plain or self.probed_threshold == covers.threshold or len(covers.assumed) < ENOUGH_FOR_GROUPS:
             return []
         self.probed_threshold = covers.threshold
         groups = yield from self.propagation.groups(covers.assumed)
-        return [Fact(tuple(group), exclusive=True) for group in groups]
+        return [Core(tuple(group), at_most_one=True) for group in groups]
 
-    def propagated_cores(self) -> Steps[list[Fact]]:
+    def propagated_cores(self) -> Steps[list[Core]]:
         """Small cores that need no search, the smallest first. They may overlap."""
         if self.plain or not self.bulk_due or len(self.covers.assumed) < MANY_TERMS:
             return []
         cores = yield from self.propagation.cores(list(self.covers.assumed))
-        return [Fact(tuple(core)) for core in sorted(cores, key=len)]
+        return [Core(tuple(core)) for core in sorted(cores, key=len)]
 
-    def shrink(self, core: Fact) -> Steps[Fact]:
+    def minimize(self, core: Core) -> Steps[Core]:
         """Drops terms from a core, the lightest first, and more at a time while that succeeds."""
         if self.plain:
             return core
         oracle, budget, conditions = self.oracle, self.task.budget, core.conditions
         start = budget.own
-        allowed = SHRINK_WORK + max(0.0, self.strategy.shrinking * start - self.shrinking)
-        untested, needed, chunk = sorted(core.terms, key=self.covers.weight, reverse=True), list[int](), 1
-        while untested and len(untested) + len(needed) > 1 and budget.own - start < allowed * self._effort():
+        allowed = MINIMIZE_WORK + max(0.0, self.strategy.shrinking * start - self.minimizing)
+        untested, necessary, chunk = sorted(core.terms, key=self.covers.weight, reverse=True), list[int](), 1
+        while untested and len(untested) + len(necessary) > 1 and budget.own - start < allowed * self._effort():
             rest = untested[:-chunk]
-            refuted = yield from oracle.refutes(rest + needed, SHRINK_CONFLICTS)
+            refuted = yield from oracle.refutes(rest + necessary, MINIMIZE_CONFLICTS)
             self.success += (refuted - self.success) / RECENT_CALLS
             if refuted:
                 smaller, conditions = set(oracle.core()), oracle.conditions
                 untested = [term for term in rest if term in smaller]
-                needed = [term for term in needed if term in smaller]
+                necessary = [term for term in necessary if term in smaller]
                 chunk = max(1, min(chunk + 1, len(untested) // 2))
             elif chunk > 1:
                 chunk //= 2
             else:
-                needed.append(untested.pop())
-        self.shrinking += budget.own - start
+                necessary.append(untested.pop())
+        self.minimizing += budget.own - start
         self.task.stats["shrinking_work"] += budget.own - start
         # Neighbours in the numbering tend to be related, and a totalizer's partial counts of those mean something.
-        return Fact(tuple(sorted(needed + untested, key=abs)), conditions)
+        return Core(tuple(sorted(necessary + untested, key=abs)), conditions)
 
     def _effort(self) -> float:
-        return min(1.0, max(LEAST_EFFORT, self.success / FRUITFUL))
+        return min(1.0, max(LEAST_EFFORT, self.success / GOOD_SUCCESS))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from ..certificates.writer import Writer
+from ..certificates.listener import Listener
 from ..oracles.base import Oracle
 from ..problem import Problem, Steps
 
@@ -15,9 +15,10 @@ class Objective:
     The oracle sees a soft clause only when its selector is first needed.
     """
 
-    def __init__(self, oracle: Oracle) -> None:
+    def __init__(self, oracle: Oracle, listener: Listener | None = None) -> None:
         self.oracle = oracle
-        self.certificate: Writer | None = None  # it is told of every step that changes the objective
+        self.listener = listener or Listener()  # it is told of every step that changes the objective
+        self.listener.attach(oracle)
         self.literals: list[int] = []  # per soft clause; 0 for an empty one
         self.weights: dict[int, int] = {}  # never both signs of a variable
         self.offset = 0  # what every assignment pays
@@ -30,6 +31,8 @@ class Objective:
         self.literals = literals = list(problem.soft.units())
         self.weights = weights = dict[int, int]()
         for index, weight in enumerate(problem.weights):
+            if index % READ_PER_STEP == READ_PER_STEP - 1:
+                yield None
             if not weight:
                 continue
             literal = literals[index] = literals[index] or self._selector(index)
@@ -42,8 +45,6 @@ class Objective:
                     weights[literal if weight > opposite else -literal] = abs(weight - opposite)
             else:
                 weights[literal] = weights.get(literal, 0) + weight
-            if index % READ_PER_STEP == READ_PER_STEP - 1:
-                yield None
 
     def _selector(self, index: int) -> int:
         if index not in self._selectors:
@@ -63,10 +64,10 @@ class Objective:
                 yield None
 
     def harden(self, literal: int) -> None:
-        if self.certificate:
-            self.certificate.step("harden", literal)
-        self.oracle.add_clause(self.clause(literal) if literal in self._unsent else [literal])
-        self._unsent.discard(literal)
+        self.listener.harden(literal)
+        self.oracle.add_temporary(self.clause(literal) if literal in self._unsent else [literal])
+        if self.oracle.final:  # a later solve may need the selector
+            self._unsent.discard(literal)
 
     def frozen(self) -> list[int]:
         """The literals that the oracle has yet to be told about, or asked for."""

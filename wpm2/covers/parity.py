@@ -19,12 +19,10 @@ MOST_BITS = 1 << 28  # of the rows over the soft literals
 CLAUSES_PER_STEP = 5000
 
 
-def rows_over(terms: list[int], hard: Clauses, budget: Budget) -> Steps[list[int]]:
+def rows_over(terms: list[int], parities: list[set[int]], budget: Budget) -> Steps[list[int]]:
     """What the parities say of the terms alone. Bit i + 1 is "term i is false"; bit 0, that an odd number is."""
-    budget.charge(len(hard) / 30)
-    parities = yield from spelled_out(hard, budget)
     place = {abs(term): index for index, term in enumerate(terms)} if parities else {}
-    left = yield from _eliminate(parities, place.__contains__, budget)
+    left = yield from _eliminate(list(map(set, parities)), place.__contains__, budget)
     if len(left) * len(terms) > MOST_BITS:
         return []
     rows = []
@@ -40,6 +38,7 @@ def rows_over(terms: list[int], hard: Clauses, budget: Budget) -> Steps[list[int
 
 def spelled_out(hard: Clauses, budget: Budget) -> Steps[list[set[int]]]:
     """The parities of which `hard` has every clause."""
+    budget.charge(len(hard) / 30)
     signs: dict[tuple[frozenset[int], int], set[frozenset[int]]] = {}
     for count, clause in enumerate(suspects(hard), 1):
         variables = frozenset(map(abs, clause))
@@ -88,11 +87,11 @@ def members(row: int) -> Iterator[int]:
 
 
 class Elimination:
-    """The rows that are free of the terms whose weight is spent."""
+    """The rows that are free of the terms with no weight left."""
 
     def __init__(self, rows: list[int], budget: Budget) -> None:
         self.rows, self.budget = rows, budget
-        self.pivots: list[tuple[int, int]] = []  # a spent term's bit, and the row that decides it
+        self.pivots: list[tuple[int, int]] = []  # a used-up term's bit, and the row that decides it
         self.degrees = Counter(index for row in rows for index in members(row))
         self.row_work = 0.1 + max(rows, default=0).bit_length() / 20_000
 
@@ -100,10 +99,10 @@ class Elimination:
         self.budget.charge(len(self.rows) * self.row_work)
         return min((row for row in self.rows if row & 1), key=int.bit_count, default=None)
 
-    def free(self, spent: list[int], core: int) -> Steps[None]:
+    def free(self, used_up: list[int], core: int) -> Steps[None]:
         """Eliminates terms, each by the row that leaves the core smallest."""
         # A term in few rows leaves little choice, so it goes first, and may cancel the others from the core.
-        for index in sorted(spent, key=self.degrees.__getitem__):
+        for index in sorted(used_up, key=self.degrees.__getitem__):
             bit = 2 << index
             if holders := [row for row in self.rows if row & bit]:
                 even = [row for row in holders if not row & 1]
@@ -119,7 +118,7 @@ class Elimination:
             yield None
 
     def false_terms(self) -> set[int]:
-        """Once there is no core: spent terms whose falsity satisfies every row."""
+        """Once there is no core: used-up terms whose falsity satisfies every row."""
         false = 1
         for bit, pivot in reversed(self.pivots):
             if (pivot & false).bit_count() % 2:

@@ -25,5 +25,5 @@ def by_diversity(waiting: dict[int, int], assumed: int) -> int:
 
 
 def by_halving(waiting: dict[int, int], assumed: int) -> int:
-    """A stratum whose weights lie further apart gives cores that split the heavy ones into crumbs."""
+    """A stratum whose weights lie further apart gives cores that leave small residual weights."""
     return max(waiting.values(), default=0) // 2 + 1

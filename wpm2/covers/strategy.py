@@ -7,8 +7,8 @@ from . import strata
 
 class Strategy(NamedTuple):
     next_threshold: strata.Rule = strata.by_halving
-    shrinking: float = 0.15  # the share of all work that may go into shrinking large cores
-    stall: int | None = None  # conflicts without a core, after which the rest is searched from above
+    shrinking: float = 0.15  # the share of all work that may go into minimizing large cores
+    stall: int | None = None  # conflicts without a core, after which it turns to core-boosted linear search
     seed: int = 0  # unless 0, terms of equal weight are assumed in a random order
 
 

@@ -1,7 +1,6 @@
-"""The optimizers `bnb` and `lp`: relaxations of covers, and the hitting sets that test them."""
+"""The optimizers `bnb` and `lp`: master problems of covers, and the hitting sets that test them."""
 
 import random
-from itertools import combinations
 
 import pytest
 from hypothesis import given, settings
@@ -9,10 +8,10 @@ from hypothesis import strategies as st
 
 import wpm2
 from tests.oracle import assert_optimal, formulas, optimum, random_formula
-from wpm2.covers import choice, relaxing
-from wpm2.covers.memory import Fact
+from wpm2.covers.cover import Core
 from wpm2.covers.objective import Objective
-from wpm2.covers.relaxation import Part, Relaxations
+from wpm2.covers.optimizers import hitting_sets
+from wpm2.covers.optimizers.master import Component, MasterProblems
 from wpm2.formula.clauses import Clauses
 from wpm2.options import Options
 from wpm2.oracles import sat_oracle
@@ -26,8 +25,8 @@ SCHEDULES = [(10**9, 0), (1, 1), (1, 0.1)]
 
 def solved(formula, schedule=SCHEDULES[0], **options):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(relaxing, "HEAD_START", schedule[0])
-        patch.setattr(relaxing, "SHARE", schedule[1])
+        patch.setattr(hitting_sets, "HEAD_START", schedule[0])
+        patch.setattr(hitting_sets, "SHARE", schedule[1])
         patch.setattr("wpm2.engines.optimizers.suits_tree_search", lambda problem: False)
         return wpm2.solve(wpm2.Formula(*formula), **options)
 
@@ -46,23 +45,16 @@ def hidden(formula, steps):
     return hard + chains, [(weight, [literal - sets * steps]) for weight, (literal,) in soft]
 
 
-def auction(seed, bids):
-    """Weighted bids that exclude each other at random: few soft clauses with many weights."""
-    rng = random.Random(seed)
-    clashes = [[-a, -b] for a, b in combinations(range(1, bids + 1), 2) if rng.random() < 0.2]
-    return clashes, [(rng.randint(500, 1500), [bid]) for bid in range(1, bids + 1)]
-
-
-def parts(hard, softs, facts=()):
+def components(hard, softs, cores=()):
     variables = max(abs(literal) for clause in [softs, *hard] for literal in clause)
     problem, budget = Problem(variables, Clauses(hard), Clauses([s] for s in softs), [1] * len(softs)), Budget()
     objective = Objective(sat_oracle())
     budget.finish(objective.read(problem))
-    relaxations = Relaxations(Task.of(problem, budget, Options()), objective)
-    budget.finish(relaxations.read())
-    for fact in facts:
-        relaxations.learn(fact)
-    return budget.finish(relaxations.parts(softs))
+    masters = MasterProblems(Task.of(problem, budget, Options()), objective)
+    budget.finish(masters.read())
+    for core in cores:
+        masters.learn(core)
+    return budget.finish(masters.components(softs))
 
 
 @pytest.mark.parametrize("optimizer", ["bnb", "lp"])
@@ -101,21 +93,21 @@ def test_a_kept_solver_stays_right_as_clauses_and_assumptions_change(optimizer, 
         solver.add_hard(hard[-1])
 
 
-def test_a_relaxation_falls_into_independent_parts():
-    found = parts([[-1, -2], [-3, -4], [-4, -5]], [1, 2, 3, 4, 5])
-    assert found == [Part((1, 2), ((-1, -2),)), Part((3, 4, 5), ((-4, -5), (-3, -4)))]
+def test_a_master_problem_falls_into_components():
+    found = components([[-1, -2], [-3, -4], [-4, -5]], [1, 2, 3, 4, 5])
+    assert found == [Component((1, 2), ((-1, -2),)), Component((3, 4, 5), ((-4, -5), (-3, -4)))]
 
 
 def test_a_neighbour_is_kept_only_if_it_links_soft_literals():
-    (part,) = parts([[-1, 3], [-2, -3], [-1, 4], [-2, 5, 6, 7], [3, 8]], [1, 2])
-    assert set(map(frozenset, part.clauses)) == {frozenset({-1, 3}), frozenset({-2, -3})}
-    problem = part.renumbered({1: 7, 2: 9})
+    (component,) = components([[-1, 3], [-2, -3], [-1, 4], [-2, 5, 6, 7], [3, 8]], [1, 2])
+    assert set(map(frozenset, component.clauses)) == {frozenset({-1, 3}), frozenset({-2, -3})}
+    problem = component.renumbered({1: 7, 2: 9})
     assert (problem.variables, problem.weights) == (3, [7, 9])
 
 
 def test_cores_and_groups_on_soft_literals_are_known_and_others_are_not():
-    facts = [Fact((1, 2)), Fact((2, 3, 99), exclusive=True), Fact((3, 4, 99))]
-    assert parts([], [1, 2, 3, 4], facts) == [Part((4,), ()), Part((1, 2, 3), ((-2, -3), (-1, -2)))]
+    cores = [Core((1, 2)), Core((2, 3, 99), at_most_one=True), Core((3, 4, 99))]
+    assert components([], [1, 2, 3, 4], cores) == [Component((4,), ()), Component((1, 2, 3), ((-2, -3), (-1, -2)))]
 
 
 def test_max_resolution_optimizes_a_cover_of_a_formula_that_is_too_large_for_it():
@@ -133,28 +125,3 @@ def test_reduced_costs_harden_terms():
     for seed, result in enumerate(results):
         assert result.cost == wpm2.solve(wpm2.Formula(*covering(seed)), cover_optimizer="cores").cost
         assert not result.rests_on_highs
-
-
-def test_the_default_hands_over_a_stalled_cover_with_many_weights(monkeypatch):
-    monkeypatch.setattr(choice, "FIRST_STALL", 20_000)
-    formula, events = wpm2.Formula(*auction(1, 70)), []
-    result = wpm2.solve(formula, engine="wpm2", work_limit=10**6, trace=events.append)
-    assert result.cost == result.lower_bound == wpm2.solve(formula, engine="bnb").cost
-    assert any(event.get("resolutions") for event in events)
-    assert wpm2.solve(formula, cover_optimizer="cores", work_limit=2 * result.stats["work"]).lower_bound < result.cost
-
-
-def test_the_default_leaves_equal_weights_to_cores(monkeypatch):
-    monkeypatch.setattr(choice, "FIRST_STALL", 1)
-    hard, soft = auction(1, 40)
-    formula = wpm2.Formula(hard, [(1, clause) for _, clause in soft])
-    chosen, plain = (wpm2.solve(formula, engine="wpm2", cover_optimizer=name) for name in ("auto", "cores"))
-    assert (chosen.model, chosen.stats["work"]) == (plain.model, plain.stats["work"])
-
-
-@given(formulas())
-def test_the_default_agrees_with_brute_force_when_it_hands_over_at_once(formula):
-    with pytest.MonkeyPatch.context() as patch:
-        for name, value in {"FIRST_STALL": 0, "MANY_WEIGHTS": 1, "SHARE": 10}.items():
-            patch.setattr(choice, name, value)
-        assert_optimal(wpm2.solve(wpm2.Formula(*formula), engine="wpm2"), *formula)

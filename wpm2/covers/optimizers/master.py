@@ -1,31 +1,32 @@
-"""A cover's relaxation: its soft literals under the little that is known about them, in independent parts.
+"""A cover's master problem: its soft literals under the little that is known about them, in components.
 
 Every model that is worth finding satisfies it, so its optimum is a lower bound for the cover.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Container, Iterable, Iterator
 from itertools import combinations
 from typing import NamedTuple
 
-from ..formula.clauses import Clauses
-from ..problem import Problem, Steps
-from ..runtime.task import Task
-from .memory import Fact
-from .objective import Objective
+from ...formula.clauses import Clauses
+from ...problem import Problem, Steps
+from ...problem.components import labels
+from ...runtime.task import Task
+from ..cover import Core
+from ..objective import Objective
 
 Clause = tuple[int, ...]
 
 LARGEST_GROUP = 50  # a longer at-most-one group is cut up, since each pair takes a clause
 MOST_OUTSIDERS = 2  # in a hard clause: more variables from outside the cover, and it hardly ever propagates
 NEIGHBOURS_PER_SOFT = 2  # each one makes the bound stronger, and the tree larger
-MOST_LITERALS = 200_000  # of the hard clauses in one relaxation
+MOST_LITERALS = 200_000  # of the hard clauses in one master problem
 CLAUSES_PER_STEP = 5000
 # Units of work.
-PER_CLAUSE, PER_LITERAL, PER_GRAPH_LITERAL, PER_PART = 1, 0.15, 2, 60
+PER_CLAUSE, PER_LITERAL, PER_GRAPH_LITERAL, PER_SPLIT = 1, 0.15, 0.7, 60
 
 
-class Part(NamedTuple):
+class Component(NamedTuple):
     softs: tuple[int, ...]
     clauses: tuple[Clause, ...]
 
@@ -42,7 +43,7 @@ class Part(NamedTuple):
         return Problem(len(numbers) // 2, hard, soft, [weights[literal] for literal in self.softs])
 
 
-class Relaxations:
+class MasterProblems:
     """What is known about the soft literals: cores, at-most-one groups, and the hard clauses near them."""
 
     def __init__(self, task: Task, objective: Objective) -> None:
@@ -63,21 +64,21 @@ class Relaxations:
                 yield None
         return cores
 
-    def learn(self, fact: Fact) -> None:
+    def learn(self, core: Core) -> None:
         """Leaves out what rests on other terms than soft literals."""
-        softs = sorted(term for term in fact.terms if term in self.objective.weights)
-        if fact.exclusive:
+        softs = sorted(term for term in core.terms if term in self.objective.weights)
+        if core.at_most_one:
             for start in range(0, len(softs), LARGEST_GROUP):
                 for a, b in combinations(softs[start : start + LARGEST_GROUP], 2):
                     self.add((-a, -b))
-        elif len(softs) == len(fact.terms):
+        elif len(softs) == len(core.terms):
             self.add(tuple(-literal for literal in softs))
 
     def add(self, clause: Clause) -> None:
         self.budget.charge(PER_CLAUSE)
         self.known[abs(clause[0])][clause] = None
 
-    def parts(self, softs: list[int]) -> Steps[list[Part]]:
+    def components(self, softs: list[int]) -> Steps[list[Component]]:
         """The largest comes last."""
         inside = dict.fromkeys(map(abs, softs))
         clauses = dict.fromkeys((yield from self._neighbourhood(softs, inside)))
@@ -86,42 +87,35 @@ class Relaxations:
                 if all(abs(literal) in inside for literal in clause):
                     clauses[clause] = None
         yield None
-        return sorted((yield from self._split(softs, list(clauses))), key=lambda part: len(part.softs))
+        return sorted((yield from self._split(softs, list(clauses))), key=lambda component: len(component.softs))
 
-    def _split(self, softs: list[int], clauses: list[Clause]) -> Steps[list[Part]]:
-        import networkx as nx  # which takes 0.2 s
-
-        graph = nx.Graph()
-        graph.add_nodes_from(map(abs, softs))
-        for batch in self._batches(clauses, PER_GRAPH_LITERAL):
-            graph.add_edges_from((abs(clause[0]), abs(literal)) for clause in batch for literal in clause)
-            yield None
-        place = {variable: i for i, component in enumerate(nx.connected_components(graph)) for variable in component}
+    def _split(self, softs: list[int], clauses: list[Clause]) -> Steps[list[Component]]:
+        whole = Component(tuple(softs), tuple(clauses)).renumbered(self.objective.weights)
+        self.budget.charge(PER_SPLIT + PER_GRAPH_LITERAL * whole.size)
+        yield None
         own_softs, own_clauses = defaultdict(list), defaultdict(list)
-        for literal in softs:
-            own_softs[place[abs(literal)]].append(literal)
-        for clause in clauses:
-            own_clauses[place[abs(clause[0])]].append(clause)
-        self.budget.charge(PER_PART + PER_GRAPH_LITERAL * len(softs))
-        return [Part(tuple(sorted(own)), tuple(sorted(own_clauses[i]))) for i, own in own_softs.items()]
+        soft_labels, hard_labels = labels(whole.variables, whole.soft, whole.hard)
+        for label, literal in zip(soft_labels, softs, strict=True):
+            own_softs[label].append(literal)
+        for label, clause in zip(hard_labels, clauses, strict=True):
+            own_clauses[label].append(clause)
+        return [Component(tuple(sorted(own)), tuple(sorted(own_clauses[label]))) for label, own in own_softs.items()]
 
     def _neighbourhood(self, softs: list[int], inside: Container[int]) -> Steps[list[Clause]]:
         """The hard clauses among the soft literals and their best connected neighbours."""
-        import networkx as nx
-
         near = yield from self._clauses_on(map(abs, softs), inside, MOST_OUTSIDERS)
         for literal in softs:  # a selector implies its soft clause
-            if literal > self.problem.variables:
+            if self.objective.index_of(literal) is not None:
                 near.append((-literal, *self.objective.clause(literal)))
-        graph = nx.Graph()
+        edges: set[tuple[int, int]] = set()
         for batch in self._batches(near, PER_GRAPH_LITERAL):
             for clause in batch:
                 if outsiders := [abs(literal) for literal in clause if abs(literal) not in inside]:
                     anchor = next(abs(literal) for literal in clause if abs(literal) in inside)
-                    graph.add_edges_from((anchor, outsider) for outsider in outsiders)
+                    edges.update((anchor, outsider) for outsider in outsiders)
             yield None
-        boundary = sorted(nx.node_boundary(graph, map(abs, softs)))
-        neighbours = sorted(boundary, key=graph.degree, reverse=True)[: NEIGHBOURS_PER_SOFT * len(softs)]
+        degrees = Counter(outsider for _, outsider in edges)
+        neighbours = sorted(degrees, key=lambda v: (-degrees[v], v))[: NEIGHBOURS_PER_SOFT * len(softs)]
         chosen = {*map(abs, softs), *neighbours}
         among = yield from self._clauses_on(neighbours, chosen, 0)
         clauses = [clause for clause in near if all(abs(literal) in chosen for literal in clause)]

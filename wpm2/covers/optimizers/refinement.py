@@ -2,14 +2,14 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
-from ..oracles.base import Oracle
-from ..problem import Linear, Steps
-from ..runtime.task import Task
-from .cover import Cover, Covers
-from .memory import Fact
-from .objective import Objective
-from .optimizer import Optimizer
+from ...oracles.base import Oracle
+from ...problem import Linear, Steps
+from ...runtime.task import Task
+from ..cover import Core, Cover, Covers
+from ..objective import Objective
+from .base import Optimizer
 from .subset_sum import SubsetSums
 
 COVER_WORK, PER_SOFT = 30, 0.5  # units of work, for setting up a cover's cost
@@ -31,7 +31,15 @@ class Cost:
         return sum([w for b, w in zip(self.blocking, self.weights, strict=True) if -b in falsified])
 
     def at_least(self, k: int) -> Linear:
-        return Linear(self.blocking, self.weights, k)
+        """It rests on what is hardened, so it holds for this solve only."""
+        return Linear(self.blocking, self.weights, k, self.oracle.activate())
+
+
+class Candidate(NamedTuple):
+    """A model, and its false soft literals."""
+
+    model: bytes
+    false: set[int]
 
 
 # Given that the optimum lies in lower..upper, which bound to test next.
@@ -72,64 +80,71 @@ class Refinement(Optimizer):
         super().__init__(task, covers)
         self.name, self.method, self.wanted, self.relaxation = name, METHODS[name], wanted, relaxation
         self.published = task.options.as_published
-        self.latest: set[int] | None = None  # the false soft literals of the last model found here
+        self.latest: Candidate | None = None  # the last model found here
 
-    def merge(self, fact: Fact) -> tuple[Cover, Cost, int]:
-        """The merged cover, and the least subset sum that the fact leaves it."""
-        weights = [self.covers.weight(term) for term in fact.terms]
+    def merge(self, core: Core) -> tuple[Cover, Cost, int]:
+        """The merged cover, and the least subset sum that the core leaves it."""
+        weights = [self.covers.weight(term) for term in core.terms]
         if self.published:
             gain = 1
-        elif fact.exclusive:
+        elif core.at_most_one:
             gain = sum(weights) - max(weights)
         else:
             gain = min(weights)
-        cover = self.covers.merge(fact.terms)
+        cover = self.covers.merge(core.terms)
         cost = Cost(self.oracle, self.objective, cover)
-        return cover, cost, cost.sums.above(max(cover.bound + gain, cover.floor) - 1)
+        return cover, cost, cost.sums.above(max(cover.bound + gain, cover.external) - 1)
 
-    def count(self, fact: Fact) -> Steps[None]:
+    def count(self, core: Core) -> Steps[None]:
         """One later call then tests all such bounds at once. A cover that fails it gets optimized."""
-        return self.settle(*self.merge(fact))
+        return self.settle(*self.merge(core))
 
-    def optimize(self, core: Fact) -> Steps[None]:
+    def optimize(self, core: Core) -> Steps[None]:
         cover, cost, lower = self.merge(core)
         if self.relaxation is None or self.wanted(cover):
-            k = yield from self.refine(cover, cost, lower, self.method)
+            k = yield from self.refine(cover, cost, lower)
         else:
             k = yield from self.new_bound(Cost(self.relaxation, self.objective, cover), lower)
         yield from self.settle(cover, cost, k)
         self.trace(cover, self.name)
 
-    def refine(self, cover: Cover, cost: Cost, lower: int, method: Method) -> Steps[int]:
-        """The optimum of the subformula, under the hardened constraints and no other at-most one."""
-        oracle, bounds = self.oracle, self.bounds
-        upper = cost.sums.total if self.published else self.known_upper(cost, lower)
+    def refine(self, cover: Cover, cost: Cost, lower: int) -> Steps[int]:
+        """The optimum of the subformula, under the hardened constraints and no other at-most one.
+
+        The model in which the cover is cheapest, whoever found it, limits the next test and gives it its phases.
+        """
+        oracle, bounds, upper = self.oracle, self.bounds, cost.sums.total
+        phases = seen = None
+        unseen = [] if self.published or not self.latest else [self.latest]
         # A cover of one core mostly costs its lightest weight, which a descent from a poor model is slow to reach.
         hopeful = not self.published and not cover.bound
-        while lower < upper:
-            k = lower if hopeful else method(lower, upper, cost.sums)
-            hopeful = False
+        while True:
+            if not self.published and bounds.model and bounds.model is not seen:
+                unseen.append(self.candidate(seen := bounds.model))
+            for model, false in unseen:
+                if lower <= (known := cost.of(false)) < upper:  # one that breaks a hardened constraint may cost less
+                    upper, phases = known, model
+            if lower >= upper:
+                return lower
+            k = lower if hopeful else self.method(lower, upper, cost.sums)
+            hopeful, unseen = False, []
             guard = yield from cost.at_most(k)
+            if phases:
+                oracle.prefer_model(phases)
             if (yield from oracle.solve([guard])):
-                bounds.offer(model := oracle.model())
-                self.latest = self.falsified(model)
-                upper = cost.of(self.latest)
+                if bounds.offer(found := oracle.model()):
+                    seen = bounds.model
+                self.latest = self.candidate(found)
+                upper, phases = cost.of(self.latest.false), found
             else:
                 lower = cost.sums.above(k)
-                self.covers.raise_bound(cover, cover.bound, floor=lower)
+                self.covers.raise_bound(cover, cover.bound, external=lower)
                 self.report()
             oracle.add_clause([-guard])
-        return lower
 
-    def known_upper(self, cost: Cost, lower: int) -> int:
-        """The cover's cost in the best model or the latest. One that breaks a hardened constraint may be too cheap."""
-        known = [self.latest, self.falsified(self.bounds.model) if self.bounds.model else None]
-        costs = [cost.of(false) for false in known if false is not None]
-        return min((known_cost for known_cost in costs if known_cost >= lower), default=cost.sums.total)
-
-    def falsified(self, model: bytes) -> set[int]:
+    def candidate(self, model: bytes) -> Candidate:
         self.task.budget.charge(len(self.task.problem.soft.literals) / LITERALS_PER_UNIT)
-        return self.objective.falsified(model)
+        return Candidate(model, self.objective.falsified(model))
 
     def new_bound(self, cost: Cost, lower: int) -> Steps[int]:
         """The least cost from `lower` on that the at-least constraints allow: the paper's problem (1)."""
@@ -150,12 +165,12 @@ class Refinement(Optimizer):
         covers, oracle = self.covers, self.oracle
         for term in covers.terms(cover):
             covers.drop(term)
-            if covers.successors.pop(term, None) and not cover.split:
+            if covers.next_terms.pop(term, None) and not cover.relaxed:
                 oracle.add_clause([-term])  # retracts an at-most constraint for good
         covers.take_delayed(cover)
         covers.raise_bound(cover, k)
         self.report()
-        if (oracle.native_sums or self.published) and oracle.final:
+        if oracle.native_sums or self.published:
             yield from oracle.require(cost.at_least(k))  # redundant, and worth it only without an encoding
         if self.relaxation:
             yield from self.relaxation.require(cost.at_least(k))

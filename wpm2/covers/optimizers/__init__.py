@@ -1,0 +1,1 @@
+"""The ways to raise a cover's bound. engines/optimizers.py chooses among them."""

@@ -1,0 +1,54 @@
+"""What WPM2 keeps from one solve to the next."""
+
+from ..certificates.listener import Listener
+from ..encodings.totalizer import Totalizer
+from ..formula.edits import Edit
+from ..oracles.base import Oracle
+from ..runtime.task import Task
+from .cover import Core, Covers
+from .objective import Objective
+
+UNUSED_TOTALIZERS = 30  # that any kept oracle may carry; beyond that, as many as the first solve needed
+
+
+class Wpm2State:
+    """The oracle with its learnt clauses, the cores, and the encodings that give their terms meaning.
+
+    None of it depends on a weight, and added clauses invalidate none of it.
+    """
+
+    def __init__(self, oracle: Oracle, listener: Listener | None = None) -> None:
+        self.oracle = oracle
+        self.objective = Objective(oracle, listener)
+        self.cores: dict[Core, None] = {}  # that the last solve used, in order
+        self.spare: list[Core] = []  # from solves before it
+        self.totalizers: dict[tuple[int, ...], Totalizer] = {}
+        self.disjunctions: dict[tuple[int, ...], int] = {}
+        self.first_totalizers = 0  # how many the first solve made
+        self.solves = 0
+        self._kept: tuple[Covers, int, frozenset[int]] | None = None  # with their place in the log, and assumptions
+
+    @property
+    def stale(self) -> bool:
+        """Whether the oracle mostly holds encodings that no longer serve, which slow down every call."""
+        return len(self.totalizers) > 2 * self.first_totalizers + UNUSED_TOTALIZERS
+
+    def keep(self, covers: Covers, task: Task) -> None:
+        self._kept = covers, task.state.log.now, frozenset(task.problem.assumptions)
+
+    def end_solve(self) -> None:
+        """Drops what rests on the solve's activation literal."""
+        self.solves += 1
+        if self.solves == 1:
+            self.first_totalizers = len(self.totalizers)
+        if activation := self.oracle.activation:
+            self._kept = None
+            self.cores = {core: None for core in self.cores if activation not in core.conditions}
+
+    def resume(self, task: Task) -> Covers | None:
+        """The last solve's covers, if the problem has only gained hard constraints or assumptions since."""
+        if not self._kept:
+            return None
+        (covers, moment, assumed), self._kept = self._kept, None
+        narrowed = task.state.log.since(moment) in (Edit.NONE, Edit.HARD_ADDED)
+        return covers if narrowed and assumed.issubset(task.problem.assumptions) and not covers.excess else None
