@@ -26,7 +26,7 @@ class Wpm2State:
         self.disjunctions: dict[tuple[int, ...], int] = {}
         self.first_totalizers = 0  # how many the first solve made
         self.solves = 0
-        self._kept: tuple[Covers, int, frozenset[int]] | None = None  # with their place in the log, and assumptions
+        self._kept: tuple[Covers, int] | None = None  # with their moment in the log of edits
 
     @property
     def stale(self) -> bool:
@@ -34,7 +34,7 @@ class Wpm2State:
         return len(self.totalizers) > 2 * self.first_totalizers + UNUSED_TOTALIZERS
 
     def keep(self, covers: Covers, task: Task) -> None:
-        self._kept = covers, task.state.log.now, frozenset(task.problem.assumptions)
+        self._kept = covers, task.state.log.now
 
     def end_solve(self) -> None:
         """Drops what rests on the solve's activation literal."""
@@ -49,6 +49,6 @@ class Wpm2State:
         """The last solve's covers, if the problem has only gained hard constraints or assumptions since."""
         if not self._kept:
             return None
-        (covers, moment, assumed), self._kept = self._kept, None
+        (covers, moment), self._kept = self._kept, None
         narrowed = task.state.log.since(moment) in (Edit.NONE, Edit.HARD_ADDED)
-        return covers if narrowed and assumed.issubset(task.problem.assumptions) and not covers.excess else None
+        return covers if narrowed and not covers.excess else None

@@ -58,7 +58,7 @@ def _solve(task: Task, state: Wpm2State, strategy: Strategy, final: bool) -> Ste
         yield from objective.read(task.problem)
         oracle.prefer(list(objective.weights))
         covers = Covers(objective)
-    if final and not task.options.as_published:
+    if not task.options.as_published:
         oracle.frozen = objective.frozen
     if task.hint and (yield from oracle.solve(task.hint, HINT_CONFLICTS)):
         task.bounds.offer(oracle.model())
