@@ -1,5 +1,5 @@
 import random
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import pytest
 from hypothesis import given
@@ -47,7 +47,7 @@ def test_a_guard_admits_exactly_the_assignments_within_its_bound(small, seed):
 
 def test_at_most_one_over_several_levels():
     sink = Collector(27, Clauses(), Budget())
-    encodings.at_most_one(sink, list(range(1, 28)))
+    Budget().finish(encodings.commander_encoding(sink, list(range(1, 28))))
     with Minisat22(bootstrap_with=list(sink.clauses)) as solver:
         assert all(solver.solve([v]) for v in range(1, 28))
         assert not any(solver.solve(pair) for pair in combinations(range(1, 28), 2))
@@ -62,3 +62,16 @@ def test_the_next_subset_sum_is_never_overestimated(seed):
     sums, k = SubsetSums(weights), rng.choice(sorted(reachable)[:-1])
     following = min(total for total in reachable if total > k)
     assert sums.above(k) == following if sums.exact else k < sums.above(k) <= following
+
+
+@pytest.mark.parametrize(("weight", "slack"), [(1, 0), (1, 1), (1, 2), (1000, 10**6)], ids=str)
+def test_a_long_constraint_is_encoded_in_short_steps(weight, slack):
+    rng, n = random.Random(1), 60_000
+    weights, sink = [rng.randint(1, weight) for _ in range(n)], Collector(n, Clauses(), Budget())
+    steps, looks = encodings.require(sink, Linear(list(range(1, n + 1)), weights, sum(weights) - slack)), [0]
+    for _ in steps:
+        looks.append(len(sink.clauses))
+        if looks[-1] > 200_000:
+            break
+    looks.append(len(sink.clauses))
+    assert looks[-1] >= n and max(after - before for before, after in pairwise(looks)) < 25_000

@@ -10,6 +10,7 @@ from . import adder, bdd, totalizer
 from .sink import Collector, Sink
 
 MOST_CLAUSES = 300_000  # for a unary encoding of one sum
+ITEMS_PER_STEP = 1000
 MOST_NODES, NODES_PER_TERM = 50_000, 150  # for a diagram; a larger one is slower than a totalizer or an adder
 
 
@@ -18,8 +19,7 @@ class WeightedSum:
 
     def __init__(self, sink: Sink, literals: Sequence[int], weights: Sequence[int]) -> None:
         self.sink, self.unit = sink, gcd(*weights)
-        pairs = sorted(zip(weights, literals, strict=True), key=lambda pair: pair[0])
-        self.weights, self.literals = [w // self.unit for w, _ in pairs], [literal for _, literal in pairs]
+        self.literals, self.weights = _by_weight(literals, [weight // self.unit for weight in weights])
         self.counter: totalizer.Totalizer | None = None
         self.cap, self.outputs = 0, dict[int, int]()
         self.bits: list[int] = []
@@ -31,10 +31,10 @@ class WeightedSum:
             return guard
         if self.weights[-1] == 1 and len(self.weights) * k <= 2 * MOST_CLAUSES:
             self.counter = self.counter or totalizer.Totalizer(self.literals)
-            for count in range(len(self.counter.outputs) + 1, k + 1):
-                self.counter.at_least(sink, count)
+            for count in range(len(self.counter.outputs) + 1, k + 2):
+                yield from self.counter.extend(sink, count)
                 yield None
-            sink.add_clause([-guard, -self.counter.at_least(sink, k + 1)])
+            sink.add_clause([-guard, -self.counter.outputs[k]])
             return guard
         if k >= self.cap and not self.bits:
             cap = max(k + 1, 2 * self.cap)
@@ -54,18 +54,29 @@ class WeightedSum:
         return guard
 
 
-def at_most_one(sink: Sink, literals: Sequence[int], unless: Sequence[int] = ()) -> None:
-    """Pairwise within groups of four, which a commander literal stands for on the next level."""
+def commander_encoding(sink: Sink, literals: Sequence[int], unless: Sequence[int] = ()) -> Steps[None]:
+    """At most one: pairwise within groups of four, which a commander literal stands for on the next level."""
+
+    def pairwise(group: Sequence[int]) -> None:
+        for a, b in combinations(group, 2):
+            sink.add_clause([*unless, -a, -b])
+
     while len(literals) > 5:
         commanders = []
         for start in range(0, len(literals), 4):
             commanders.append(sink.new_variable())
-            at_most_one(sink, literals[start : start + 4], unless)
+            pairwise(literals[start : start + 4])
             for literal in literals[start : start + 4]:
                 sink.add_clause([-literal, commanders[-1]])
+            if len(commanders) % ITEMS_PER_STEP == 0:
+                yield None
         literals = commanders
-    for a, b in combinations(literals, 2):
-        sink.add_clause([*unless, -a, -b])
+    pairwise(literals)
+
+
+def _by_weight(literals: Sequence[int], weights: Sequence[int], falling: bool = False) -> tuple[list[int], list[int]]:
+    order = sorted(range(len(weights)), key=weights.__getitem__, reverse=falling)
+    return [literals[i] for i in order], [weights[i] for i in order]
 
 
 def require(sink: Sink, constraint: Linear) -> Steps[None]:
@@ -77,15 +88,18 @@ def require(sink: Sink, constraint: Linear) -> Steps[None]:
         sink.add_clause(unless + (literals if slack >= 0 else []))
         return
     # From here on: the false literals weigh at most `slack`.
-    pairs = sorted(zip(weights, literals, strict=True), key=lambda pair: -pair[0])
-    for weight, literal in pairs:
-        if weight > slack:
-            sink.add_clause([*unless, literal])
-    weights, false = [w for w, _ in pairs if w <= slack], [-literal for w, literal in pairs if w <= slack]
+    literals, weights = _by_weight(literals, weights, falling=True)
+    forced = sum(weight > slack for weight in weights)
+    for count, literal in enumerate(literals[:forced], 1):
+        sink.add_clause([*unless, literal])
+        if count % ITEMS_PER_STEP == 0:
+            yield None
+    weights, false = weights[forced:], [-literal for literal in literals[forced:]]
+    yield None
     if sum(weights) <= slack:
         return
     if weights[-1] + weights[-2] > slack:
-        at_most_one(sink, false, unless)
+        yield from commander_encoding(sink, false, unless)
     elif nodes := (yield from bdd.diagram(weights, slack, min(MOST_NODES, NODES_PER_TERM * len(weights)), sink.budget)):
         sink.add_clause([*unless, bdd.encode(sink, false, nodes)])
     else:

@@ -16,6 +16,7 @@ def binary_sum(sink: Sink, literals: Sequence[int], weights: Sequence[int]) -> S
     while carries or len(bits) < max(weights).bit_length():
         column = deque([lit for lit, w in zip(literals, weights, strict=True) if w >> len(bits) & 1] + carries)
         carries = []
+        sink.budget.charge(len(literals) / 10)
         while len(column) > 1:
             inputs = [column.popleft() for _ in range(min(3, len(column)))]
             parity, carry = sink.new_variable(), sink.new_variable()

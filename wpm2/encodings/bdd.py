@@ -18,6 +18,8 @@ Span = tuple[float, float, int]  # the rooms from..to that lead to one node
 
 def diagram(weights: Sequence[int], k: int, most: int, budget: Budget) -> Steps[list[Node] | None]:
     """Nodes for "the sum is at most k", the root last, or None if there are more than `most`."""
+    if len(weights) > most:
+        return None
     rest = [*accumulate(reversed(weights), initial=0)][::-1]
     spans: list[list[Span]] = [[(-inf, -1, FALSE), (total, inf, TRUE)] for total in rest]
     nodes: list[Node] = []

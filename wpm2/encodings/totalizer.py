@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from ..problem import Steps
 from .sink import Sink
 
+INPUTS_PER_STEP = 5000
+
 
 class Totalizer:
     """Incremental: an output and its clauses exist only once they are asked for."""
@@ -36,9 +38,19 @@ class Totalizer:
                 outputs.append(output)
         return outputs[count - 1]
 
+    def extend(self, sink: Sink, count: int) -> Steps[int]:
+        """at_least(), with pauses if the tree is large."""
+        if self.size > INPUTS_PER_STEP and len(self.outputs) < count:
+            for child in self.left, self.right:
+                yield from child.extend(sink, min(count, child.size))
+                yield None
+        return self.at_least(sink, count)
+
 
 def weighted_size(weights: Sequence[int], cap: int, most: int) -> int:
     """The clauses that weighted() would need, or some number above `most`."""
+    if len(weights) > most // 4:  # each of its nodes takes at least four
+        return most + 1
     clauses = 0
 
     def sums(part: Sequence[int]) -> set[int]:

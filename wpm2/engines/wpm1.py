@@ -2,7 +2,7 @@
 
 from ..covers.objective import Objective
 from ..covers.strata import by_diversity
-from ..encodings import at_most_one
+from ..encodings import commander_encoding
 from ..oracles import new_oracle
 from ..problem import Linear, Steps
 from ..runtime.task import Task
@@ -48,7 +48,7 @@ def wpm1(task: Task) -> Steps[None]:
         if oracle.native_sums:
             yield from oracle.require(Linear([-variable for variable in blocking], [1] * len(core), len(core) - 1))
         else:
-            at_most_one(oracle, blocking)
+            yield from commander_encoding(oracle, blocking)
         cost += least
         task.stats["cores"] += 1
         task.trace("core", size=len(core))

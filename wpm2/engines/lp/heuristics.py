@@ -8,7 +8,7 @@ from random import Random
 
 from ...problem import Steps
 from ...runtime.scheduler import Subsolver
-from .program import Program
+from .program import Program, charge
 from .search import Search
 
 SHARE = 0.1  # of the other work, times one more than the successes so far
@@ -20,6 +20,7 @@ BATCH = 20  # a dive decides one in so many undecided columns for each LP
 NOISE = 0.2  # on their values, so that later dives differ
 GROWTH = 1.5  # of a neighbourhood after one that was searched to its end
 FREE_SHARE = 0.5  # of the columns, at most, in a neighbourhood
+FIXINGS_PER_STEP, TICKS_PER_STEP = 20_000, 10_000_000
 
 Solver = Callable[[Program, Sequence[int]], Steps[None]]
 
@@ -111,14 +112,14 @@ class Heuristics:
 
     def _around(self, literals: list[int], method: Method) -> Steps[None]:
         """Fixes the literals, those with high reduced costs first, until few enough columns are free."""
-        search, trail = self.search, self.search.trail
+        search, trail, rows = self.search, self.search.trail, self.search.program.rows
         assert self.solver
         reduced_cost, random = search.lp.duality.reduced_cost, self.random.random
         literals.sort(key=lambda literal: -(reduced_cost(literal >> 1) + 1e-3) * (0.2 + random()))
         search.task.budget.charge(len(literals))
         free_before = bisect_left(trail.free_columns(), self.variables)
         target, free = method.room * free_before, free_before
-        for literal in literals:
+        for count, literal in enumerate(literals, 1):
             if free <= target:
                 break
             size = trail.size
@@ -127,6 +128,9 @@ class Heuristics:
                     free -= sum(fixed < 2 * self.variables for fixed in trail.since(size))
                 else:
                     trail.undo(size)
+            if count % FIXINGS_PER_STEP == 0 or rows.ticks > TICKS_PER_STEP:
+                charge(rows, search.task.budget)
+                yield None
         if free <= FREE_SHARE * free_before:
             method.room /= GROWTH  # if the search is cut short
             yield from self.solver(*search.program.under(trail, search.lp.rows))

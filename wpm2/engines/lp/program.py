@@ -113,9 +113,11 @@ def program_of(problem: Problem, budget: Budget) -> Steps[Program]:
             position = rows.add_clauses(scratch, clauses, position, SLICE, pairs if len(pairs) < MOST_PAIRS else None)
             charge(rows, budget)
             yield None
-    for constraint in problem.linear:
+    for index, constraint in enumerate(problem.linear):
         if len(pairs) < MOST_PAIRS:
             pairs += _exclusions(constraint)
+        if index % 10_000 == 9_999:
+            yield None
     constraints = [*problem.linear, *_at_most_ones(len(costs), pairs, budget)]
     for constraint in without_guards(constraints, budget):
         rows.add(scratch, *_inequality(constraint))

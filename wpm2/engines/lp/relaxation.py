@@ -64,16 +64,17 @@ class Relaxation:
         self.options: dict[str, object] = {}
         for name, value in SETTINGS.items():
             self._set(name, value)
-        prices, count = program.prices, len(program.costs)
-        self.scale = max(1.0, max(prices) / LARGEST_COST)
-        self.constant = sum(prices[1::2])
+        self.scale = max(1.0, max(program.prices) / LARGEST_COST)
+        self.constant = sum(program.prices[1::2])
+
+    def load(self, rows: Sequence[int]) -> Steps[None]:
+        """The columns and the first rows. Of very long rows it takes one, and starts from that row's own optimum."""
+        prices, count = self.program.prices, len(self.program.costs)
         costs = array("d", [(true - false) / self.scale for true, false in zip(prices[::2], prices[1::2], strict=True)])
+        yield None
         self.highs.addVars(count, array("d", [0]) * count, array("d", [1]) * count)
         self.highs.changeColsCost(count, array("i", range(count)), costs)
         self.budget.charge(300 + count)
-
-    def load(self, rows: Sequence[int]) -> Steps[None]:
-        """The first rows. Of the very long ones the LP takes one, and starts from that row's own optimum."""
         yield None
         long_rows = self.table.find_long_rows(MOST_READS)
         joined = self.add(long_rows[:1])
@@ -183,6 +184,10 @@ class Relaxation:
             before = self.budget.work
             iterations = 10 + int(STEP_WORK / self.iteration_work)
             verdict = self._run(stop_at, iterations)
+            if self.call_work > STEP_WORK:  # checking a large LP is a step of its own
+                spent += self.budget.work - before
+                yield None
+                before = self.budget.work
             bound = self._check(verdict)
             self.stalled = self.stalled + iterations if verdict == "kIterationLimit" else 0
             self.ran_out = False

@@ -6,6 +6,10 @@ from .rows cimport zeros
 from .table cimport Table
 from .trail cimport Trail
 
+cdef enum:  # each choice that fails may have propagated through all rows, so a rounding gives up after so many ticks
+    MOST_TICKS = 30_000_000
+    TICKS_PER_ENTRY = 20
+
 
 cdef struct Choice:
     double priority
@@ -56,6 +60,7 @@ cdef class Rounding:
         cdef Trail trail = self.trail
         cdef const double* point = self.table.point
         cdef int i, literal, size, count = 0
+        cdef int64_t until
         for i in range(trail.rows.columns):
             literal = self.dearest[i] ^ 1
             if not trail.value[literal]:
@@ -68,11 +73,12 @@ cdef class Rounding:
                 count += 1
         qsort(self.choices, count, sizeof(Choice), highest_first)
         trail.rows.ticks += 40 * count + trail.rows.columns
+        until = trail.rows.ticks + MOST_TICKS + TICKS_PER_ENTRY * <int64_t>trail.rows.start[trail.rows.count]
         for i in range(count):
             literal, size = self.choices[i].literal, trail.size
             if not trail.value[literal] and not trail.assume(literal):
                 trail.undo(size)
-                if not trail.assume(literal ^ 1):
+                if trail.rows.ticks > until or not trail.assume(literal ^ 1):
                     return False
         return True
 

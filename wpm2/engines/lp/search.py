@@ -113,6 +113,9 @@ def presolved(task: Task, program: Program, rows: Sequence[int], sharing: Sharin
     yield None
     if not rows and program.rows.count <= max(FEW_ROWS, len(program.costs) // 2):
         rows = range(program.rows.count)
+    task.budget.charge(len(program.prices) / 10)  # they are made here
+    yield None
     search = Search(task, program, sharing)
+    yield None
     yield from search.lp.load(rows)
     return None if search.trail.refuted else search
