@@ -77,7 +77,7 @@ def test_levels_are_hardened_at_once():
     formula = wpm2.Formula(hard, [(100 ** (v % 3), [v]) for v in range(1, 121)])
     kept, fresh = wpm2.Solver(formula, engine="wpm2").solve(), wpm2.solve(formula, engine="wpm2")
     assert kept.cost == fresh.cost and kept.stats["hardened"] > 30
-    assert kept.stats["work"] < loop.ACTIVATE_AFTER
+    assert kept.stats["work"] < min(loop.ACTIVATE_AFTER, 2 * fresh.stats["work"])
 
 
 def kept_task(problem, state):

@@ -54,8 +54,10 @@ class CoreFinder:
         """Small cores that need no search, the smallest first. They may overlap."""
         if self.plain or not self.bulk_due or len(self.covers.assumed) < MANY_TERMS:
             return []
-        cores = yield from self.propagation.cores(list(self.covers.assumed))
-        return [Core(tuple(core)) for core in sorted(cores, key=len)]
+        activation = frozenset(filter(None, [self.oracle.activation]))  # first, so that hardened terms propagate
+        found = yield from self.propagation.cores([*activation, *self.covers.assumed])
+        cores = [Core(tuple([t for t in core if t not in activation]), activation.intersection(core)) for core in found]
+        return sorted([core for core in cores if core.terms], key=lambda core: len(core.terms))
 
     def minimize(self, core: Core) -> Steps[Core]:
         """Drops terms from a core, the lightest first, and more at a time while that succeeds."""

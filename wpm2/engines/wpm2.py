@@ -110,8 +110,8 @@ class Wpm2:
                 self.covers.check()
 
     def use_upper_bound(self) -> Steps[None]:
-        """All of this holds for this solve only."""
-        due = self.task.budget.own >= self.activate_at
+        """All of this holds for this solve only. Once anything does, there is no more reason to wait."""
+        due = bool(self.oracle.activation) or self.task.budget.own >= self.activate_at
         if due and self.sharing:
             for core in (yield from self.sharing.import_new()):
                 if core.terms and self.covers.assumes(core.terms):
