@@ -132,3 +132,15 @@ def test_repeated_enumerations_do_not_slow_down():
     solver = wpm2.Solver(wpm2.Formula([[-v, -v - 1] for v in range(1, 30)], [(1 + v % 9, [v]) for v in range(1, 30)]))
     works = [sum(result.stats["work"] for result in solver.enumerate(4)) for _ in range(60)]
     assert sum(works[-20:]) < 1.5 * sum(works[:20])
+
+
+def test_removals_do_not_slow_down_a_hard_search():
+    hard, soft = applications.max_clique(Random(1), 80)
+    solver = wpm2.Solver(wpm2.Formula(soft=soft))
+    for index, clause in enumerate(hard):
+        solver.add_hard(clause, name=index)
+    for index in range(3):
+        solver.remove(index)
+        again = solver.solve()
+    anew = wpm2.solve(wpm2.Formula(hard[3:], soft))
+    assert again.cost == anew.cost and again.stats["work"] < 1.5 * anew.stats["work"]

@@ -22,6 +22,9 @@ from .run import Run, driver_for
 MOST_RECHECKED = (
     1000  # new linear constraints, or names, that are tested on the last model; more are likely to break it
 )
+# Selectors save the set-up after a removal, but hide structure: on auctions and cliques the search takes up to six times
+# as long. So not all names get one if a search takes more work than this. A linear term also has to be encoded.
+HARD_PER_LITERAL, HARD_PER_TERM = 15, 100
 
 
 class Solved(NamedTuple):
@@ -43,11 +46,10 @@ class Session:
         permanent, self._lost_permanent = set(formula.named), False
         if previous:
             self.state.winner = previous.state.winner
-            # After one surprise the old names are still expected to stay. After a second, none is.
-            lost = previous.normalizer.lost_permanent()
-            permanent = set() if lost and previous._lost_permanent else previous.normalizer.still_permanent()
-            self._lost_permanent = lost or previous._lost_permanent
+            self._lost_permanent = previous._lost_permanent or previous.normalizer.lost_permanent()
+            permanent = previous._names_without_selector()
         self.normalizer: IncrementalNormalizer = IncrementalNormalizer(formula, self.log, permanent)
+        self._is_hard = False  # whether a search took far longer than its set-up
         self._started = self.log.now
         self._assumed: frozenset[Hashable] = frozenset()
         self._levels: tuple[int, Levels] | None = None
@@ -135,9 +137,17 @@ class Session:
         result = run.result()
         if run.task and not state.final:
             numbering.taken, state.searched_at = state.variables, self.log.now
+            problem = run.task.problem
+            self._is_hard |= run.budget.work > HARD_PER_LITERAL * problem.size + HARD_PER_TERM * problem.terms
             self._last_model = run.task.bounds.model or self._last_model
             self._remember(copy_of(result, result.stats.copy()), run.task.bounds.lower)
         return result
+
+    def _names_without_selector(self) -> set[Hashable]:
+        """For the next session. After one forced new start the old names are still expected to stay; after two, none."""
+        if self._lost_permanent and self.normalizer.lost_permanent() and not self._is_hard:
+            return set()
+        return self.normalizer.still_permanent()
 
     def _assume(self, assumptions: Sequence[int], selector: int = 0) -> None:
         """Logs how the assumptions differ from the last ones."""
