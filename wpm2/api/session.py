@@ -19,11 +19,9 @@ from .levels import Levels
 from .modelling import Labels
 from .run import Run, driver_for
 
-MOST_RECHECKED = (
-    1000  # new linear constraints, or names, that are tested on the last model; more are likely to break it
-)
-# Selectors save the set-up after a removal, but hide structure: on auctions and cliques the search takes up to six times
-# as long. So not all names get one if a search takes more work than this. A linear term also has to be encoded.
+MOST_RECHECKED = 1000  # new linear constraints or names that are tested on the last model; more will likely break it
+# Selectors save the set-up after a removal, but hide structure: on auctions and cliques the search takes up to six
+# times as long. So not all names get one if a search takes more work than this. A linear term also has to be encoded.
 HARD_PER_LITERAL, HARD_PER_TERM = 15, 100
 
 
@@ -144,7 +142,7 @@ class Session:
         return result
 
     def _names_without_selector(self) -> set[Hashable]:
-        """For the next session. After one forced new start the old names are still expected to stay; after two, none."""
+        """For the next session. After one forced new start the old names are expected to stay; after two, none is."""
         if self._lost_permanent and self.normalizer.lost_permanent() and not self._is_hard:
             return set()
         return self.normalizer.still_permanent()
