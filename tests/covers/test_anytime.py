@@ -108,3 +108,13 @@ def test_a_proof_is_complete_whenever_the_best_model_arrives(seed, tmp_path):
         assert proved(formula, lines) == translator.offset + translator.unit * first.bounds.upper
         if step < moment:
             break
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_lower_bound_from_elsewhere_hardens_no_term(seed):
+    """It does not say which terms the best model pays for."""
+    formula = FormulaData(*random_formula(random.Random(seed), 12, 10, 50, weights="diverse"))
+    task, (_, optimum) = task_of(formula), best_model(formula)
+    task.bounds.raise_lower(optimum, "another engine")
+    task.run(wpm2(task))
+    assert task.bounds.upper == optimum
