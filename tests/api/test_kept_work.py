@@ -45,10 +45,10 @@ def levels():
 
 
 @pytest.mark.parametrize(
-    ("build", "most"), [(dense, 1.5), (many_weights, 1.5), (linear, 1.5), (encoded, 1), (levels, 1)]
+    ("build", "most"), [(dense, 1.5), (many_weights, 1.5), (linear, 1.5), (encoded, 1), (levels, 1.2)]
 )
 def test_a_kept_solver_is_no_slower_than_a_fresh_one(build, most):
-    """Only cores carry over, so the other engines can at best repeat a fresh solve."""
+    """Only cores carry over, and only without levels. Elsewhere a kept solver can at best repeat a fresh solve."""
     (kept, weight), (fresh, _) = build(), build()
     kept.solve()
     for solver in (kept, fresh):

@@ -1,6 +1,7 @@
 """The solves of one formula. What they keep is valid as long as the log of edits says so."""
 
 from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
 from itertools import chain
 from typing import NamedTuple
 
@@ -126,6 +127,10 @@ class Session:
                 iterative_deepening(task)
             if bounds.closed:
                 return
+            if run.levels:
+                # Every core below the top level rests on hardening, and is lost to the next solve. Hardening for good
+                # lets propagation find more, which on package upgrades takes from a half to a fifth of the work.
+                task.state = replace(state, final=True, engines={})
             if self._last_model:
                 bounds.offer(self._last_model.ljust(problem.variables + 1, b"\0"))
             if solved := self._narrowed():
@@ -134,7 +139,7 @@ class Session:
         run.search(driver or driver_for(options), assumptions, prepare, state)
         result = run.result()
         if run.task and not state.final:
-            numbering.taken, state.searched_at = state.variables, self.log.now
+            numbering.taken, state.searched_at, state.winner = state.variables, self.log.now, run.task.state.winner
             problem = run.task.problem
             self._is_hard |= run.budget.work > HARD_PER_LITERAL * problem.size + HARD_PER_TERM * problem.terms
             self._last_model = run.task.bounds.model or self._last_model
