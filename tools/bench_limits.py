@@ -83,7 +83,8 @@ class Outcome(NamedTuple):
 class Looks:
     """Stands in for Budget.exhausted, through which every limit is noticed."""
 
-    def __init__(self, seconds: float) -> None:
+    def __init__(self, seconds: float, has_child: bool) -> None:
+        self.has_child = has_child  # whose CPU time is not seen here
         self.start = self.last = process_time()
         self.seconds, self.interrupted = seconds, False
         self.timeline = [(0, 0.0)]
@@ -105,8 +106,7 @@ class Looks:
         self.samples.clear()
         if budget and not self.interrupted:
             self.timeline.append((budget.work, now - self.start))
-            if now - self.start > self.seconds or budget.elapsed() > 5 * self.seconds:  # a child's time is not counted
-                self.interrupted = True
+            self.interrupted = (budget.elapsed() if self.has_child else now - self.start) > self.seconds
         return self.interrupted
 
 
@@ -115,7 +115,7 @@ formula: wpm2.Formula  # which the forked processes inherit
 
 def measure(setting: str, seconds: float) -> Outcome:
     resource.setrlimit(resource.RLIMIT_CPU, (most := int(seconds + HOPELESS), most))
-    looks = Looks(seconds)
+    looks = Looks(seconds, has_child=setting == "mip")
     Budget.exhausted = property(looks.look)  # type: ignore[assignment, method-assign]
     signal.signal(signal.SIGPROF, looks.sample)
     signal.setitimer(signal.ITIMER_PROF, 0.01, 0.01)

@@ -91,8 +91,10 @@ def _root_and_tree(search: Search, pseudocosts: Pseudocosts) -> Steps[bool]:
     lp, whole = search.lp, search.sharing is not None
     if not (yield from search.solve_root()):
         return True
-    search.round()
-    search.round(ones_first=True)
+    for ones_first in False, True:
+        yield None
+        search.round(ones_first)
+    yield None
     heuristics = Heuristics(search, partial(_search_part, search.task, pseudocosts) if whole else None)
     if whole:
         yield from heuristics.attempt(heuristics.rens)

@@ -115,8 +115,10 @@ class Heuristics:
         search, trail, rows = self.search, self.search.trail, self.search.program.rows
         assert self.solver
         reduced_cost, random = search.lp.duality.reduced_cost, self.random.random
+        yield None
         literals.sort(key=lambda literal: -(reduced_cost(literal >> 1) + 1e-3) * (0.2 + random()))
         search.task.budget.charge(len(literals))
+        yield None
         free_before = bisect_left(trail.free_columns(), self.variables)
         target, free = method.room * free_before, free_before
         for count, literal in enumerate(literals, 1):

@@ -118,7 +118,7 @@ def program_of(problem: Problem, budget: Budget) -> Steps[Program]:
             pairs += _exclusions(constraint)
         if index % 10_000 == 9_999:
             yield None
-    constraints = [*problem.linear, *_at_most_ones(len(costs), pairs, budget)]
+    constraints = [*problem.linear, *(yield from _at_most_ones(len(costs), pairs, budget))]
     for constraint in without_guards(constraints, budget):
         rows.add(scratch, *_inequality(constraint))
         rows.ticks += 1000 + 40 * len(constraint.literals)
@@ -144,12 +144,14 @@ def _literal(dimacs: int) -> int:
     return 2 * abs(dimacs) - 2 + (dimacs < 0)
 
 
-def _at_most_ones(columns: int, pairs: list[tuple[int, int]], budget: Budget) -> list[Linear]:
+def _at_most_ones(columns: int, pairs: list[tuple[int, int]], budget: Budget) -> Steps[list[Linear]]:
     paths = sum(degree * degree for degree in Counter(chain.from_iterable(pairs)).values())
     groups: Sequence[Sequence[int]] = pairs
     if 0 < paths <= MOST_PATHS:
+        yield None
         groups = cliques(2 * columns, pairs)
         budget.charge(len(pairs) + paths / 200)
+        yield None
     budget.charge(sum(map(len, groups)))
     negated = ([(literal >> 1) + 1 if literal & 1 else -(literal >> 1) - 1 for literal in group] for group in groups)
     return [Linear(literals, [1] * len(literals), len(literals) - 1) for literals in negated]

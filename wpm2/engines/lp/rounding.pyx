@@ -3,25 +3,12 @@ from libc.stdint cimport int64_t
 from libc.stdlib cimport qsort
 
 from .rows cimport zeros
-from .table cimport Table
+from .table cimport Choice, Table, highest_first
 from .trail cimport Trail
 
 cdef enum:  # each choice that fails may have propagated through all rows, so a rounding gives up after so many ticks
     MOST_TICKS = 30_000_000
     TICKS_PER_ENTRY = 20
-
-
-cdef struct Choice:
-    double priority
-    int literal
-
-
-cdef int highest_first(const void* first, const void* second) noexcept nogil:
-    cdef const Choice* a = <const Choice*>first
-    cdef const Choice* b = <const Choice*>second
-    if a.priority != b.priority:
-        return -1 if a.priority > b.priority else 1
-    return a.literal - b.literal
 
 
 cdef class Rounding:
@@ -42,11 +29,11 @@ cdef class Rounding:
         self.slack = <int64_t*>zeros(self.memory, trail.watched, sizeof(int64_t))
         for column in range(columns):
             self.cost[2 * column], self.cost[2 * column + 1] = costs[2 * column], costs[2 * column + 1]
-            self.choices[column].literal = 2 * column + (self.cost[2 * column + 1] > 0)
-            self.choices[column].priority = self.cost[self.choices[column].literal]
+            self.choices[column].item = 2 * column + (self.cost[2 * column + 1] > 0)
+            self.choices[column].priority = self.cost[self.choices[column].item]
         qsort(self.choices, columns, sizeof(Choice), highest_first)
         for column in range(columns):
-            self.dearest[column] = self.choices[column].literal
+            self.dearest[column] = self.choices[column].item
 
     def solution(self, int64_t cutoff, bint ones_first):
         """The value of each column in a solution below the cutoff, or None. The trail is left as it was."""
@@ -75,7 +62,7 @@ cdef class Rounding:
         trail.rows.ticks += 40 * count + trail.rows.columns
         until = trail.rows.ticks + MOST_TICKS + TICKS_PER_ENTRY * <int64_t>trail.rows.start[trail.rows.count]
         for i in range(count):
-            literal, size = self.choices[i].literal, trail.size
+            literal, size = self.choices[i].item, trail.size
             if not trail.value[literal] and not trail.assume(literal):
                 trail.undo(size)
                 if trail.rows.ticks > until or not trail.assume(literal ^ 1):

@@ -11,6 +11,19 @@ cdef struct Line:
     int64_t used  # the `clock` when it last took part in a proof
 
 
+cdef struct Choice:
+    double priority
+    int item
+
+
+cdef inline int highest_first(const void* first, const void* second) noexcept nogil:
+    cdef const Choice* a = <const Choice*>first
+    cdef const Choice* b = <const Choice*>second
+    if a.priority != b.priority:
+        return -1 if a.priority > b.priority else 1
+    return a.item - b.item
+
+
 cdef class Table:
     # The rows that HiGHS holds, in its order, and the point that it last proposed.
     cdef list memory

@@ -13,19 +13,6 @@ cdef double TOLERANCE = 1e-6  # above HiGHS's own
 cdef double PARALLEL = 0.8  # the cosine from which a second cut adds little
 
 
-cdef struct Item:
-    double ratio
-    int entry
-
-
-cdef int cheapest_first(const void* first, const void* second) noexcept nogil:
-    cdef const Item* a = <const Item*>first
-    cdef const Item* b = <const Item*>second
-    if a.ratio != b.ratio:
-        return -1 if a.ratio < b.ratio else 1
-    return a.entry - b.entry
-
-
 cdef inline uint64_t mix(int literal, int64_t weight) noexcept:
     cdef uint64_t bits = (<uint64_t>weight * 0x9E3779B97F4A7C15ULL + literal) * 0xBF58476D1CE4E5B9ULL
     return (bits ^ (bits >> 29)) * 0x94D049BB133111EBULL
@@ -106,17 +93,17 @@ cdef class Table:
         cdef Rows rows = self.rows
         cdef list memory = []
         cdef int i, literal, first = rows.start[row], length = rows.start[row + 1] - first
-        cdef Item* items = <Item*>zeros(memory, length, sizeof(Item))
+        cdef Choice* items = <Choice*>zeros(memory, length, sizeof(Choice))
         cdef int64_t missing = rows.bound[row]
         for i in range(length):
-            items[i] = Item(<double>prices[rows.literal[first + i]] / rows.weight[first + i], first + i)
-        qsort(items, length, sizeof(Item), cheapest_first)
+            items[i] = Choice(-<double>prices[rows.literal[first + i]] / rows.weight[first + i], first + i)
+        qsort(items, length, sizeof(Choice), highest_first)
         columns, values = array.array("i"), array.array("d")
         for i in range(length):
-            missing -= rows.weight[items[i].entry]
+            missing -= rows.weight[items[i].item]
             if missing <= 0:
                 break
-            literal = rows.literal[items[i].entry]
+            literal = rows.literal[items[i].item]
             self.sent[literal >> 1] = -1 if literal & 1 else 1
             columns.append(literal >> 1)
             values.append(1 - (literal & 1))
