@@ -84,6 +84,10 @@ cdef inline unsigned int random_bits(unsigned long long* state) noexcept nogil:
     return state[0] >> 33
 
 
+cdef inline int random_below(unsigned long long* state, int count) noexcept nogil:
+    return (random_bits(state) * <unsigned long long>count) >> 31
+
+
 cdef inline int by_pair(const void* a, const void* b) noexcept nogil:
     """For qsort, on pairs of integers. The second breaks ties, so that no C library decides the order."""
     cdef const int* p = <const int*>a

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator
 from math import inf
 
 from .instance import Instance
-from .local import LocalSearch
+from .local.search import TICKS_PER_UNIT, LocalSearch
+from .local.table import Table
 from .maxcdcl.search import MaxCdcl
 from .options import Options
 from .tree import TreeSearch
@@ -14,7 +15,7 @@ STEP = 200_000  # elementary operations: some milliseconds
 TRIAL_STEPS = 30
 # A unit of work takes about a microsecond. These are the kernels' elementary operations in one, and the
 # hard and the soft literals that they load in one. All were fitted on crafted, random and industrial instances.
-OPERATIONS = {TreeSearch: 26, MaxCdcl: 12, LocalSearch: 100}
+OPERATIONS = {TreeSearch: 26, MaxCdcl: 12}
 LOADED = {TreeSearch: (12, 20), MaxCdcl: (12, 3), LocalSearch: (20, 20)}
 START_WORK = 100  # of any new kernel
 BRIEF = 200_000  # work that is too short to matter to a time limit
@@ -57,7 +58,7 @@ class BranchAndBound:
 
     def steps(self) -> Iterator[None]:
         if self.options.local_search:
-            yield from self.improve(min(10 * self.instance.variables * self._size, 20_000_000))
+            yield from self._improve(min(10 * self.instance.variables * self._size, 20_000_000))
         if self.options.search == "maxcdcl":
             yield from self._double()
         elif self.lower < self.upper and self._pay_for(TreeSearch):
@@ -65,23 +66,20 @@ class BranchAndBound:
             tree.checked = CHECK_INVARIANTS
             yield from self._exhaust(tree)
 
-    def improve(self, patience: float) -> Iterator[None]:
+    def _improve(self, patience: float) -> Iterator[None]:
         """Local search, until `patience` elementary operations, or three times that in all, bring nothing."""
         if not self._pay_for(LocalSearch):
             return
-        walk, idle, total, hint = LocalSearch(self.instance, self.upper, self.options.seed), 0, 0, None
-        step = int(min(5 * STEP, patience // 4 + 1))
-        while idle <= patience and total <= 3 * patience and self.lower < self.upper:
-            if self.hint and self.hint is not hint and self.hint != self.model:
-                walk.start_from(hint := self.hint)
-            walk.upper, flips = self.upper, walk.flips
-            self.work += walk.run(step) / OPERATIONS[LocalSearch]
-            self._counts["flips"] += walk.flips - flips
-            idle = 0 if self._adopt(walk) else idle + step
-            total += step
+        walk, idle = LocalSearch(Table(self.instance), self.options.seed), 0
+        assignment, step = walk.assignment, int(min(5 * STEP, patience // 4 + 1))
+        while idle <= patience and assignment.ticks <= 3 * patience and self.lower < self.upper and not walk.ended:
+            ticks, flips = assignment.ticks, assignment.flips
+            if model := walk.step(step, self.hint or self.model, self.upper):
+                self.upper, self.model = assignment.found, model
+            idle = 0 if model else idle + step
+            self.work += (assignment.ticks - ticks) / TICKS_PER_UNIT
+            self._counts["flips"] += assignment.flips - flips
             yield
-            if walk.flips == flips:
-                return
 
     def _double(self) -> Iterator[None]:
         """Tries rising upper bounds, since a tight one prunes more (MaxCDCL, Section 4.1).
@@ -128,7 +126,7 @@ class BranchAndBound:
             self.lower = max(self.lower, min(kernel.lower, kernel.upper))
             yield
 
-    def _adopt(self, kernel: LocalSearch | TreeSearch | MaxCdcl) -> bool:
+    def _adopt(self, kernel: TreeSearch | MaxCdcl) -> bool:
         if better := 0 <= kernel.found < self.upper:
             self.upper, self.model = kernel.found, kernel.model()
         return better

@@ -3,15 +3,17 @@
 from collections.abc import Callable, Collection
 from contextlib import closing
 
-from ..engines.linear.counting import Counting
-from ..engines.linear.table import Table
-from ..engines.linear.walker import TICKS_PER_UNIT, Walker, table_of
+from bnb.local.search import PARTIAL, TICKS_PER_UNIT
+from bnb.local.weighting import Weighting
+
+from ..engines.farkas import Farkas
 from ..engines.lp import lp_search
 from ..errors import EngineError
 from ..options import Options
 from ..oracles import sat_oracle
 from ..portfolio.plan import search
 from ..problem import Problem, Steps
+from ..problem.table import table_of
 from ..runtime.budget import Budget
 from ..runtime.scheduler import TIME_SLICE, Scheduler, Subsolver
 from ..runtime.task import Task
@@ -41,9 +43,8 @@ class Feasibility:
             self._methods["lp"] = self._by_lp, LP_WAIT + problem.size
         self._methods["portfolio"] = self._by_portfolio, PORTFOLIO_WAIT + 10 * problem.size
         self._winner = "oracle"  # of the last question. The first goes to the oracle, whose cores are the smallest
-        self._table: Table | None = None
-        self._walker: Walker | None = None
-        self._counting: Counting | None = None
+        self._local_search: Weighting | None = None
+        self._farkas: Farkas | None = None
         self._maybe_on = set(selectors)  # the selectors whose saved phase in the oracle may be true
 
     def core(self, on: list[int]) -> Steps[list[int] | None]:
@@ -87,24 +88,27 @@ class Feasibility:
 
     def _by_local_search(self, task: Task) -> Steps[None]:
         """The model of the last question usually breaks only the one constraint that this one adds."""
-        if table := self._shared_table():
-            walker = self._walker = self._walker or Walker(table, [], self.budget, self.options.seed)
-            walker.start(self._last_model, self._with_others_off(task).problem.assumptions)
+        if table := table_of(self.problem, self.budget.charge):
+            search = self._local_search = self._local_search or Weighting(table, self.options.seed)
+            search.start(self._last_model, self._with_others_off(task).problem.assumptions, PARTIAL[0])
             while True:
-                if model := walker.step():
-                    task.bounds.offer(model)
+                search.run(FIRST_SLICE * TICKS_PER_UNIT // 2)
+                self.budget.charge(1 + search.assignment.ticks / TICKS_PER_UNIT)
+                search.assignment.ticks = 0
+                if search.assignment.found >= 0:
+                    task.bounds.offer(search.assignment.model())
                 yield None
 
     def _by_farkas(self, task: Task) -> Steps[None]:
-        if table := self._shared_table():
-            counting = self._counting = self._counting or Counting(table)
-            counting.start(self._with_others_off(task).problem.assumptions)
-            while not counting.solved:
-                if (core := counting.run()) is not None:
+        if table := table_of(self.problem, self.budget.charge):
+            farkas = self._farkas = self._farkas or Farkas(table)
+            farkas.start(self._with_others_off(task).problem.assumptions)
+            while not farkas.solved:
+                if (core := farkas.run()) is not None:
                     self._core = core
                     task.bounds.close("farkas")
-                self.budget.charge(1 + counting.ticks / TICKS_PER_UNIT)
-                counting.ticks = 0
+                self.budget.charge(1 + farkas.ticks / TICKS_PER_UNIT)
+                farkas.ticks = 0
                 yield None
 
     def _by_lp(self, task: Task) -> Steps[None]:
@@ -112,10 +116,6 @@ class Feasibility:
 
     def _by_portfolio(self, task: Task) -> Steps[None]:
         yield from search(self._with_others_off(task))
-
-    def _shared_table(self) -> Table | None:
-        self._table = self._table or table_of(self.problem, self.budget)
-        return self._table
 
     def _with_others_off(self, task: Task) -> Task:
         """It takes time for each selector, so it waits for the first method that needs it."""

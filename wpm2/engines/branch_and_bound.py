@@ -1,7 +1,5 @@
 """The bnb package's searches as engines."""
 
-from collections.abc import Callable, Iterator
-from math import inf
 from typing import TYPE_CHECKING
 
 from ..encodings import clausal
@@ -12,7 +10,6 @@ from ..runtime.task import Task
 
 if TYPE_CHECKING:  # the kernels are loaded only when they are used
     from bnb.options import Options as Techniques
-    from bnb.search import BranchAndBound
 
 NAMES = {"ahmaxsat": "bnb", "minimaxsat": "bnb", "maxcdcl": "bnb-cdcl"}
 TOO_HEAVY = "the weights sum to 2**60 or more, too much for branch and bound; WPM2 solves this instead"
@@ -35,18 +32,14 @@ def in_range(problem: Problem) -> bool:
 
 
 def tree_search(task: Task) -> Steps[None]:
-    return _run(task, techniques(task.options), lambda search: search.steps())
+    return _run(task, techniques(task.options))
 
 
 def learning_search(task: Task) -> Steps[None]:
-    return _run(task, techniques(task.options, "maxcdcl"), lambda search: search.steps())
+    return _run(task, techniques(task.options, "maxcdcl"))
 
 
-def local_search(task: Task, patience: float = inf) -> Steps[None]:
-    return _run(task, techniques(task.options), lambda search: search.improve(patience))
-
-
-def _run(task: Task, chosen: "Techniques", steps: Callable[["BranchAndBound"], Iterator[None]]) -> Steps[None]:
+def _run(task: Task, chosen: "Techniques") -> Steps[None]:
     from bnb.instance import Instance
     from bnb.search import BRIEF, BranchAndBound
 
@@ -57,7 +50,7 @@ def _run(task: Task, chosen: "Techniques", steps: Callable[["BranchAndBound"], I
     search.hint = bounds.model
     search.affords = lambda work: work < BRIEF or work / 1e6 < task.budget.seconds_left()
     offered, counted, charged = None, dict[str, int](), 0.0
-    for _ in steps(search):
+    for _ in search.steps():
         task.budget.charge(search.work - charged + STEP_WORK)
         charged = search.work
         if search.model and search.model is not offered:

@@ -187,6 +187,17 @@ cdef class Clauses:
         return [index for index in range(max(start, 0), self.count) if not holds(&cursor, values)]
 
 
+def from_flat(array.array literals not None):
+    """Takes over DIMACS literals, each clause ended by a 0."""
+    cdef Clauses clauses = Clauses()
+    cdef int literal
+    clauses.literals = literals
+    for literal in literals.data.as_ints[:len(literals)]:
+        clauses.count += not literal
+        clauses.variables = max(clauses.variables, abs(literal))
+    return clauses
+
+
 def joined(parts):
     cdef Clauses whole = Clauses(), part
     for part in parts:

@@ -26,9 +26,9 @@ MOST_SIMPLIFIED = 10_000_000  # literals; taking more out of the kernel is too l
 
 
 class CdclOracle(EncodingOracle):
-    def __init__(self) -> None:
+    def __init__(self, kernel: Incremental | None = None) -> None:
         super().__init__()
-        self.kernel = Incremental()
+        self.kernel = kernel or Incremental()
         self._sent = self._known = 0  # how much of `added`, and how many variables, the kernel has
         self._work = 0  # of the kernel, as far as it is charged
         # Points in that work. This solve may simplify once the last two are both past.
@@ -91,7 +91,7 @@ class CdclOracle(EncodingOracle):
         while True:
             yield None
             if self.frozen and conflicts != 0 and self._simplification_due():
-                yield from self._simplify(list(self.frozen()))
+                yield from self.simplify(list(self.frozen()))
             answer = kernel.run(STEP_TICKS, last - kernel.conflicts)
             self.charge()
             if answer in (SATISFIABLE, UNSATISFIABLE):
@@ -118,8 +118,9 @@ class CdclOracle(EncodingOracle):
             self._simplify_at = min(self._work + wait, self._simplified_at + SIMPLIFY_SHORT_SOLVES * wait)
         return self._work >= max(self._simplify_at, self._rest_until) and self._size() <= MOST_SIMPLIFIED
 
-    def _simplify(self, needed: list[int]) -> Steps[None]:
+    def simplify(self, needed: list[int]) -> Steps[None]:
         """The variables that were made after loading belong to encodings that may grow, so they stay."""
+        yield from self._catch_up()
         frozen = bytearray(self._loaded_variables + 1).ljust(self.variables + 1, b"\1")
         for literal in needed:
             frozen[abs(literal)] = True

@@ -1,1 +1,1 @@
-"""What to run when, and in which process."""
+"""Which engines run on a problem, and how they share the work."""

@@ -1,21 +1,31 @@
-"""From the options to the engine that runs."""
+"""From the options to the engines that run."""
 
+from contextlib import closing
 from dataclasses import replace
-from math import inf
 
+from ..covers import strata
+from ..covers.strategy import USUAL, Strategy
 from ..engines import branch_and_bound
-from ..engines.lp import lp_search
-from ..engines.wpm1 import wpm1
 from ..engines.wpm2 import wpm2
 from ..options import Options
 from ..problem import Steps
-from ..runtime.scheduler import Subsolver
+from ..runtime.scheduler import Scheduler, Subsolver
 from ..runtime.task import Task
-from . import policy
-from .team import portfolio, seat_of_portfolio
+from .features import Features
+from .registry import REGISTRY, entry, lead_for
+from .shares import HEURISTICS, Shares
 
-MOST_PATIENCE = 10**9  # of local search without a limit, in its elementary operations
-LINEAR_PATIENCE = 500_000  # the same on linear constraints, in work
+ALONE = 10_000  # work of WPM2, in which most small problems are over before a portfolio could be set up
+HEURISTICS_SET_UP = 50_000, 0.2  # work: a fixed part, and a part for each literal
+
+# Of WPM2, for each worker in turn.
+STRATEGIES = (
+    USUAL,
+    Strategy(stall=1000),
+    Strategy(next_threshold=strata.by_diversity, shrinking=0.05),
+    Strategy(next_threshold=strata.all_at_once, shrinking=0.6),
+    Strategy(stall=20_000),
+)
 
 
 def check(options: Options) -> None:
@@ -24,49 +34,75 @@ def check(options: Options) -> None:
         branch_and_bound.techniques(options)
 
 
-def search(task: Task, seat: int = 0, seats: int = 1) -> Steps[None]:
-    """The work of one process among `seats`."""
-    engine, problem = task.options.engine, task.problem
-    if task.options.certificate:
-        from .certified import certified
-
-        return certified(task)
-    if engine == "auto":
-        return portfolio(task) if seats == 1 else seat_of_portfolio(task, seat, seats)
-    if engine == "mip":
-        return _mip_then_wpm2(task)
-    if engine == "lp":
-        return lp_search(task)
-    if engine == "wpm1":
-        return wpm1(task)
-    if engine == "wpm2":
-        return wpm2(task)
-    if not branch_and_bound.in_range(problem):
+def search(task: Task, worker_id: int = 0, workers: int = 1) -> Steps[None]:
+    """The work of one process among `workers`."""
+    name = task.options.engine
+    if name == "auto" or task.options.certificate:
+        return portfolio(task, worker_id, workers)
+    if name in ("bnb", "bnb-cdcl", "local") and not branch_and_bound.in_range(task.problem):
         task.warn(branch_and_bound.TOO_HEAVY)
-        return wpm2(task)
-    if engine == "local":
-        limited = task.options.time_limit is not None or task.budget.limited
-        if problem.linear:
-            from ..engines.neighbourhood import linear_search
-
-            return linear_search(task, inf if limited else LINEAR_PATIENCE)
-        patience = inf if limited else min(300 * problem.variables * problem.size, MOST_PATIENCE)
-        return branch_and_bound.local_search(task, patience)
-    return branch_and_bound.tree_search(task) if engine == "bnb" else branch_and_bound.learning_search(task)
+        name = "wpm2"
+    return wpm2(task) if name == "wpm2" else entry(name).run(task, alone=True)
 
 
-def _mip_then_wpm2(task: Task) -> Steps[None]:
+def portfolio(task: Task, worker_id: int = 0, workers: int = 1, without: str = "") -> Steps[None]:
+    """Every worker runs WPM2 and the heuristics, each in its own way. The other provers are dealt out among them."""
+    strategy = STRATEGIES[worker_id % len(STRATEGIES)]._replace(seed=worker_id)
+    task.exports = not task.options.certificate
+    with closing(Subsolver(task, wpm2(task, strategy), "wpm2")) as first:
+        if task.state.winner in ("", "wpm2"):
+            task.state.winner = "wpm2"
+            yield from first.run(ALONE)
+        if not task.bounds.closed:
+            yield from _interleave(task, first, worker_id, workers, without)
+
+
+def _interleave(task: Task, first: Subsolver, worker_id: int, workers: int, without: str) -> Steps[None]:
+    features, state = Features.of(task.problem, task.options), task.state
+    provers = [name for name in _provers(features, task.options) if name != without]
+    lead = state.winner if state.winner in provers and not first.work else lead_for(features)
+    own = _dealt(provers, lead, worker_id, workers)
+    set_up = {name: REGISTRY[name].set_up_work(features) for name in own}
+    if lead == state.winner:
+        set_up[lead] = 0
+    set_up |= {"wpm2": 0, HEURISTICS: 0 if task.hint else HEURISTICS_SET_UP[0] + HEURISTICS_SET_UP[1] * features.size}
+    subsolvers = [first, *(Subsolver(task, REGISTRY[name].run(task), name) for name in own)]
+    subsolvers.append(Subsolver(task, _heuristics(task, task.options.seed + worker_id), HEURISTICS))
+    shares = Shares(task, subsolvers, [lead, "wpm2"] if lead in own else ["wpm2"], set_up)
+    try:
+        yield from Scheduler(subsolvers, shares.of).run(lambda _: shares.update())
+    finally:
+        task.stats.update({f"{each.name.replace('-', '_')}_work": each.work for each in subsolvers if each.work})
+        if task.bounds.closed:
+            state.winner = max(shares.provers, key=lambda prover: prover.lower.values[-1]).name
+
+
+def _provers(features: Features, options: Options) -> list[str]:
+    """Beside WPM2."""
+    usable = {name: each for name, each in REGISTRY.items() if each.certifies or not options.certificate}
+    return [name for name, each in usable.items() if name != "wpm2" and each.proves and each.applies(features)]
+
+
+def _dealt(provers: list[str], lead: str, worker_id: int, workers: int) -> list[str]:
+    """The first worker has the lead, and the others have the rest."""
+    if workers == 1:
+        return provers
+    if worker_id == 0:
+        return [name for name in provers if name == lead]
+    return [name for name in provers if name != lead][worker_id - 1 :: workers - 1]
+
+
+def _heuristics(task: Task, seed: int) -> Steps[None]:
+    from .heuristics import heuristics  # most searches end before they are needed
+
+    yield from heuristics(task, seed)
+
+
+def mip_beside_wpm2(task: Task) -> Steps[None]:
     """WPM2 decides what HiGHS leaves open, and confirms that there is no model."""
     from ..engines.mip import mip
     from ..engines.mip_model import trusted
 
     exact = replace(task, options=replace(task.options, engine="wpm2", cover_optimizer="cores"))
-    highs, finisher = Subsolver(task, mip(task)), Subsolver(task, wpm2(exact))
-    try:
-        yield from highs.run(inf if trusted(task.problem) else policy.HEAD_START)
-        while not finisher.ended:
-            yield from highs.run(policy.TURN)
-            yield from finisher.run(policy.TURN)
-    finally:
-        highs.close()
-        finisher.close()
+    highs, finisher, patient = Subsolver(task, mip(task)), Subsolver(task, wpm2(exact)), trusted(task.problem)
+    yield from Scheduler([highs, finisher], lambda each: each is highs or not patient).run()

@@ -3,20 +3,25 @@
 from .problem import Problem
 
 
+def _variables(problem: Problem) -> int:
+    """The formula's own, without the gaps that a kept oracle has left in the numbering."""
+    return problem.variables - problem.unused
+
+
 def suits_tree_search(problem: Problem) -> bool:
     """Few variables under many soft clauses: cores overlap everywhere, and hard clauses teach little."""
-    dense = len(problem.soft) >= max(3 * problem.variables, 2 * len(problem.hard))
-    return dense and problem.variables <= 400 and not problem.linear and problem.size <= 100_000
+    dense = len(problem.soft) >= max(3 * _variables(problem), 2 * len(problem.hard))
+    return dense and _variables(problem) <= 400 and not problem.linear and problem.size <= 100_000
 
 
 def allows_tree_search(problem: Problem) -> bool:
     """Each of its nodes reads the whole formula."""
-    return problem.variables <= 2_000 and problem.size <= 500_000
+    return _variables(problem) <= 2_000 and problem.size <= 500_000
 
 
 def is_tiny(problem: Problem) -> bool:
     """If it is hard all the same, that is for want of structure, where branch and bound does as well as cores."""
-    return problem.variables <= 400 and problem.size <= 20_000 and allows_lookahead(problem)
+    return _variables(problem) <= 400 and problem.size <= 20_000 and allows_lookahead(problem)
 
 
 def allows_lookahead(problem: Problem) -> bool:
@@ -24,20 +29,13 @@ def allows_lookahead(problem: Problem) -> bool:
     return len(problem.soft) <= 3_000
 
 
-def makes_lopsided_trees(problem: Problem) -> bool:
-    """Few variables, or not too many hard clauses that only exclude pairs, as in clique and packing problems."""
-    return problem.variables <= 200 or (
-        problem.size <= 20_000 and 0 < len(problem.hard.literals) <= 3 * len(problem.hard)
-    )
-
-
 def has_direct_objective(problem: Problem) -> bool:
     """Soft clauses are many beside the variables, of which an encoding would bring far more."""
-    return 3 * len(problem.soft) >= problem.variables
+    return 3 * len(problem.soft) >= _variables(problem)
 
 
 def suits_lp(problem: Problem) -> bool:
-    """Many different weights split cores into crumbs, and make no difference to an LP, which few rows keep cheap."""
+    """Many different weights make cores gain little each. An LP does not mind them, and few rows keep it cheap."""
     few_rows = len(problem.hard) <= 20_000
     return few_rows and has_direct_objective(problem) and len(set(problem.weights)) >= 30
 

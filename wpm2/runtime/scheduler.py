@@ -1,12 +1,14 @@
 """The one scheduler: subsolvers resume where they stopped, for a time slice each, in proportion to their shares."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from math import inf
 
 from ..problem import Progress, Steps
 from .task import Task
 
 TIME_SLICE = 30_000  # work; long enough that refilling the caches is a small part of it
+FORGETTING = 3  # a bandit counts a gain by this power of the part of the work that came before it
 
 
 class History:
@@ -33,6 +35,7 @@ class Subsolver:
         self.ended = False
         self.progress: Progress | None = None  # the latest that it yielded
         self.improved_at = 0  # `work` when it last found a better model
+        self.gain = 0  # what its models have taken off the cost of earlier ones
         self.lower = History()  # of the bounds that it was the first to prove
         self.done = History()  # of the share of its tree
 
@@ -41,7 +44,7 @@ class Subsolver:
         budget, bounds, until = self.task.budget, self.task.bounds, self.work + work
         while self.work < until and not self.ended:
             before, elsewhere, lower, upper = budget.work, budget.elsewhere, bounds.lower, bounds.upper
-            budget.elsewhere = before - self.work
+            budget.elsewhere, had_model = before - self.work, bounds.model is not None
             try:
                 progress = next(self.steps)
             except StopIteration:
@@ -53,6 +56,7 @@ class Subsolver:
             self.work += max(1, budget.work - before)
             if bounds.upper < upper:
                 self.improved_at = self.work
+                self.gain += upper - bounds.upper if had_model else 0
             if bounds.lower > lower:
                 self.lower.note(self.work, bounds.lower)
             if progress:
@@ -63,6 +67,46 @@ class Subsolver:
     def close(self) -> None:
         self.ended = True
         self.steps.close()
+
+
+class Attempts(Subsolver):
+    """Each of its time slices is one whole attempt, so several may share a kernel."""
+
+    def __init__(self, task: Task, attempt: Callable[[], Steps[None]], name: str = "") -> None:
+        super().__init__(task, attempt(), name)
+        self.attempt = attempt
+
+    def run(self, work: float) -> Steps[None]:
+        yield from super().run(inf)
+        if not self.task.bounds.closed:
+            self.steps, self.ended = self.attempt(), False
+
+
+class Bandit:
+    """Shares for primal heuristics. Half of the work goes by their recent gains, and less as those grow stale."""
+
+    def __init__(self, priors: Mapping[Subsolver, float]) -> None:
+        """The priors share out the rest, which keeps every one in use."""
+        self.priors = {subsolver: prior / sum(priors.values()) for subsolver, prior in priors.items()}
+        self.recent = dict.fromkeys(priors, 0.0)  # gains, as parts of the cost
+        self.seen = dict.fromkeys(priors, (0, 0))  # the work and the gain at the last update
+        self.work, self.freshness = 0, 0.0
+
+    def share(self, subsolver: Subsolver) -> float:
+        return self.priors[subsolver] + self.freshness * self.recent[subsolver] / (sum(self.recent.values()) or 1)
+
+    def update(self, subsolver: Subsolver) -> None:
+        (work, gain), self.seen[subsolver] = self.seen[subsolver], (subsolver.work, subsolver.gain)
+        before, self.work = self.work, self.work + subsolver.work - work
+        kept = (before / self.work) ** FORGETTING
+        self.recent = {each: recent * kept for each, recent in self.recent.items()}
+        self.freshness *= kept
+        if gain := subsolver.gain - gain:
+            self.recent[subsolver] += gain / (subsolver.task.bounds.upper + gain)
+            self.freshness = 1
+
+    def run(self) -> Steps[None]:
+        return Scheduler(self.priors, self.share).run(self.update)
 
 
 class Scheduler:

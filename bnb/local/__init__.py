@@ -1,0 +1,1 @@
+"""Local search: a complete assignment that changes a variable at a time."""

@@ -1,0 +1,13 @@
+from collections.abc import Iterable
+
+from .table import Table
+
+class Assignment:
+    cost: int
+    found: int
+    flips: int
+    ticks: int
+    def __init__(self, table: Table) -> None: ...
+    def set(self, values: bytes, frozen: Iterable[int] = ...) -> None: ...
+    def set_best(self, model: bytes, cost: int) -> None: ...
+    def model(self) -> bytes: ...

@@ -1,1 +1,0 @@
-"""Kernels that take linear constraints as they are, with no encoding."""

@@ -1,0 +1,1 @@
+"""Primal heuristics. They find better models, and prove no bound."""

@@ -1,0 +1,84 @@
+"""The SAT kernel's search for models as an engine. It works where hard clauses are too tight for local search."""
+
+from functools import partial
+from typing import NamedTuple
+
+from bnb.sat.guided import GuidedSearch
+
+from ...covers.objective import Objective
+from ...formula.clauses import literals_of
+from ...oracles.cdcl import STEP_TICKS, CdclOracle
+from ...problem import Steps
+from ...problem.table import rounded
+from ...runtime.scheduler import Attempts, Bandit
+from ...runtime.task import Task
+
+CONFLICTS = 200  # for one call at first, and
+WORK_PER_CONFLICT = 5_000  # one more for so much work, since the easy gains come first
+
+
+class Round(NamedTuple):
+    lexicographic: bool
+    kept: float = 0
+    windows: int = 0
+
+
+ROUNDS = (
+    Round(True),
+    Round(True, 0.7),
+    Round(True, 0.9),
+    Round(True, 0.7, 3),
+    Round(True, 0.9, 1),
+    Round(False),
+)
+
+
+def guided_search(task: Task) -> Steps[None]:
+    search = _Search(task)
+    if (yield from search.set_up()):
+        yield from Bandit({Attempts(task, partial(search.round, kind), str(kind)): 1 for kind in ROUNDS}).run()
+
+
+class _Search:
+    def __init__(self, task: Task) -> None:
+        self.task, self.kernel = task, GuidedSearch()
+        self.oracle = CdclOracle(self.kernel)
+        self.objective = Objective(self.oracle)
+        self.known: bytes | None = None  # the task's best model, when the kernel last had it
+        self.work = 0
+
+    def set_up(self) -> Steps[bool]:
+        """Says whether there is a model, and anything to gain."""
+        task, oracle = self.task, self.oracle
+        yield from oracle.load(task.problem, task.budget)
+        yield from self.objective.read(task.problem)
+        weights = self.objective.weights
+        yield from self.objective.send(weights)
+        oracle.prefer([*weights, *task.hint])
+        while not task.bounds.model:
+            if (satisfiable := (yield from oracle.solve([], CONFLICTS))) is False:
+                return False
+            if satisfiable:
+                task.bounds.offer(oracle.model())
+        yield from oracle.solve([], 0)  # so that the kernel has all clauses
+        self.kernel.set_objective(dict(zip(weights, rounded(list(weights.values())), strict=True)), task.options.seed)
+        return bool(weights)
+
+    def round(self, kind: Round) -> Steps[None]:
+        task, kernel, oracle, start = self.task, self.kernel, self.oracle, self.task.budget.own
+        if task.bounds.model and task.bounds.model is not self.known:
+            self.known = task.bounds.model
+            oracle.prefer(list(self.objective.weights))
+            yield from oracle.solve(literals_of(self.known))  # for the values of selectors and encodings
+            kernel.adopt_model()
+        kernel.begin_round(CONFLICTS + self.work // WORK_PER_CONFLICT, *kind)
+        cost, more = kernel.cost, True
+        while more:
+            more = kernel.advance(STEP_TICKS)
+            oracle.charge()
+            if kernel.cost < cost and task.bounds.offer(kernel.best_model()):
+                self.known = task.bounds.model
+            cost = kernel.cost
+            yield None
+        self.work += task.budget.own - start
+        task.stats["guided_rounds"] += 1

@@ -1,0 +1,139 @@
+"""Large-neighbourhood search: it frees a region of the best model, and solves what is left exactly."""
+
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import partial
+
+from bnb.local.search import TICKS_PER_UNIT
+from bnb.local.table import Table
+
+from ...options import Options
+from ...problem import Steps
+from ...problem.structure import suits_tree_search
+from ...problem.table import table_of
+from ...runtime.scheduler import Attempts, Bandit, Subsolver
+from ...runtime.task import Engine, Task
+from ..branch_and_bound import tree_search
+from ..lp import highs_available, lp_search
+from ..wpm2 import wpm2
+from .lagrangian import Lagrangian
+from .local import local_search
+from .region import Region
+from .restriction import Restriction
+
+FIRST_SIZE, LEAST_SIZE = 100, 8  # variables
+FIRST_EFFORT, MOST_EFFORT = 8_000, 1_000_000  # work for one small problem
+EFFORT_GROWTH = 1.02  # after each failure: the cheap neighbourhoods are used up first
+EFFORT_RELIEF = 1.08  # after each success
+SIZE_FACTOR = 1.08  # after each try; the first tries take larger steps
+FAMILIES = 3  # of long rows, that get a neighbourhood each
+SHORTEST_FAMILY = 5
+WIDE = 5  # variables for each hard row, from which on most of them are in no good model
+CORE_PRIOR = 4  # times that of all other neighbourhoods, which free such variables in vain
+CORE_PER_ROW, CORE_EFFORT = 4, 200_000  # the variables that a core problem has for each hard row, and its work
+
+
+@dataclass
+class Neighbourhood:
+    """A way to choose a region, and an engine for it. The size settles where half of the problems get solved."""
+
+    choose: Callable[[int], object]
+    engine: Engine
+    size: float = FIRST_SIZE
+    tries: int = 0
+
+    def adapt(self, solved: bool, variables: int) -> None:
+        self.tries += 1
+        factor = SIZE_FACTOR + 1 / self.tries
+        self.size = min(variables, max(LEAST_SIZE, self.size * factor if solved else self.size / factor))
+
+
+def neighbourhood_search(task: Task) -> Steps[None]:
+    """It needs a model to begin with."""
+    table = table_of(task.problem, task.budget.charge)
+    yield None
+    if table and table.count > table.hard:
+        search = _Search(task, table)
+        priors: dict[Subsolver, float] = {
+            Attempts(task, partial(search.attempt, each)): 1 for each in search.neighbourhoods()
+        }
+        if table.variables > WIDE * table.hard > 0:
+            priors[Attempts(task, search.core_problem)] = CORE_PRIOR * len(priors)
+        yield from Bandit(priors).run()
+
+
+class _Search:
+    def __init__(self, task: Task, table: Table) -> None:
+        self.task, self.table, self.region = task, table, Region(table, task.options.seed)
+        self.restriction = Restriction(self.region)
+        self.options = Options(seed=task.options.seed, cover_optimizer="cores", oracle="cdcl")
+        self.lagrangian: Lagrangian | None = None
+        self.effort: float = FIRST_EFFORT
+        self.known: bytes | None = None  # the task's best model, when the region last had it
+
+    def neighbourhoods(self) -> list[Neighbourhood]:
+        region, task = self.region, self.task
+        choices: list[Callable[[int], object]] = [region.along_rows, region.along_obstacles]
+        choices += [partial(region.in_windows, windows=windows) for windows in (1, 3)]
+        families = region.families(SHORTEST_FAMILY)
+        task.budget.charge(self.table.count / 10)
+        # A family that reaches few of the variables would always free the same ones.
+        wide = [n for n, rows in families.items() if len(rows) > 2 and 4 * n * len(rows) >= self.table.variables]
+        choices += [partial(region.of_rows, rows=families[n]) for n in sorted(wide, reverse=True)[:FAMILIES]]
+        engines = [wpm2] if task.options.no_mip or not highs_available() else [wpm2, lp_search]
+        return [Neighbourhood(choose, engine) for choose in choices for engine in engines]
+
+    def core_problem(self) -> Steps[None]:
+        """Local search among the variables of low Lagrangian cost."""
+        self._follow_best()
+        if not self.lagrangian:
+            self.lagrangian = Lagrangian(self.region.assignment, self.task.options.seed)
+            while self.lagrangian.step():
+                yield from self._charge()
+        self.region.of_variables(self.lagrangian.cheapest(CORE_PER_ROW * self.table.hard))
+        yield from self._solve(local_search, CORE_EFFORT)
+
+    def attempt(self, neighbourhood: Neighbourhood) -> Steps[None]:
+        self._follow_best()
+        neighbourhood.choose(int(neighbourhood.size))
+        cost = self.region.assignment.cost
+        subsolver = yield from self._solve(neighbourhood.engine, self.effort)
+        neighbourhood.adapt(subsolver.task.bounds.closed, self.table.variables)
+        if self.region.assignment.cost < cost:
+            self.effort = max(FIRST_EFFORT, self.effort / EFFORT_RELIEF)
+        elif subsolver.work > self.effort / 4:
+            self.effort = min(MOST_EFFORT, self.effort * EFFORT_GROWTH)
+
+    def _follow_best(self) -> None:
+        task = self.task
+        if task.bounds.model and task.bounds.model is not self.known:
+            self.known = task.bounds.model
+            self.region.move_to(self.known, task.problem.assumptions)
+
+    def _charge(self) -> Steps[None]:
+        self.task.budget.charge(50 + self.region.assignment.ticks / TICKS_PER_UNIT)
+        self.region.assignment.ticks = 0
+        yield None
+
+    def _solve(self, engine: Engine, effort: float) -> Steps[Subsolver]:
+        """An equally good model is welcome too: moving along a plateau is what leads out of it."""
+        task, (problem, start) = self.task, self.restriction.problem()
+        yield from self._charge()
+        cost = problem.cost(start)
+        part = task.subtask(problem, cost + 1, replace(self.options, seed=task.stats["neighbourhoods"]))
+        if dense := engine is wpm2 and suits_tree_search(problem):  # where max-resolution is far ahead of cores
+            engine, part.options = tree_search, Options(bnb={"local_search": False})
+        if engine is local_search:
+            part.bounds.offer(start)
+        with closing(Subsolver(part, engine(part))) as subsolver:
+            for _ in subsolver.run(effort):
+                yield None  # its progress is not the whole problem's
+        better = part.bounds.upper < cost
+        task.stats.update(neighbourhoods=1, better_neighbourhoods=better)
+        task.stats.update(bnb_neighbourhoods=dense, better_bnb_neighbourhoods=dense and better)
+        if part.bounds.model:
+            self.restriction.adopt(part.bounds.model)
+        if better and task.bounds.offer(self.region.assignment.model()):
+            self.known = task.bounds.model
+        return subsolver

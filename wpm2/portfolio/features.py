@@ -1,0 +1,34 @@
+"""What the registry's rules know of a problem. They are computed once for each search."""
+
+from typing import NamedTuple
+
+from ..engines.branch_and_bound import in_range
+from ..options import Options
+from ..problem import Problem, structure
+
+
+class Features(NamedTuple):
+    size: int  # literals
+    linear: bool
+    dense: bool  # few variables under many soft clauses
+    direct: bool  # the objective names much of the problem, which is thus no mere encoding
+    suits_lp: bool
+    allows_tree: bool
+    allows_lookahead: bool
+    allows_lp: bool
+    allows_mip: bool
+
+    @classmethod
+    def of(cls, problem: Problem, options: Options) -> "Features":
+        kernels, highs = in_range(problem), not options.no_mip
+        return cls(
+            size=problem.size,
+            linear=bool(problem.linear),
+            dense=kernels and structure.suits_tree_search(problem),
+            direct=structure.has_direct_objective(problem),
+            suits_lp=highs and (bool(problem.linear) or structure.suits_lp(problem)),
+            allows_tree=kernels and structure.allows_tree_search(problem),
+            allows_lookahead=kernels and structure.allows_lookahead(problem),
+            allows_lp=highs,
+            allows_mip=options.trust_mip and structure.allows_mip(problem),
+        )

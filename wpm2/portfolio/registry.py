@@ -1,0 +1,74 @@
+"""Every engine, once. A new one is a file in engines/ and an entry here."""
+
+from collections.abc import Callable
+from importlib import import_module
+from typing import NamedTuple
+
+from ..errors import UsageError, quoted
+from ..problem import Steps
+from ..runtime.task import Task
+from .features import Features
+
+
+class Entry(NamedTuple):
+    function: str  # "module:name" below wpm2. It is imported when it first runs, since most searches need few
+    proves: bool = True  # or else it is a primal heuristic
+    applies: Callable[[Features], bool] = lambda features: True  # in the default
+    set_up: tuple[float, float] = (0, 0)  # work: a fixed part, and a part for each literal
+    certifies: bool = False  # whether it can write a certificate; a primal heuristic need not
+    prior: float = 1  # of a primal heuristic: its share until the gains say otherwise
+    needs_model: bool = False  # whether a primal heuristic waits for one
+    alone: str = ""  # the function for --engine, if that is another
+
+    def run(self, task: Task, alone: bool = False) -> Steps[None]:
+        module, name = ((alone and self.alone) or self.function).split(":")
+        yield from getattr(import_module(f"wpm2.{module}"), name)(task)
+
+    def set_up_work(self, features: Features) -> float:
+        return self.set_up[0] + self.set_up[1] * features.size
+
+
+def _never(features: Features) -> bool:
+    return False
+
+
+REGISTRY = {
+    "wpm2": Entry("engines.wpm2:wpm2", certifies=True),
+    "wpm1": Entry("engines.wpm1:wpm1", applies=_never),
+    "bnb": Entry(
+        "engines.branch_and_bound:tree_search",
+        applies=lambda features: features.allows_tree and features.direct and not features.linear,
+        set_up=(10_000, 0),
+    ),
+    "bnb-cdcl": Entry(
+        "engines.branch_and_bound:learning_search",
+        applies=lambda features: features.allows_lookahead and (features.direct or features.linear),
+        set_up=(10_000, 1),
+    ),
+    "lp": Entry(
+        "engines.lp:lp_if_it_pays",
+        applies=lambda features: features.allows_lp,
+        set_up=(50_000, 1),
+        alone="engines.lp:lp_search",
+    ),
+    "mip": Entry(
+        "engines.mip:mip", applies=lambda features: features.allows_mip, alone="portfolio.plan:mip_beside_wpm2"
+    ),
+    "components": Entry("portfolio.components:solve_components", set_up=(10_000, 0.3)),
+    "local": Entry("engines.primal.local:local_search", proves=False, alone="engines.primal.local:local_search_alone"),
+    "guided": Entry("engines.primal.guided:guided_search", proves=False),
+    "lns": Entry("engines.primal.lns:neighbourhood_search", proves=False, prior=0.4, needs_model=True),
+}
+
+
+def entry(name: str) -> Entry:
+    if name not in REGISTRY:
+        raise UsageError(f"there is no engine {quoted(name)}; the engines are {', '.join(REGISTRY)}")
+    return REGISTRY[name]
+
+
+def lead_for(features: Features) -> str:
+    """The prover that is most likely to win."""
+    if features.dense:
+        return "bnb"
+    return "lp" if features.suits_lp else "wpm2"
