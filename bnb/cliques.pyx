@@ -109,7 +109,6 @@ cdef class Graph:
         cdef long long room = 20 * self.vertices + 100_000  # for members, over all cliques
         for vertex in range(self.vertices):
             left[vertex] = weights[vertex]
-        cliques = []
         for vertex in self.by_degree():
             while left[vertex] and room > 0 and self.ticks < MOST_TICKS:
                 self.ticks += self.neighbours[vertex].size
@@ -127,8 +126,7 @@ cdef class Graph:
                 for i in range(self.clique.size):
                     left[self.clique.data[i]] -= least
                 room -= self.clique.size
-                cliques.append([self.clique.data[i] for i in range(self.clique.size)])
-        return cliques
+                yield [self.clique.data[i] for i in range(self.clique.size)]
 
     def cover(self):
         """Cliques that together contain every edge."""

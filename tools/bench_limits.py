@@ -37,7 +37,7 @@ def star(n: int, rng: Random) -> wpm2.Formula:
 
 
 def clause(n: int, rng: Random) -> wpm2.Formula:
-    return wpm2.Formula([range(1, n + 1)], [(rng.randint(1, 1000), [-v]) for v in range(1, n + 1)])
+    return wpm2.Formula([range(1, n + 1)], [(rng.randint(501, 1000), [-v]) for v in range(1, n + 1)])
 
 
 def row(n: int, rng: Random) -> wpm2.Formula:

@@ -23,7 +23,7 @@ cdef class Prober:
         return self.propagator.propagations > self.last_propagation or self.propagator.visits > self.last_visit
 
     def groups(self, list literals, list weights):
-        """Groups of which at most one literal is true. Each takes its least remaining weight."""
+        """Yields groups of which at most one literal is true. Each takes its least remaining weight."""
         cdef Propagator propagator = self.propagator
         cdef Graph graph = Graph(len(literals))
         cdef int vertex, literal, other, i, root = propagator.size
@@ -33,7 +33,7 @@ cdef class Prober:
         cdef int* vertex_of = <int*>memory.take(2 * propagator.capacity + 2, sizeof(int))
         self.allow(PROPAGATIONS + 20 * len(literals))
         if propagator.refuted:
-            return []
+            return
         for vertex in range(graph.vertices):
             vertex_of[inner(literals[vertex])] = vertex + 1
         for vertex in range(graph.vertices):
@@ -48,9 +48,9 @@ cdef class Prober:
                         graph.connect(vertex, other - 1)
                         edges += 1
             propagator.backtrack(0, False)
-        cliques = graph.peel(weights)
+        for clique in graph.peel(weights):
+            yield [literals[vertex] for vertex in clique]
         propagator.visits += graph.ticks
-        return [[literals[vertex] for vertex in clique] for clique in cliques]
 
     def cores(self, list literals, int largest):
         """Cores of at most `largest` literals, from one pass that assumes each literal in turn.

@@ -13,7 +13,7 @@ from bnb.cliques import Graph
 def test_hubs_cost_linear_work(hubs):
     vertices = 5000
     graph = Graph(vertices, [(hub, leaf) for hub in range(hubs) for leaf in range(hub + 1, vertices)])
-    cliques = graph.peel([vertices] * hubs + [1] * (vertices - hubs))
+    cliques = list(graph.peel([vertices] * hubs + [1] * (vertices - hubs)))
     assert sum(len(clique) == hubs + 1 for clique in cliques) == vertices - hubs
     assert graph.ticks < 300 * vertices
 
@@ -23,7 +23,7 @@ def test_cliques_around_hubs_are_cliques(seed):
     rng, vertices = random.Random(seed), 200
     edges = [(a, b) for a, b in combinations(range(vertices), 2) if rng.random() < (0.8 if a < 4 else 0.02)]
     rng.shuffle(edges)
-    cover, peeled = Graph(vertices, edges).cover(), Graph(vertices, edges).peel([1] * vertices)
+    cover, peeled = Graph(vertices, edges).cover(), list(Graph(vertices, edges).peel([1] * vertices))
     assert {pair for clique in cover for pair in combinations(sorted(clique), 2)} == set(edges)
     assert {pair for clique in peeled for pair in combinations(sorted(clique), 2)} <= set(edges)
     assert max(map(len, cover)) > 3 and set(Counter(v for clique in peeled for v in clique).values()) == {1}

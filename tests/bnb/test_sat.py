@@ -114,5 +114,5 @@ def test_probes_that_all_meet_one_hub_are_cut_short(kind):
     kernel = add(Incremental(), clauses + [[n + v] for v in range(1, n + 1)] + [[-hub, clash], [-hub, -clash]])
     literals, start = list(range(1, n + 1)), kernel.ticks
     prober = kernel.prober(literals)
-    prober.groups(literals, [1] * n) if kind == "groups" else prober.cores(literals, 8)
+    list(prober.groups(literals, [1] * n)) if kind == "groups" else prober.cores(literals, 8)
     assert 10**7 < kernel.ticks - start < 2 * 10**8  # a whole pass would take over 10**9

@@ -103,6 +103,7 @@ class Certifier(Listener):
         if node.size == 1:
             return str(node.outputs[0])
         if node not in self._nodes:
+            node.split()
             self.writer.step("node", self._name(node.left), self._name(node.right))
             self._nodes[node] = f"#{len(self._nodes) + 1}"
         return self._nodes[node]

@@ -47,8 +47,7 @@ class CoreFinder:
         if self.plain or self.probed_threshold == covers.threshold or len(covers.assumed) < ENOUGH_FOR_GROUPS:
             return []
         self.probed_threshold = covers.threshold
-        groups = yield from self.propagation.groups(covers.assumed)
-        return [Core(tuple(group), at_most_one=True) for group in groups]
+        return (yield from self.propagation.groups(covers.assumed, lambda group: Core(group, at_most_one=True)))
 
     def propagated_cores(self) -> Steps[list[Core]]:
         """Small cores that need no search, the smallest first. They may overlap."""

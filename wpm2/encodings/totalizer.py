@@ -11,19 +11,24 @@ INPUTS_PER_STEP = 5000
 class Totalizer:
     """Incremental: an output and its clauses exist only once they are asked for."""
 
-    __slots__ = ("left", "outputs", "right", "size")
+    __slots__ = ("inputs", "left", "outputs", "right", "size")
 
     def __init__(self, literals: Sequence[int]) -> None:
         self.size = len(literals)
         self.outputs = list(literals) if self.size == 1 else []
-        if self.size > 1:
-            self.left = Totalizer(literals[: self.size // 2])
-            self.right = Totalizer(literals[self.size // 2 :])
+        self.inputs = literals if self.size > 1 else ()  # until it is split
+
+    def split(self) -> None:
+        """Makes `left` and `right`. A large tree would take seconds to make at once."""
+        if inputs := self.inputs:
+            self.left, self.right = Totalizer(inputs[: self.size // 2]), Totalizer(inputs[self.size // 2 :])
+            self.inputs = ()
 
     def at_least(self, sink: Sink, count: int) -> int:
         """A literal that is true if `count` or more of the inputs are, for 1 <= count <= size."""
         outputs = self.outputs
         if len(outputs) < count:
+            self.split()
             left, right, add = self.left, self.right, sink.add_clause
             left.at_least(sink, min(count, left.size))
             right.at_least(sink, min(count, right.size))
@@ -41,6 +46,7 @@ class Totalizer:
     def extend(self, sink: Sink, count: int) -> Steps[int]:
         """at_least(), with pauses if the tree is large."""
         if self.size > INPUTS_PER_STEP and len(self.outputs) < count:
+            self.split()
             for child in self.left, self.right:
                 yield from child.extend(sink, min(count, child.size))
                 yield None

@@ -2,7 +2,7 @@
 
 from ..covers.objective import Objective
 from ..covers.strata import by_diversity
-from ..encodings import commander_encoding
+from ..encodings import ITEMS_PER_STEP, commander_encoding
 from ..oracles import new_oracle
 from ..problem import Linear, Steps
 from ..runtime.task import Task
@@ -44,6 +44,8 @@ def wpm1(task: Task) -> Steps[None]:
                 del assumed[literal]
                 if relaxed.pop(literal, None):
                     oracle.add_clause([-literal])
+            if selector % ITEMS_PER_STEP == 0:
+                yield None
         oracle.add_clause(blocking)
         if oracle.native_sums:
             yield from oracle.require(Linear([-variable for variable in blocking], [1] * len(core), len(core) - 1))

@@ -1,10 +1,13 @@
 """What unit propagation alone says about an oracle's clauses."""
 
-from ..problem import Steps
+from collections.abc import Callable
+
+from ..problem.steps import Steps, T
 from .base import Oracle
 from .cdcl import CdclOracle
 
 LARGEST_CORE = 8  # cores from propagation are not shrunk, so only small ones are taken
+GROUPS_PER_STEP = 10_000
 WEIGHT_BITS = 60  # that the kernel holds; rough weights only make rough groups
 
 
@@ -15,11 +18,16 @@ class Propagation:
         self.oracle = oracle
         self.cdcl = oracle if isinstance(oracle, CdclOracle) else CdclOracle()
 
-    def groups(self, terms: dict[int, int]) -> Steps[list[list[int]]]:
-        """Groups of terms of which at most one is true."""
+    def groups(self, terms: dict[int, int], make: Callable[[tuple[int, ...]], T]) -> Steps[list[T]]:
+        """What `make` makes of each group of terms of which at most one is true."""
         prober = yield from self.cdcl.prober_for(self.oracle, terms)
         excess = max(0, max(terms.values()).bit_length() - WEIGHT_BITS)
-        groups = prober.groups(list(terms), [max(1, weight >> excess) for weight in terms.values()])
+        weights, groups = [max(1, weight >> excess) for weight in terms.values()], []
+        yield None
+        for group in prober.groups(list(terms), weights):
+            groups.append(make(tuple(group)))
+            if len(groups) % GROUPS_PER_STEP == 0:
+                yield None
         self._charge(len(terms))
         return groups
 

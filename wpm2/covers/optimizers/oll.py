@@ -106,7 +106,7 @@ class Oll(Optimizer):
     def allow(self, totalizer: Totalizer, false: int, weight: int, cover: Cover) -> Steps[None]:
         """Adds the term "at most `false` of the core's terms are false"."""
         if false < totalizer.size:
-            term = -totalizer.at_least(self.oracle, false + 1)
+            term = -(yield from totalizer.extend(self.oracle, false + 1))
             self.listener.outputs(totalizer)
             self.covers.add_term(cover, term, weight, partial(self.allow, totalizer, false + 1, weight))
         yield None
