@@ -9,6 +9,7 @@ from ..sat.propagator cimport HEADER, NONE, REASON_ONLY, SIZE, antecedents, assi
 
 cdef enum:
     LONGEST_RUN = 10_000_000  # reads, about 0.1 s; the search must be able to pause, and fewer cores are a bound too
+    READS_PER_PROPAGATION = 4  # beyond the visits, of which a literal in one binary clause counts none
 
 
 cdef class Lookahead:
@@ -38,12 +39,12 @@ cdef class Lookahead:
     cdef int run(self, Weight upper) except -1 nogil:
         """Assumes soft literals and collects cores, until the bound reaches `upper` or no core is left."""
         cdef int literal, place = 0
-        cdef long long stop = self.propagator.visits + self.scanned + LONGEST_RUN
+        cdef long long stop = reads(self) + LONGEST_RUN
         cdef const signed char* value = self.propagator.value
         cdef const Weight* weight = self.softs.weight
         push(self.propagator.levels, self.propagator.size)
         self.level, self.start, self.assumed.size = self.propagator.levels.size, self.propagator.size, 0
-        while place < self.order.size and self.bound < upper and self.propagator.visits + self.scanned < stop:
+        while place < self.order.size and self.bound < upper and reads(self) < stop:
             literal = self.order.data[place]
             place += 1
             self.scanned += 1
@@ -102,6 +103,10 @@ cdef class Lookahead:
                 assign(self.propagator, self.members.data[i], reason)
             self.hardened += self.members.size
         return self.members.size
+
+
+cdef inline long long reads(Lookahead self) noexcept nogil:
+    return self.propagator.visits + READS_PER_PROPAGATION * self.propagator.propagations + self.scanned
 
 
 cdef inline int find_core(Lookahead self) except -1 nogil:

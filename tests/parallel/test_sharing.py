@@ -22,6 +22,7 @@ def pigeons(holes=7):
 
 def test_the_clauses_of_one_worker_save_another_work():
     first, alone, helped = pigeons(), pigeons(), pigeons()
+    first.exports = True
     first.run(workers.supervise(first))
     helped.shared += first.shared
     for task in alone, helped:

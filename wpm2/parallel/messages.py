@@ -83,6 +83,7 @@ class Job(NamedTuple):
     update: Update
     hint: list[int]
     winner: str  # of the last solve
+    exports: bool
     work: int  # that is spent already
     most_work: float
     traced: bool
@@ -93,13 +94,13 @@ class Job(NamedTuple):
     def of(cls, task: Task, update: Update, worker_id: int, workers: int) -> "Job":
         cutoff = task.bounds.upper + (task.bounds.model is not None)  # so that the best model is accepted
         options, budget, traced = task.options.portable(), task.budget, task.on_event is not None
-        known = update, task.hint, task.state.winner
+        known = update, task.hint, task.state.winner, task.exports
         return cls(task.problem, options, cutoff, *known, budget.work, budget.most_work, traced, worker_id, workers)
 
 
 def serve(parent: ParentChannel, job: Job, engine: Engine, interval: int = REPORT_EVERY) -> None:
     task = Task.of(job.problem, Budget(work=job.most_work), job.options, job.cutoff)
-    task.budget.work, task.state.winner = job.work, job.winner
+    task.budget.work, task.state.winner, task.exports = job.work, job.winner, job.exports
     sync, events = SyncState(task), list[Event]()
     task.hint, task.on_event = job.hint, events.append if job.traced else None
     sync.apply(job.update)

@@ -196,6 +196,7 @@ class Normalizer:
             of_variable[literal] = of_variable.get(literal, 0) + weight
         sides = []
         for sign in {">=": (1,), "<=": (-1,), "=": (1, -1), "!=": (1, -1)}[constraint.relation]:
+            self._spend(0)  # a look at the limits, since each side of a long row takes a while
             side = {v if sign * c > 0 else -v: abs(c) for v, c in of_variable.items() if c}
             sides.append((side, sign * bound + sum([c for literal, c in side.items() if literal < 0])))
         if constraint.relation == "!=":
