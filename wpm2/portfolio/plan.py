@@ -16,7 +16,7 @@ from .registry import REGISTRY, entry, lead_for
 from .shares import HEURISTICS, Shares
 
 ALONE = 10_000  # work of WPM2, in which most small problems are over before a portfolio could be set up
-HEURISTICS_SET_UP = 50_000, 0.2  # work: a fixed part, and a part for each literal
+HEURISTICS_SET_UP = 15_000, 0.05  # work: a fixed part, and a part for each literal
 
 # Of WPM2, for each worker in turn.
 STRATEGIES = (

@@ -48,13 +48,13 @@ REGISTRY = {
     "lp": Entry(
         "engines.lp:lp_if_it_pays",
         applies=lambda features: features.allows_lp,
-        set_up=(50_000, 1),
+        set_up=(100_000, 2),
         alone="engines.lp:lp_search",
     ),
     "mip": Entry(
         "engines.mip:mip", applies=lambda features: features.allows_mip, alone="portfolio.plan:mip_beside_wpm2"
     ),
-    "components": Entry("portfolio.components:solve_components", set_up=(10_000, 0.3)),
+    "components": Entry("portfolio.components:solve_components", set_up=(30_000, 0.3)),
     "local": Entry("engines.primal.local:local_search", proves=False, alone="engines.primal.local:local_search_alone"),
     "guided": Entry("engines.primal.guided:guided_search", proves=False),
     "lns": Entry("engines.primal.lns:neighbourhood_search", proves=False, prior=0.4, needs_model=True),
