@@ -19,6 +19,7 @@ from wpm2.formula.clauses import Clauses, literals_of
 from wpm2.formula.data import FormulaData
 from wpm2.options import Options
 from wpm2.portfolio import heuristics
+from wpm2.portfolio.features import Features
 from wpm2.presolve import Presolve
 from wpm2.problem import Linear, Problem
 from wpm2.problem.normalize import Normalizer
@@ -63,7 +64,7 @@ def searched(engine, problem, work, cutoff=None, hint=(), start=None, **options)
 
 
 def together(task):
-    return heuristics.heuristics(task, 0)
+    return heuristics.heuristics(task, Features.of(task.problem, task.options), 0)
 
 
 def any_model(problem):
@@ -156,7 +157,7 @@ def test_crossover_keeps_the_best_of_each_part():
 
 @pytest.mark.parametrize("kind", guided.ROUNDS)
 def test_each_kind_of_round_improves_where_the_hard_clauses_are_tight(kind, monkeypatch):
-    monkeypatch.setattr(guided, "ROUNDS", [kind])
+    monkeypatch.setattr(guided, "ROUNDS", {kind: 1})
     problem = problem_of(*applications.train_dispatching(random.Random(1), 12))
     start = any_model(problem)
     assert searched(guided.guided_search, problem, 100_000, start=start).bounds.upper < problem.cost(start) / 2
@@ -177,14 +178,13 @@ def test_dense_neighbourhoods_go_to_branch_and_bound():
     assert task.stats["better_bnb_neighbourhoods"] and task.stats["resolutions"]
 
 
-def test_lagrangian_costs_find_the_few_sets_that_a_cheap_cover_needs(monkeypatch):
+def test_lagrangian_costs_find_the_few_sets_that_a_cheap_cover_needs():
     rng, sets = random.Random(1), range(1, 8001)
     hard = [rng.sample(sets, 160) for _ in range(200)]
     problem = problem_of(hard, [(rng.randint(1, 100), [-v]) for v in sets])
     least = wpm2.solve(wpm2.Formula(hard, zip(problem.weights, problem.soft, strict=True))).cost
     start = bytes([0, *(problem.weights[v - 1] < 15 for v in sets)])
-    monkeypatch.setattr(lns, "CORE_PRIOR", 1000)
-    assert problem.cost(start) > least == searched(lns.neighbourhood_search, problem, 300_000, start=start).bounds.upper
+    assert problem.cost(start) > least == searched(lns.core_problems, problem, 300_000, start=start).bounds.upper
 
 
 def test_the_same_work_gives_the_same_model():

@@ -44,7 +44,8 @@ def solve_smt(text: bytes, path: str, options: Options, budget: Budget, report: 
             if report.line.due():
                 report.progress(update.result, budget.elapsed())
             if worker.ended and not update.last:
-                warnings.append("the worker died")
+                supervisor.end(worker)
+                warnings.append(f"the worker {worker.fate()}" if worker.status else "the worker died")
                 break
             if options.memory_limit and megabytes(worker.pid) > options.memory_limit:
                 warnings.append(f"stopped at the memory limit of {options.memory_limit} MB")

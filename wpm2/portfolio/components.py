@@ -1,6 +1,5 @@
 """Independent components of a problem, solved apart: their search trees then add up instead of multiplying."""
 
-from ..encodings import clausal
 from ..presolve.components import Component, joined, split
 from ..problem import Steps
 from ..runtime.scheduler import Scheduler, Subsolver
@@ -10,8 +9,7 @@ from .plan import portfolio
 
 def solve_components(task: Task) -> Steps[None]:
     """It ends at once unless the problem falls apart."""
-    problem = yield from clausal(task.problem, task.budget)
-    if components := (yield from split(problem, task.budget)):
+    if components := (yield from split(task.problem, task.budget)):
         task.stats["parts"] = len(components)
         yield from solve_apart(task, components, lambda part: portfolio(part, without="components"))
 

@@ -12,6 +12,7 @@ class Features(NamedTuple):
     linear: bool
     dense: bool  # few variables under many soft clauses
     direct: bool  # the objective names much of the problem, which is thus no mere encoding
+    wide: bool  # far more variables than hard constraints, as in set covering
     suits_lp: bool
     allows_tree: bool
     allows_lookahead: bool
@@ -26,6 +27,7 @@ class Features(NamedTuple):
             linear=bool(problem.linear),
             dense=kernels and structure.suits_tree_search(problem),
             direct=structure.has_direct_objective(problem),
+            wide=structure.is_wide(problem),
             suits_lp=highs and (bool(problem.linear) or structure.suits_lp(problem)),
             allows_tree=kernels and structure.allows_tree_search(problem),
             allows_lookahead=kernels and structure.allows_lookahead(problem),

@@ -9,23 +9,24 @@ from ..presolve.step import Step
 from ..problem import Problem, Steps
 from ..runtime.scheduler import TIME_SLICE, Bandit, Scheduler, Subsolver
 from ..runtime.task import Task
+from .features import Features
 from .registry import REGISTRY
 
-PRESOLVE_AFTER = 0.7  # work of the whole search for each literal; presolve takes about 0.7
+# Presolve takes about a unit of work for each literal. It waits for this many, and for fewer below
+PRESOLVE_AFTER, LARGE = 3, 3_000_000  # this size, where it ends before a user would miss a model.
 MOST_PRESOLVED = 10_000_000  # literals; taking more out of the kernel is too long a step
 SHRUNK = 0.9  # of the variables; with more left, starting anew does not pay
 HINT_WORK = 300_000  # in which a hint is repaired on the problem as it is
 SLICE_PER_LITERAL = 0.05  # handing a model over reads the whole problem, and should be a small part of a slice
 
 
-def heuristics(task: Task, seed: int) -> Steps[None]:
+def heuristics(task: Task, features: Features, seed: int) -> Steps[None]:
     """A large problem is first searched as it is, so that a good model comes early."""
     problem, budget = task.problem, task.budget
     options = Options(seed=seed, no_mip=task.options.no_mip)
-    due = PRESOLVE_AFTER * problem.size + (budget.work + HINT_WORK if task.hint else 0) if _may_shrink(problem) else inf
-    with closing(Subsolver(task, _search(task, problem, Step(), options))) as plain:
-        while budget.work < due and not plain.ended:
-            yield from plain.run(TIME_SLICE)
+    due = PRESOLVE_AFTER * problem.size * min(1, problem.size / LARGE) + (HINT_WORK if task.hint else 0)
+    with closing(Subsolver(task, _search(task, problem, Step(), features, options))) as plain:
+        yield from plain.run(inf if not _may_shrink(problem) else due if due > TIME_SLICE else 0)
         if plain.ended:
             return
         presolve = Presolve()
@@ -33,7 +34,7 @@ def heuristics(task: Task, seed: int) -> Steps[None]:
         if plain.work and presolved.variables > SHRUNK * (problem.variables - problem.unused):
             yield from plain.run(inf)
             return
-    yield from _search(task, presolved, presolve, options)
+    yield from _search(task, presolved, presolve, features, options)
 
 
 def _may_shrink(problem: Problem) -> bool:
@@ -43,22 +44,22 @@ def _may_shrink(problem: Problem) -> bool:
     return len(set(map(abs, problem.soft.literals))) < SHRUNK * problem.variables
 
 
-def _search(whole: Task, problem: Problem, mapping: Step, options: Options) -> Steps[None]:
+def _search(whole: Task, problem: Problem, mapping: Step, features: Features, options: Options) -> Steps[None]:
     """With bounds of its own: a cutoff would hide the models from which better ones are reached."""
     task = whole.subtask(problem, options=options)
     if whole.hint and problem is whole.problem:
         task.hint = whole.hint
     exchange = _Exchange(whole, task, mapping)
-    entries = {name: entry for name, entry in REGISTRY.items() if not entry.proves}
+    entries = {name: entry for name, entry in REGISTRY.items() if not entry.proves and entry.applies(features)}
     bandit = Bandit({Subsolver(task, entry.run(task), name): entry.prior for name, entry in entries.items()})
 
     def share(subsolver: Subsolver) -> float:
         return bandit.share(subsolver) if task.bounds.model or not entries[subsolver.name].needs_model else 0
 
     def after_slice(subsolver: Subsolver) -> None:
-        work, gain = bandit.seen[subsolver]
-        whole.stats[f"{subsolver.name}_work"] += subsolver.work - work
-        whole.stats[f"{subsolver.name}_models"] += subsolver.gain > gain
+        name, (work, gain) = subsolver.name.replace("-", "_"), bandit.seen[subsolver]
+        whole.stats[f"{name}_work"] += subsolver.work - work
+        whole.stats[f"{name}_models"] += subsolver.gain > gain
         bandit.update(subsolver)
         exchange.give()
         exchange.take()

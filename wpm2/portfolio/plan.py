@@ -67,8 +67,8 @@ def _interleave(task: Task, first: Subsolver, worker_id: int, workers: int, with
         set_up[lead] = 0
     set_up |= {"wpm2": 0, HEURISTICS: 0 if task.hint else HEURISTICS_SET_UP[0] + HEURISTICS_SET_UP[1] * features.size}
     subsolvers = [first, *(Subsolver(task, REGISTRY[name].run(task), name) for name in own)]
-    subsolvers.append(Subsolver(task, _heuristics(task, task.options.seed + worker_id), HEURISTICS))
-    shares = Shares(task, subsolvers, [lead, "wpm2"] if lead in own else ["wpm2"], set_up)
+    subsolvers.append(Subsolver(task, _heuristics(task, features, task.options.seed + worker_id), HEURISTICS))
+    shares = Shares(task, subsolvers, [lead, "wpm2"] if lead in own else ["wpm2"], set_up, features)
     try:
         yield from Scheduler(subsolvers, shares.of).run(lambda _: shares.update())
     finally:
@@ -92,10 +92,10 @@ def _dealt(provers: list[str], lead: str, worker_id: int, workers: int) -> list[
     return [name for name in provers if name != lead][worker_id - 1 :: workers - 1]
 
 
-def _heuristics(task: Task, seed: int) -> Steps[None]:
+def _heuristics(task: Task, features: Features, seed: int) -> Steps[None]:
     from .heuristics import heuristics  # most searches end before they are needed
 
-    yield from heuristics(task, seed)
+    yield from heuristics(task, features, seed)
 
 
 def mip_beside_wpm2(task: Task) -> Steps[None]:

@@ -58,6 +58,13 @@ REGISTRY = {
     "local": Entry("engines.primal.local:local_search", proves=False, alone="engines.primal.local:local_search_alone"),
     "guided": Entry("engines.primal.guided:guided_search", proves=False),
     "lns": Entry("engines.primal.lns:neighbourhood_search", proves=False, prior=0.4, needs_model=True),
+    "core-problems": Entry(
+        "engines.primal.lns:core_problems",
+        proves=False,
+        applies=lambda features: features.wide,
+        prior=3,
+        needs_model=True,
+    ),
 }
 
 

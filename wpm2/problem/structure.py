@@ -34,6 +34,12 @@ def has_direct_objective(problem: Problem) -> bool:
     return 3 * len(problem.soft) >= _variables(problem)
 
 
+def is_wide(problem: Problem) -> bool:
+    """Few hard constraints choose among many priced variables, of which most are in no good model."""
+    rows = len(problem.hard) + len(problem.linear)
+    return 0 < 5 * rows < _variables(problem) <= 2 * len(problem.soft)
+
+
 def suits_lp(problem: Problem) -> bool:
     """Many different weights make cores gain little each. An LP does not mind them, and few rows keep it cheap."""
     few_rows = len(problem.hard) <= 20_000

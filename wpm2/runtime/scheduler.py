@@ -98,9 +98,8 @@ class Bandit:
     def update(self, subsolver: Subsolver) -> None:
         (work, gain), self.seen[subsolver] = self.seen[subsolver], (subsolver.work, subsolver.gain)
         before, self.work = self.work, self.work + subsolver.work - work
-        kept = (before / self.work) ** FORGETTING
-        self.recent = {each: recent * kept for each, recent in self.recent.items()}
-        self.freshness *= kept
+        self.recent = {each: recent * (before / self.work) ** FORGETTING for each, recent in self.recent.items()}
+        self.freshness *= before / self.work
         if gain := subsolver.gain - gain:
             self.recent[subsolver] += gain / (subsolver.task.bounds.upper + gain)
             self.freshness = 1

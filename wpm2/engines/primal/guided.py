@@ -13,8 +13,8 @@ from ...problem.table import rounded
 from ...runtime.scheduler import Attempts, Bandit
 from ...runtime.task import Task
 
-CONFLICTS = 200  # for one call at first, and
-WORK_PER_CONFLICT = 5_000  # one more for so much work, since the easy gains come first
+CONFLICTS = 300  # for one call at first, and
+WORK_PER_CONFLICT = 20_000  # one more for so much work, since the easy gains come first
 
 
 class Round(NamedTuple):
@@ -23,20 +23,20 @@ class Round(NamedTuple):
     windows: int = 0
 
 
-ROUNDS = (
-    Round(True),
-    Round(True, 0.7),
-    Round(True, 0.9),
-    Round(True, 0.7, 3),
-    Round(True, 0.9, 1),
-    Round(False),
-)
+# With their priors. Keeping most soft literals suits timetables; where they form chains, it would pin the whole model.
+ROUNDS = {
+    Round(lexicographic=True): 3,
+    Round(lexicographic=True, kept=0.7): 3,
+    Round(lexicographic=True, kept=0.9): 1,
+    Round(lexicographic=True, kept=0.7, windows=3): 1,
+    Round(lexicographic=False): 0.7,
+}
 
 
 def guided_search(task: Task) -> Steps[None]:
     search = _Search(task)
     if (yield from search.set_up()):
-        yield from Bandit({Attempts(task, partial(search.round, kind), str(kind)): 1 for kind in ROUNDS}).run()
+        yield from Bandit({Attempts(task, partial(search.round, kind)): prior for kind, prior in ROUNDS.items()}).run()
 
 
 class _Search:
@@ -54,7 +54,8 @@ class _Search:
         yield from self.objective.read(task.problem)
         weights = self.objective.weights
         yield from self.objective.send(weights)
-        oracle.prefer([*weights, *task.hint])
+        # WPM2 looks for a first model too, and tries to pay nothing. To pay everything is often easier.
+        oracle.prefer([*(-literal for literal in weights), *task.hint])
         while not task.bounds.model:
             if (satisfiable := (yield from oracle.solve([], CONFLICTS))) is False:
                 return False

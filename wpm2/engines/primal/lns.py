@@ -29,8 +29,6 @@ EFFORT_RELIEF = 1.08  # after each success
 SIZE_FACTOR = 1.08  # after each try; the first tries take larger steps
 FAMILIES = 3  # of long rows, that get a neighbourhood each
 SHORTEST_FAMILY = 5
-WIDE = 5  # variables for each hard row, from which on most of them are in no good model
-CORE_PRIOR = 4  # times that of all other neighbourhoods, which free such variables in vain
 CORE_PER_ROW, CORE_EFFORT = 4, 200_000  # the variables that a core problem has for each hard row, and its work
 
 
@@ -55,12 +53,23 @@ def neighbourhood_search(task: Task) -> Steps[None]:
     yield None
     if table and table.count > table.hard:
         search = _Search(task, table)
-        priors: dict[Subsolver, float] = {
-            Attempts(task, partial(search.attempt, each)): 1 for each in search.neighbourhoods()
-        }
-        if table.variables > WIDE * table.hard > 0:
-            priors[Attempts(task, search.core_problem)] = CORE_PRIOR * len(priors)
-        yield from Bandit(priors).run()
+        yield from Bandit({Attempts(task, partial(search.attempt, each)): 1 for each in search.neighbourhoods()}).run()
+
+
+def core_problems(task: Task) -> Steps[None]:
+    """Local search among the variables of low Lagrangian cost. It needs a model to begin with."""
+    table = table_of(task.problem, task.budget.charge)
+    yield None
+    if table and table.count > table.hard:
+        search = _Search(task, table)
+        search.follow_best()
+        lagrangian = Lagrangian(search.region.assignment, task.options.seed)
+        while lagrangian.step():
+            yield from search.charge()
+        while True:
+            search.follow_best()
+            search.region.of_variables(lagrangian.cheapest(CORE_PER_ROW * table.hard))
+            yield from search.solve(local_search, CORE_EFFORT)
 
 
 class _Search:
@@ -68,7 +77,6 @@ class _Search:
         self.task, self.table, self.region = task, table, Region(table, task.options.seed)
         self.restriction = Restriction(self.region)
         self.options = Options(seed=task.options.seed, cover_optimizer="cores", oracle="cdcl")
-        self.lagrangian: Lagrangian | None = None
         self.effort: float = FIRST_EFFORT
         self.known: bytes | None = None  # the task's best model, when the region last had it
 
@@ -84,42 +92,32 @@ class _Search:
         engines = [wpm2] if task.options.no_mip or not highs_available() else [wpm2, lp_search]
         return [Neighbourhood(choose, engine) for choose in choices for engine in engines]
 
-    def core_problem(self) -> Steps[None]:
-        """Local search among the variables of low Lagrangian cost."""
-        self._follow_best()
-        if not self.lagrangian:
-            self.lagrangian = Lagrangian(self.region.assignment, self.task.options.seed)
-            while self.lagrangian.step():
-                yield from self._charge()
-        self.region.of_variables(self.lagrangian.cheapest(CORE_PER_ROW * self.table.hard))
-        yield from self._solve(local_search, CORE_EFFORT)
-
     def attempt(self, neighbourhood: Neighbourhood) -> Steps[None]:
-        self._follow_best()
+        self.follow_best()
         neighbourhood.choose(int(neighbourhood.size))
         cost = self.region.assignment.cost
-        subsolver = yield from self._solve(neighbourhood.engine, self.effort)
+        subsolver = yield from self.solve(neighbourhood.engine, self.effort)
         neighbourhood.adapt(subsolver.task.bounds.closed, self.table.variables)
         if self.region.assignment.cost < cost:
             self.effort = max(FIRST_EFFORT, self.effort / EFFORT_RELIEF)
         elif subsolver.work > self.effort / 4:
             self.effort = min(MOST_EFFORT, self.effort * EFFORT_GROWTH)
 
-    def _follow_best(self) -> None:
+    def follow_best(self) -> None:
         task = self.task
         if task.bounds.model and task.bounds.model is not self.known:
             self.known = task.bounds.model
             self.region.move_to(self.known, task.problem.assumptions)
 
-    def _charge(self) -> Steps[None]:
+    def charge(self) -> Steps[None]:
         self.task.budget.charge(50 + self.region.assignment.ticks / TICKS_PER_UNIT)
         self.region.assignment.ticks = 0
         yield None
 
-    def _solve(self, engine: Engine, effort: float) -> Steps[Subsolver]:
+    def solve(self, engine: Engine, effort: float) -> Steps[Subsolver]:
         """An equally good model is welcome too: moving along a plateau is what leads out of it."""
         task, (problem, start) = self.task, self.restriction.problem()
-        yield from self._charge()
+        yield from self.charge()
         cost = problem.cost(start)
         part = task.subtask(problem, cost + 1, replace(self.options, seed=task.stats["neighbourhoods"]))
         if dense := engine is wpm2 and suits_tree_search(problem):  # where max-resolution is far ahead of cores
