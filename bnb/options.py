@@ -70,7 +70,12 @@ class Options:
 
     def for_sat(self) -> SatOptions:
         effort = SatOptions.vivification_effort if self.vivification else 0
-        return SatOptions(reduction_interval=self.reduction_interval, all_uip=self.all_uip, vivification_effort=effort)
+        return SatOptions(
+            reduction_interval=self.reduction_interval,
+            all_uip=self.all_uip,
+            vivification_effort=effort,
+            long_run=10**9 - 1,  # what starts then is tuned for calls under assumptions
+        )
 
     def __post_init__(self) -> None:
         check_options(self)

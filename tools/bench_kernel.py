@@ -33,7 +33,7 @@ def dump(instance: Path, folder: Path, work: float) -> None:
     solve = CdclOracle.solve
 
     def recorded(oracle: CdclOracle, assumptions: list[int], conflicts: int | None = None) -> Steps[bool | None]:
-        start, added, answer = oracle.kernel.ticks, len(oracle.added), None
+        start, added = oracle.kernel.ticks, len(oracle.added)
         steps = solve(oracle, assumptions, conflicts)
         try:
             while True:
@@ -41,8 +41,7 @@ def dump(instance: Path, folder: Path, work: float) -> None:
                 if not calls or oracle.kernel.ticks - start > calls[0][0]:
                     calls[:] = [(oracle.kernel.ticks - start, oracle, added, oracle.base_assumptions + assumptions)]
         except StopIteration as end:
-            answer = end.value
-        return answer
+            return end.value
 
     with patch.object(CdclOracle, "solve", recorded):
         wpm2.solve(wpm2.read(instance), engine="wpm2", work_limit=work)
@@ -89,11 +88,10 @@ def compare(paths: list[Path], seconds: float, options: dict[str, int]) -> None:
     """A call that stays open counts with the time that it took."""
     our_total = their_total = 0.0
     for path in paths:
-        call, cache, oracle = read_call(path), path.with_suffix(".json"), CdclOracle()
+        call, cache, oracle = read_call(path), path.with_suffix(".json"), CdclOracle(Incremental(**options))
         if not cache.exists():
             cache.write_text(json.dumps(run_cadical(*call, seconds)))
         theirs, their_time = json.loads(cache.read_text())
-        oracle.kernel = Incremental(**options)
         ours, our_time = run_kernel(oracle, *call, seconds)
         assert {ours, theirs} != {"model", "core"}, f"the answers on {path} differ"
         our_total, their_total = our_total + our_time, their_total + their_time

@@ -26,6 +26,8 @@ def random_options(rng: random.Random) -> dict[str, int]:
         else:
             values = [False, True]
         options[option.name] = rng.choice(values)
+    if rng.random() < 0.5:  # or these would keep small formulas from what is for long runs
+        options |= {"long_run": 1, "addition_gain": 1, "mode_interval": rng.randint(1, 3)}
     return options
 
 
@@ -35,9 +37,12 @@ class Trial:
     def __init__(self, seed: int, peer: Cadical195) -> None:
         self.rng, self.peer = random.Random(seed), peer
         self.kernel = Incremental(**random_options(self.rng))
-        self.kernel.start_proof()
+        self.proves = self.rng.random() < 0.6  # or else it may add variables
+        if self.proves:
+            self.kernel.start_proof()
         self.variables = self.rng.choice((6, 30, 60, 90))
         self.kernel.reserve(self.variables)
+        self.names = list(range(1, self.variables + 1))  # the variables that the kernel did not add
         self.clauses: list[list[int]] = []
         self.assumptions: list[int] = []
         self.counts: Counter[str] = Counter()
@@ -46,14 +51,15 @@ class Trial:
         sizes = self.rng.choice(((3,), (3,), (2, 3, 3, 4), (2, 3, 5, 12)))
         count = int(self.variables * self.rng.choice((0.5, 2, 3.5, 4)))
         self.send([self.literals(self.rng.choice(sizes)) for _ in range(count)])
-        calls = [self.solve, self.solve, self.solve, self.add, self.add_gates, self.simplify, self.probe, self.prefer]
+        calls = [self.solve, self.solve, self.solve, self.add, self.add_gates, self.add_product, self.simplify]
+        calls += [self.probe, self.prefer]
         for _ in range(CALLS):
             self.rng.choice(calls)()
         self.check_proof()
         return self.counts + Counter(self.kernel.stats())
 
     def literals(self, count: int) -> list[int]:
-        return [self.rng.choice((1, -1)) * self.rng.randint(1, self.variables) for _ in range(count)]
+        return [self.rng.choice((1, -1)) * self.rng.choice(self.names) for _ in range(count)]
 
     def send(self, clauses: list[list[int]]) -> None:
         self.clauses += clauses
@@ -69,7 +75,14 @@ class Trial:
         for _ in range(self.rng.randint(1, 5)):
             inputs = self.literals(self.rng.randint(1, 3))
             self.variables = output = self.variables + 1
+            self.names.append(output)
             self.send([[output, *(-wire for wire in inputs)], *([-output, wire] for wire in inputs)])
+
+    def add_product(self) -> None:
+        """Most of the clauses that one added variable would replace."""
+        factors, size = self.literals(self.rng.randint(2, 5)), self.rng.choice((1, 2, 2, 3))
+        rests = [self.literals(size) for _ in range(self.rng.randint(2, 5))]
+        self.send([[factor, *rest] for factor in factors for rest in rests if self.rng.random() < 0.9])
 
     def prefer(self) -> None:
         self.kernel.prefer(self.literals(5))
@@ -79,8 +92,10 @@ class Trial:
         """It may be left half done, as at a limit."""
         share = self.rng.choice((0, 0.2, 0.8))
         frozen = bytes(self.rng.random() < share for _ in range(self.variables + 1))
-        steps = self.kernel.simplify(frozen, self.rng.choice((1, 300, 10**6)), self.rng.choice((10**4, 10**5, 10**8)))
+        step, most = self.rng.choice((1, 300, 10**6)), self.rng.choice((10**4, 10**5, 10**8))
+        steps = self.kernel.simplify(frozen, step, most, self.rng.choice((0, 1, 50, 50)))
         list(islice(steps, self.rng.choice((3, 100, None, None))))
+        self.variables = self.kernel.variables
 
     def probe(self) -> None:
         literals = list(dict.fromkeys(self.literals(12)))
@@ -117,6 +132,8 @@ class Trial:
             self.send([self.literals(3) for _ in range(10)])
         self.kernel.assume([])
         assert self.kernel.run(10**12, 10**9) == UNSATISFIABLE, "a refutation was missed"
+        if not self.proves:
+            return
         lines = [" ".join(map(str, [*clause, 0])) for clause in self.clauses]
         formula = dratify.parse_dimacs("\n".join([f"p cnf {self.variables} {len(lines)}", *lines, ""]))
         verdict = dratify.check_proof(formula, self.kernel.take_proof().decode() + "0\n")

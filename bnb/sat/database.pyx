@@ -2,7 +2,7 @@
 from libc.stdlib cimport qsort
 
 from ..memory cimport by_pair, push, push2
-from .propagator cimport DELETED, GLUE, HEADER, NONE, SIZE, USED, Settings, log_deletion, log_lemma, reads
+from .propagator cimport DELETED, GLUE, HEADER, NONE, SIZE, USED, Settings, in_long_run, log_deletion, log_lemma, reads
 
 cdef enum:
     LONGEST_VIVIFICATION = 30_000_000  # reads, some tenths of a second; the search must be able to pause
@@ -21,12 +21,13 @@ cdef class Database:
         """Deletes the half of the lowest tier that has been idle longest."""
         cdef const Settings* options = &self.propagator.options
         cdef int i, idle, place
+        cdef bint guarded = in_long_run(self.propagator)  # assumptions count as one level, so low glue may hide many
         cdef int* clause
         self.keys.size = 0
         for i in range(self.propagator.learnts.size):
             clause = self.propagator.arena.data + self.propagator.learnts.data[i]
             idle = (self.propagator.conflicts - (clause[USED] >> 1)) & 0x3fffffff
-            if clause[GLUE] <= options.tier1_glue:
+            if clause[GLUE] <= options.tier1_glue and not (guarded and clause[SIZE] > options.tier1_size):
                 continue
             if clause[GLUE] > options.tier2_glue or idle > 10 * options.reduction_interval:
                 push2(self.keys, -idle, self.propagator.learnts.data[i])

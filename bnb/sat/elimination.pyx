@@ -1,9 +1,12 @@
-"""Bounded variable elimination: a variable's clauses give way to their resolvents, if those are no more."""
+"""Bounded variable elimination: a variable's clauses give way to their resolvents, if those are few."""
 from libc.stdlib cimport qsort
 
 from ..memory cimport by_pair, push, push2
-from .propagator cimport DELETED, GLUE, HEADER, SIZE, log_deletion, log_lemma
+from .propagator cimport DELETED, GLUE, HEADER, SIZE, in_long_run, log_deletion, log_lemma
 from .occurrences cimport FIRST, LENGTH
+
+cdef enum:
+    FIRST_BOUND = 4  # when a run becomes long; it then rises in proportion to the conflicts
 
 
 cdef class VariableElimination:
@@ -12,6 +15,8 @@ cdef class VariableElimination:
         self.candidates, self.resolvents = self.memory.vectors(1), self.memory.vectors(1)
         self.extension = extension
         extension.compact()
+        cdef long long rising = FIRST_BOUND * propagator.conflicts // propagator.options.long_run
+        self.bound = min(rising, propagator.options.elimination_bound) if in_long_run(propagator) else 0
 
     cdef int step(self) except -1 nogil:
         if self.propagator.refuted:
@@ -76,7 +81,7 @@ cdef int try_variable(VariableElimination self, int variable) except -1 nogil:
             # With a definition, only resolvents between it and the other clauses are needed.
             if not binaries or (i == 0) != (j < binaries):
                 count += resolve(self, first.data[i], second.data[j], pivot)
-            if count > first.size + second.size:
+            if count > first.size + second.size + self.bound:
                 return 0
     return eliminate(self, pivot)
 
@@ -151,7 +156,7 @@ cdef int resolve(VariableElimination self, int first, int second, int pivot) exc
     self.resolvents.data[start] = size = self.resolvents.size - start - 1
     if size <= max(self.propagator.options.resolvent_limit, a[LENGTH], b[LENGTH]):
         return 1
-    return self.propagator.options.elimination_pairs + 2
+    return self.propagator.options.elimination_pairs + 2 + self.bound
 
 
 cdef int eliminate(VariableElimination self, int pivot) except -1 nogil:

@@ -3,6 +3,7 @@ from .activity cimport Activity
 from .elimination cimport VariableElimination
 from .extension cimport ExtensionStack
 from .learning cimport Learning
+from .modes cimport Modes
 from .policy cimport Policy
 from .propagator cimport Propagator
 
@@ -19,14 +20,17 @@ cdef class Incremental:
     cdef Activity activity  # the propagator's
     cdef Learning learning
     cdef Policy policy
+    cdef Modes modes
     cdef ExtensionStack extension
     cdef VariableElimination elimination  # while one is under way, which has most of the clauses; else None
     cdef bint core_only
     cdef long long quiet, call_conflicts  # decisions since the last conflict; conflicts since assume()
     cdef Vector* assumptions
     cdef Vector* failed  # the last core
+    cdef long long decisions, added_variables
     cdef long long other_ticks  # the work that the parts do not count
 
+    cdef int make_room(self, int variables) except -1
     cdef int end_elimination(self) except -1
     cdef int activate(self, int literal) except -1  # the inner form of a DIMACS literal, restored if need be
     cdef long long work(self) noexcept nogil

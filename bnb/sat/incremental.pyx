@@ -6,8 +6,10 @@ from cpython cimport array
 from libc.stdlib cimport abs
 
 from ..memory cimport Allocator, inner, outer, push
+from .addition cimport VariableAddition
 from .invariants cimport CHECKED, check_core, check_heap, check_model, check_trail, check_watches
-from .propagator cimport DELETION, HEADER, NONE, SIZE, Settings, log_lemma
+from .modes cimport with_target_phase
+from .propagator cimport DELETION, HEADER, NONE, SIZE, Settings, in_long_run, log_lemma
 
 from .options import SatOptions
 from .probing import Prober
@@ -20,6 +22,7 @@ cdef enum:
     PER_DECISION = 10
     PER_LITERAL = 4
     PER_ELIMINATION_TICK = 3
+    ADDITION_SOONER = 15  # times, than a run is long: clauses that are learnt before it bypass the new variables
     LONGEST_WORD = 12  # characters of a literal in a proof, with its sign and a space
 
 
@@ -47,7 +50,7 @@ cdef class Incremental:
         self.activity = self.propagator.activity
         self.learning, self.policy = Learning(self.propagator), Policy(self.propagator)
         self.assumptions, self.failed = self.propagator.memory.vectors(1), self.propagator.memory.vectors(1)
-        self.extension = ExtensionStack(self.propagator)
+        self.modes, self.extension = Modes(self.policy), ExtensionStack(self.propagator)
 
     @property
     def conflicts(self):
@@ -57,25 +60,34 @@ cdef class Incremental:
     def ticks(self):
         return self.work()
 
+    @property
+    def variables(self):
+        return self.propagator.variables
+
+    @property
+    def in_long_run(self):
+        return in_long_run(self.propagator)
+
     def stats(self):
         return {
+            "conflicts": self.propagator.conflicts,
+            "stable_conflicts": self.modes.stable_conflicts,
+            "decisions": self.decisions,
+            "propagations": self.propagator.propagations,
             "restarts": self.policy.restarts,
             "deleted_clauses": self.policy.database.deleted,
             "vivified_clauses": self.policy.database.vivified,
             "eliminated_variables": self.extension.eliminated,
             "restored_variables": self.extension.restored,
+            "added_variables": self.added_variables,
         }
 
     def reserve(self, int variables):
         """Makes the variables up to this one known."""
-        cdef int variable, before = self.propagator.capacity, known = self.propagator.variables
+        cdef int variable, known = self.propagator.variables
         self.end_elimination()
-        if variables > before:
-            self.propagator.grow(max(variables, before + before // 2))
-            self.learning.grow(before)
-            self.extension.grow(before)
+        self.make_room(max(known, variables))
         self.propagator.variables = max(known, variables)
-        self.learning.reserve_levels(self.propagator.variables + self.assumptions.size)
         for variable in range(known + 1, variables + 1):
             self.activity.negative[variable] = True
 
@@ -104,6 +116,7 @@ cdef class Incremental:
         for literal in literals:
             if abs(literal) <= self.propagator.variables:
                 self.activity.negative[abs(literal)] = literal < 0
+                self.modes.preferred[abs(literal)] = 1 if literal > 0 else -1
         self.other_ticks += PER_LITERAL * len(literals)
 
     def prefer_model(self, bytes model not None):
@@ -112,6 +125,7 @@ cdef class Incremental:
         self.propagator.backtrack(0)
         for variable in range(1, min(len(model), self.propagator.variables + 1)):
             self.activity.negative[variable] = not values[variable]
+            self.modes.preferred[variable] = 1 if values[variable] else -1
 
     def assume(self, list literals not None, bint core_only=False):
         """The assumptions of the following calls of run(). With `core_only`, these give up once a core is unlikely."""
@@ -129,6 +143,7 @@ cdef class Incremental:
         self.other_ticks += count
         self.core_only = core_only
         self.quiet = self.call_conflicts = 0
+        self.modes.begin_call(self.work())
 
     def run(self, long long ticks, long long conflicts):
         """1 for a model, -1 for a core, 2 if it gave up, or 0 once either budget is spent.
@@ -192,11 +207,14 @@ cdef class Incremental:
         self.propagator.backtrack(0)
         self.propagator.refuted = self.propagator.refuted or self.propagator.propagate() != NONE
 
-    def simplify(self, bytes frozen not None, long long step, long long most):
+    def simplify(self, bytes frozen not None, long long step, long long most, int spare=0):
         """Probes, and eliminates variables whose byte in `frozen` is 0, for about `most` ticks at most.
 
         It yields after every `step` ticks. After any other call, it must not be resumed.
         The variables of the assumptions stay.
+
+        After some search, and without a proof, it then takes as long again to add up to `spare` variables. These
+        raise `variables`, and the caller must never name them.
         """
         cdef VariableElimination elimination
         cdef long long before, end = self.work() + most
@@ -207,6 +225,9 @@ cdef class Incremental:
         yield from self.probe(step, most // 100 * self.propagator.options.probing_effort)
         if self.propagator.refuted:
             return
+        if self.propagator.proof or ADDITION_SOONER * self.propagator.conflicts < self.propagator.options.long_run:
+            spare = 0
+        self.make_room(self.propagator.variables + spare)
         self.elimination = elimination = VariableElimination(self.propagator, self.extension, frozen)
         for i in range(self.assumptions.size):
             elimination.clauses.frozen[self.assumptions.data[i] >> 1] = True
@@ -217,7 +238,22 @@ cdef class Incremental:
                     more = elimination.step()
             self.other_ticks += PER_ELIMINATION_TICK * (elimination.clauses.ticks - before)
             yield
+        if spare:
+            yield from self.add_variables(step, most, spare)
         self.end_elimination()
+
+    def add_variables(self, long long step, long long most, int spare):
+        cdef VariableAddition addition = VariableAddition(self.elimination.clauses, self.propagator.variables + spare)
+        cdef long long before, known, end = self.work() + most
+        cdef bint more = True
+        while more and self.work() < end:
+            before, known = addition.clauses.ticks, self.propagator.variables
+            with nogil:
+                while more and PER_ELIMINATION_TICK * (addition.clauses.ticks - before) < step:
+                    more = addition.step()
+            self.other_ticks += PER_ELIMINATION_TICK * (addition.clauses.ticks - before)
+            self.added_variables += self.propagator.variables - known
+            yield
 
     def probe(self, long long step, long long most):
         """Learns the negation of each literal that propagation refutes."""
@@ -247,6 +283,15 @@ cdef class Incremental:
             if self.work() > pause:
                 pause += step
                 yield
+
+    cdef int make_room(self, int variables) except -1:
+        cdef int before = self.propagator.capacity
+        if variables > before:
+            self.propagator.grow(max(variables, before + before // 2))
+            self.learning.grow(before)
+            self.extension.grow(before)
+            self.modes.grow(before)
+        return self.learning.reserve_levels(variables + self.assumptions.size)
 
     cdef int end_elimination(self) except -1:
         if self.elimination is not None:
@@ -295,6 +340,14 @@ cdef class Incremental:
             return self.decide_assumption(self.assumptions.data[level])
         if not may_search:
             return UNDECIDED
+        if self.modes.switching(self.call_conflicts, self.work()):
+            self.policy.restart(self.assumptions.size)
+            self.modes.switch_mode(self.work())
+            return UNDECIDED
+        if self.modes.rephasing(self.call_conflicts):
+            self.policy.restart(self.assumptions.size)
+            self.modes.rephase(self.call_conflicts)
+            return UNDECIDED
         if self.policy.restarting():
             return self.policy.restart(self.assumptions.size)
         if self.core_only and self.core_unlikely():
@@ -306,8 +359,9 @@ cdef class Incremental:
         if not literal:
             return SATISFIABLE
         self.quiet += 1
+        self.decisions += 1
         self.other_ticks += PER_DECISION
-        return self.propagator.decide(literal)
+        return self.propagator.decide(with_target_phase(self.modes, literal))
 
     cdef bint core_unlikely(self) noexcept nogil:
         """The most active variables raise no conflict, so what remains is to fill in a model."""
@@ -336,6 +390,7 @@ cdef class Incremental:
         return 0
 
     cdef int learn(self, const int* false, int size) except -2 nogil:
+        self.modes.note_conflict()
         self.learning.analyze(false, size, self.propagator.options.all_uip)
         self.quiet = 0
         self.call_conflicts += 1

@@ -112,8 +112,9 @@ cdef int first_uip(Learning self, const int* false, int size) except -1 nogil:
         self.state[variable] = RESOLVED
         false = antecedents(self.propagator, variable, &size)
         clause = self.propagator.arena.data + max(0, self.propagator.reason[variable])
-        if clause[GLUE] > self.propagator.options.tier1_glue:
+        if clause[GLUE] > 0:
             clause[USED] = 2 * (self.propagator.conflicts & 0x3fffffff) + (clause[USED] & 1)
+        if clause[GLUE] > self.propagator.options.tier1_glue:
             clause[GLUE] = min(clause[GLUE], Learning.count_levels(self, clause + HEADER, clause[SIZE]))
 
 

@@ -16,8 +16,8 @@ cdef class Occurrences:
         cdef int* clause
         self.memory, self.propagator, self.head = Allocator(), propagator, propagator.size
         self.arena, self.untried, self.scratch = self.memory.vectors(1), self.memory.vectors(1), self.memory.vectors(1)
-        self.lists = self.memory.vectors(2 * <Py_ssize_t>propagator.variables + 2)
-        self.touched = <signed char*>self.memory.take(propagator.variables + 1, 1)
+        self.lists = self.memory.vectors(2 * <Py_ssize_t>propagator.capacity + 2)
+        self.touched = <signed char*>self.memory.take(propagator.capacity + 1, 1)
         self.frozen = <signed char*>self.memory.take(propagator.variables + 1, 1)
         memcpy(self.frozen, <const char*>frozen, propagator.variables + 1)
         while place < propagator.arena.size:

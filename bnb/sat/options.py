@@ -33,7 +33,7 @@ class SatOptions:
     luby_unit: int = option(100, range(1, 10**6), "Under LRB, the conflicts in a unit of the Luby sequence")
 
     reduction_interval: int = option(2000, range(1, 10**7), "Conflicts between the first reductions")
-    tier1_glue: int = option(2, range(1001), "Learnt clauses up to this glue are never deleted")
+    tier1_glue: int = option(2, range(1001), "Learnt clauses up to this glue stay for ever")
     tier2_glue: int = option(6, range(1001), "Learnt clauses up to this glue stay while used, and are vivified")
     vivification_effort: int = option(20, range(1001), "Per cent of the search's propagations; 0 turns it off")
 
@@ -42,6 +42,18 @@ class SatOptions:
     elimination_pairs: int = option(2000, range(10**6), "The most pairs of clauses to resolve for one variable")
     elimination_rounds: int = option(12, range(1001), "The most passes over the variables; 0 eliminates none")
     resolvent_limit: int = option(20, range(1001), "The longest resolvent, unless one of its two clauses is longer")
+
+    long_run: int = option(30_000, range(1, 10**9), "The next seven options apply after so many conflicts in all")
+    mode_interval: int = option(5000, range(1, 10**9), "Conflicts of one call before its first stable mode")
+    stable_unit: int = option(1024, range(1, 10**6), "In the stable mode, the conflicts in a unit of the Luby sequence")
+    target_phases: bool = option(True, None, "The stable mode steers for the longest trail without a conflict")
+    rephase_interval: int = option(1000, range(1, 10**9), "The n-th rephasing lasts n times so many conflicts")
+    reduction_growth: int = option(
+        20, range(1001), "Reductions are at least this times the root of the conflicts apart"
+    )
+    tier1_size: int = option(30, range(10**9), "A longer clause stays only while it is used, whatever its glue")
+    elimination_bound: int = option(8, range(1001), "Eliminating a variable may come to add so many clauses")
+    addition_gain: int = option(10, range(1, 10**9), "A variable is added only if that saves so many clauses")
 
     give_up_decisions: int = option(50, range(10**6), "Decisions with no conflict that end a call for a core alone")
     give_up_per_conflict: int = option(30, range(10**6), "So many more for each conflict of that call")

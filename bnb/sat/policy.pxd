@@ -8,6 +8,7 @@ cdef class Policy:
     cdef Database database
     cdef double recent_glue, usual_glue
     cdef long long restarts, restarted_at, luby_index, reductions, next_reduction
+    cdef bint stable  # the mode, see modes.pyx
     cdef bint vivification_due
 
     cdef void note_conflict(self, int glue) noexcept nogil

@@ -1,5 +1,7 @@
 """When a search restarts, reduces its learnt clauses and vivifies them."""
-from .propagator cimport Settings
+from libc.math cimport sqrt
+
+from .propagator cimport Settings, in_long_run
 
 cdef enum:
     RECENT = 32  # conflicts, over which the glue is averaged
@@ -17,11 +19,13 @@ cdef class Policy:
         self.usual_glue += (glue - self.usual_glue) / min(self.propagator.conflicts + 1, <long long>USUAL)
 
     cdef bint restarting(self) noexcept nogil:
-        """By the Luby sequence under LRB, and when the glue of new clauses rises under VSIDS."""
+        """By the Luby sequence under LRB or in the stable mode, and else when the glue of new clauses rises."""
         cdef const Settings* options = &self.propagator.options
         cdef long long conflicts = self.propagator.conflicts - self.restarted_at
         if self.propagator.activity.lrb:
             return conflicts >= options.luby_unit * luby(self.luby_index + 1)
+        if self.stable:
+            return conflicts >= options.stable_unit * luby(self.luby_index + 1)
         if 100 * self.recent_glue > options.restart_margin * self.usual_glue:
             return conflicts >= options.restart_interval
         return conflicts >= options.restart_limit
@@ -30,7 +34,7 @@ cdef class Policy:
         self.propagator.backtrack(0 if self.vivification_due else level)
         self.restarts += 1
         self.restarted_at = self.propagator.conflicts
-        self.luby_index += self.propagator.activity.lrb
+        self.luby_index += self.stable or self.propagator.activity.lrb
         if self.vivification_due:
             self.vivification_due = False
             self.database.vivify()
@@ -43,11 +47,15 @@ cdef class Policy:
                 or self.propagator.garbage > SPARE_GARBAGE + self.propagator.arena.size // 2)
 
     cdef int reduce(self) except -1 nogil:
-        """The interval grows by a twentieth each time, to six times the first."""
-        cdef long long interval = self.propagator.options.reduction_interval
+        """The interval grows by a twentieth each time, to six times the first. In a long run it grows without end."""
+        cdef const Settings* options = &self.propagator.options
+        cdef long long interval
         if self.propagator.conflicts >= self.next_reduction:
             self.reductions += 1
-            self.next_reduction = self.propagator.conflicts + interval * (20 + min(self.reductions, 100)) // 20
+            interval = options.reduction_interval * (20 + min(self.reductions, 100)) // 20
+            if in_long_run(self.propagator):
+                interval = max(interval, <long long>(options.reduction_growth * sqrt(self.propagator.conflicts)))
+            self.next_reduction = self.propagator.conflicts + interval
             self.database.reduce()
         self.vivification_due = self.propagator.options.vivification_effort > 0
         return self.propagator.collect()

@@ -26,6 +26,9 @@ cdef struct Settings:  # see options.py
     int restart_interval, restart_margin, restart_limit, luby_unit
     int reduction_interval, tier1_glue, tier2_glue, vivification_effort
     int probing_effort, subsumption_limit, elimination_pairs, elimination_rounds, resolvent_limit
+    int long_run, mode_interval, stable_unit, rephase_interval
+    bint target_phases
+    int reduction_growth, tier1_size, elimination_bound, addition_gain
     int give_up_decisions, give_up_per_conflict, give_up_variables
 
 
@@ -77,6 +80,11 @@ cdef class Propagator:
 cdef inline int words(Propagator propagator, int size) noexcept nogil:
     """The room that a clause takes in the arena."""
     return HEADER + size + (size > propagator.options.long_clause)
+
+
+cdef inline bint in_long_run(Propagator propagator) noexcept nogil:
+    """Some techniques cost more than they give in a short one."""
+    return propagator.conflicts >= propagator.options.long_run
 
 
 cdef inline long long reads(Propagator propagator) noexcept nogil:

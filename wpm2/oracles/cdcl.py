@@ -21,7 +21,9 @@ LITERALS_PER_CLAUSE = 4
 SIMPLIFY_AFTER, SIMPLIFY_AFTER_PER_LITERAL = 5_000, 0.3
 SIMPLIFY_SHORT_SOLVES = 30  # or shorter ones together this many times as much, so that it adds under a tenth to them.
 SIMPLIFY_AGAIN = 6  # It comes again when a solve's work has grown this many times, as hardening leaves much to remove.
+SIMPLIFY_AGAIN_IN_LONG_RUN = 3  # It can then eliminate more variables each time.
 SIMPLIFY_TICKS, SIMPLIFY_TICKS_PER_LITERAL = 3_000_000, 150  # It stops after this much.
+LITERALS_PER_ADDED_VARIABLE = 30  # at least; the kernel sets room aside for these variables
 MOST_SIMPLIFIED = 10_000_000  # literals; taking more out of the kernel is too long a step
 
 
@@ -31,8 +33,8 @@ class CdclOracle(EncodingOracle):
         self.kernel = kernel or Incremental()
         self._sent = self._known = 0  # how much of `added`, and how many variables, the kernel has
         self._work = 0  # of the kernel, as far as it is charged
-        # Points in that work. This solve may simplify once the last two are both past.
-        self._solve_began = self._simplified_at = self._rest_until = 0
+        self._solve_began = self._simplified_at = 0  # points in that work
+        self._simplified_after = 0  # the work of its solve when it last simplified
         self._simplify_at: float | None = None
         self._write_proof: Callable[[bytes], object] | None = None
 
@@ -91,7 +93,7 @@ class CdclOracle(EncodingOracle):
         while True:
             yield None
             if self.frozen and conflicts != 0 and self._simplification_due():
-                yield from self.simplify(list(self.frozen()))
+                yield from self.simplify(list(self.frozen()), self._size() // LITERALS_PER_ADDED_VARIABLE)
             answer = kernel.run(STEP_TICKS, last - kernel.conflicts)
             self.charge()
             if answer in (SATISFIABLE, UNSATISFIABLE):
@@ -116,19 +118,24 @@ class CdclOracle(EncodingOracle):
         if self._simplify_at is None:
             wait = SIMPLIFY_AFTER + SIMPLIFY_AFTER_PER_LITERAL * self._size()
             self._simplify_at = min(self._work + wait, self._simplified_at + SIMPLIFY_SHORT_SOLVES * wait)
-        return self._work >= max(self._simplify_at, self._rest_until) and self._size() <= MOST_SIMPLIFIED
+        growth = SIMPLIFY_AGAIN_IN_LONG_RUN if self.kernel.in_long_run else SIMPLIFY_AGAIN
+        rest_until = self._simplified_at + (growth - 1) * self._simplified_after
+        return self._work >= max(self._simplify_at, rest_until) and self._size() <= MOST_SIMPLIFIED
 
-    def simplify(self, needed: list[int]) -> Steps[None]:
-        """The variables that were made after loading belong to encodings that may grow, so they stay."""
+    def simplify(self, needed: list[int], spare: int = 0) -> Steps[None]:
+        """The variables that were made after loading belong to encodings that may grow, so they stay.
+
+        It may add `spare` variables.
+        """
         yield from self._catch_up()
         frozen = bytearray(self._loaded_variables + 1).ljust(self.variables + 1, b"\1")
         for literal in needed:
             frozen[abs(literal)] = True
         self.budget.charge(len(needed) / 10)
         most = SIMPLIFY_TICKS + SIMPLIFY_TICKS_PER_LITERAL * self._size()
-        for _ in chain(self.kernel.simplify(bytes(frozen), STEP_TICKS, most), [None]):
+        for _ in chain(self.kernel.simplify(bytes(frozen), STEP_TICKS, most, spare), [None]):
+            self.variables = self._known = self.kernel.variables  # those that it adds are taken
             self.charge()
             # Set at each step, since a limit may end the solve at any of them.
-            self._simplified_at = self._work
-            self._rest_until = self._solve_began + SIMPLIFY_AGAIN * (self._work - self._solve_began)
+            self._simplified_at, self._simplified_after = self._work, self._work - self._solve_began
             yield None
