@@ -169,7 +169,7 @@ def test_a_certificate_holds_though_variables_are_restored(seed, monkeypatch):
     kernel, simplify = cdcl.Incremental(), cdcl.CdclOracle.simplify
     monkeypatch.setattr(cdcl, "Incremental", lambda: kernel)
     monkeypatch.setattr(cdcl.CdclOracle, "_simplification_due", lambda _: True)
-    monkeypatch.setattr(cdcl.CdclOracle, "simplify", lambda oracle, _: simplify(oracle, []))
+    monkeypatch.setattr(cdcl.CdclOracle, "simplify", lambda oracle, _, spare: simplify(oracle, [], spare))
     rng = random.Random(seed)
     formula = FormulaData(circuit(rng, 20, 80), [(1 + v % 7, [rng.choice((v, -v))]) for v in range(1, 101, 2)])
     result, lines = certified(formula)
