@@ -11,7 +11,7 @@ class Features(NamedTuple):
     size: int  # literals
     linear: bool
     dense: bool  # few variables under many soft clauses
-    direct: bool  # the objective names much of the problem, which is thus no mere encoding
+    direct: bool  # only clauses, of whose variables the objective names many
     wide: bool  # far more variables than hard constraints, as in set covering
     suits_lp: bool
     allows_tree: bool
@@ -26,7 +26,7 @@ class Features(NamedTuple):
             size=problem.size,
             linear=bool(problem.linear),
             dense=kernels and structure.suits_tree_search(problem),
-            direct=structure.has_direct_objective(problem),
+            direct=not problem.linear and structure.has_direct_objective(problem),
             wide=structure.is_wide(problem),
             suits_lp=highs and (bool(problem.linear) or structure.suits_lp(problem)),
             allows_tree=kernels and structure.allows_tree_search(problem),

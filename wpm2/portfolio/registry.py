@@ -37,12 +37,12 @@ REGISTRY = {
     "wpm1": Entry("engines.wpm1:wpm1", applies=_never),
     "bnb": Entry(
         "engines.branch_and_bound:tree_search",
-        applies=lambda features: features.allows_tree and features.direct and not features.linear,
+        applies=lambda features: features.allows_tree and features.direct,
         set_up=(10_000, 0),
     ),
     "bnb-cdcl": Entry(
         "engines.branch_and_bound:learning_search",
-        applies=lambda features: features.allows_lookahead and (features.direct or features.linear),
+        applies=lambda features: features.allows_lookahead and features.direct,
         set_up=(10_000, 1),
     ),
     "lp": Entry(

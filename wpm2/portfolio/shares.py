@@ -14,7 +14,8 @@ HEURISTICS = "heuristics"  # the name of the one subsolver that runs them all
 # All but the lead have half their shares after this much, and more for each literal. Most easy problems end sooner.
 WARM_UP, WARM_UP_PER_LITERAL = 1_000_000, 0.5
 START = 4  # times its set-up cost is the work after which a prover joins the lead, so that the set-up is a small part
-REST, LEAST_REST = 2, 0.15  # the other provers' share: the least with a proof in reach, or on a mere encoding
+# The share of the other provers together: where trees and LPs see the objective in the clauses, where they do not,
+REST_IF_DIRECT, REST, REST_IN_REACH = 2, 0.3, 0.15  # and once a proof is in reach.
 REACH = 5  # a proof is in reach if, at the recent pace, it needs at most this many times the work so far,
 TREE_REACH = 10_000_000  # and this much more for a tree, whose early estimates are rough
 MOST_FOR_MODELS, LEAST_FOR_MODELS = 0.9, 0.06  # the part of all work that the heuristics get
@@ -35,8 +36,9 @@ class Shares:
         self.lower = History()  # by the provers' work; other workers raise it too
         seconds = inf if task.options.time_limit is None else task.options.time_limit
         self.limit = min(task.budget.most_work, WORK_PER_SECOND * seconds)
-        self.warm_up = 1 if task.hint else min(WARM_UP + WARM_UP_PER_LITERAL * features.size, 1 + self.limit / 3)
-        self.rest = REST if features.direct or features.linear else LEAST_REST
+        self.hinted = bool(task.hint)
+        self.warm_up = min(WARM_UP + WARM_UP_PER_LITERAL * features.size, 1 + self.limit / 3)
+        self.rest = REST_IF_DIRECT if features.direct else REST
         self.set_up = TIME_SLICE + features.size / 2  # about what the heuristics take to get going
         self.upper, self.improved_at = task.bounds.upper, 0  # the best model's cost, and their work when it came
         self.update()
@@ -58,7 +60,7 @@ class Shares:
         ]
         in_reach = bound_in_reach or bool(on_course)
         warmth = work**2 / (work**2 + self.warm_up**2)
-        rest = warmth * (LEAST_REST if in_reach else self.rest) / max(1, len(active) - 1)
+        rest = warmth * (REST_IN_REACH if in_reach else self.rest) / max(1, len(active) - 1)
         self.shares = dict.fromkeys(active, rest) | dict.fromkeys(on_course, max(rest, warmth))
         if lead := next((name for name in self.leads if name in active), None):
             self.shares[lead] = 1
@@ -66,6 +68,8 @@ class Shares:
             if self.bounds.upper < self.upper:
                 self.upper, self.improved_at = self.bounds.upper, heuristics.work
             part = warmth * (LEAST_FOR_MODELS if in_reach else self._part_for_models(heuristics))
+            if self.hinted and not self.bounds.model:  # they are what repairs it
+                part = MOST_FOR_MODELS
             self.shares[HEURISTICS] = part / (1 - part) * (sum(self.shares.values()) or 1)
 
     def _holds_bound(self, prover: Subsolver) -> bool:
