@@ -97,6 +97,7 @@ cdef class GuidedSearch(Incremental):
             if self.calling or self.lexicographic:
                 push(self.assumptions, literal)
         self.learning.assumed, self.call_conflicts = self.assumptions.size, 0
+        self.modes.begin_call(self.work())
         return self.calling
 
     cdef void end_call(self, bint satisfiable) noexcept nogil:

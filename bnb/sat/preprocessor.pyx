@@ -5,7 +5,7 @@ from cpython cimport array
 
 from ..memory cimport Vector, inner, outer, push
 from .incremental cimport Incremental
-from .propagator cimport GLUE, HEADER, SIZE
+from .propagator cimport GLUE, HEADER, SIZE, words
 
 
 cdef class Preprocessor(Incremental):
@@ -29,7 +29,7 @@ cdef class Preprocessor(Incremental):
             clause = self.propagator.arena.data + place
             if clause[GLUE] == 0:
                 self.write(flat, clause + HEADER, clause[SIZE])
-            place += HEADER + clause[SIZE]
+            place += words(self.propagator, clause[SIZE])
         for literal in range(2, 2 * self.propagator.variables + 2):
             for i in range(self.propagator.binaries[literal].size):
                 pair[0], pair[1] = literal, self.propagator.binaries[literal].data[i]

@@ -239,3 +239,9 @@ def test_presolve_eliminates_the_variables_of_an_encoding():
     chain = [clause for v in range(1, 100) for clause in ([-v, v + 1], [v, -v - 1])]
     small = Budget().finish(Presolve().apply(problem_of(chain, [(1, [1]), (1, [-100])]), Budget()))
     assert (small.variables, len(small.hard)) == (2, 2)
+
+
+def test_presolve_keeps_the_clauses_that_follow_a_very_long_one():
+    hard = [list(range(1, 1502)), [-1, -2, -3], [-2, -4, -5]]
+    small = Budget().finish(Presolve().apply(problem_of(hard, [(1, [v]) for v in range(1, 1502)]), Budget()))
+    assert sorted(map(sorted, small.hard)) == sorted(map(sorted, hard))
