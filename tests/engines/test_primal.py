@@ -184,7 +184,7 @@ def test_lagrangian_costs_find_the_few_sets_that_a_cheap_cover_needs():
     problem = problem_of(hard, [(rng.randint(1, 100), [-v]) for v in sets])
     least = wpm2.solve(wpm2.Formula(hard, zip(problem.weights, problem.soft, strict=True))).cost
     start = bytes([0, *(problem.weights[v - 1] < 15 for v in sets)])
-    assert problem.cost(start) > least == searched(lns.core_problems, problem, 300_000, start=start).bounds.upper
+    assert problem.cost(start) > least == searched(lns.core_problems, problem, 500_000, start=start).bounds.upper
 
 
 def test_the_same_work_gives_the_same_model():

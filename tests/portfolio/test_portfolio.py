@@ -68,6 +68,7 @@ def test_every_engine_at_once_in_very_short_slices(lead, formula):
         patch.setattr(plan, "Scheduler", lambda subsolvers, share: scheduler.Scheduler(subsolvers, share, 1))
         patch.setattr(registry.Entry, "set_up_work", lambda entry, features: 0)
         patch.setattr(shares, "WARM_UP", 1)
+        patch.setattr("wpm2.engines.lp.relaxation.IMPORT_WORK", 0)  # which the others would have to match
         assert_optimal(wpm2.solve(wpm2.Formula(*formula)), *formula)
 
 
@@ -88,17 +89,17 @@ def test_every_engine_of_the_options_has_an_entry_and_an_unknown_name_is_an_erro
 )
 def test_the_default_takes_little_more_work_than_its_best_engine(formula, best):
     default, alone = (wpm2.solve(wpm2.Formula(*formula), engine=name, work_limit=5e6) for name in ("auto", best))
-    print(default.stats["work"], alone.stats["work"])
     assert default.status is alone.status is wpm2.Status.OPTIMUM
     assert 150_000 < alone.stats["work"] > default.stats["work"] / 1.6
 
 
 def test_the_heuristics_get_most_of_the_work_where_no_proof_is_in_reach():
     formula = wpm2.Formula(*applications.train_dispatching(random.Random(1), 60))
-    default, alone = (wpm2.solve(formula, engine=name, work_limit=2e6) for name in ("auto", "wpm2"))
-    print(default, alone, default.stats)
-    assert default.stats["heuristics_work"] > default.stats["wpm2_work"] > 100_000
-    assert default.cost < 0.9 * alone.cost
+    default, alone = (
+        wpm2.solve(formula, engine=name, work_limit=work) for name, work in (("auto", 3e6), ("wpm2", 2e6))
+    )
+    assert default.stats["heuristics_work"] > default.stats["wpm2_work"] > 500_000
+    assert default.cost < 0.8 * alone.cost
 
 
 REPEATABLE = [

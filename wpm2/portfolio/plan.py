@@ -16,6 +16,7 @@ from .registry import REGISTRY, entry, lead_for
 from .shares import HEURISTICS, Shares
 
 ALONE = 10_000  # work of WPM2, in which most small problems are over before a portfolio could be set up
+CONTEST = 200_000  # work; who wins a shorter search may only have started first
 HEURISTICS_SET_UP = 15_000, 0.05  # work: a fixed part, and a part for each literal
 
 # Of WPM2, for each worker in turn.
@@ -50,9 +51,7 @@ def portfolio(task: Task, worker_id: int = 0, workers: int = 1, without: str = "
     strategy = STRATEGIES[worker_id % len(STRATEGIES)]._replace(seed=worker_id)
     task.exports = not task.options.certificate
     with closing(Subsolver(task, wpm2(task, strategy), "wpm2")) as first:
-        if task.state.winner in ("", "wpm2"):
-            task.state.winner = "wpm2"
-            yield from first.run(ALONE)
+        yield from first.run(ALONE)
         if not task.bounds.closed:
             yield from _interleave(task, first, worker_id, workers, without)
 
@@ -60,7 +59,7 @@ def portfolio(task: Task, worker_id: int = 0, workers: int = 1, without: str = "
 def _interleave(task: Task, first: Subsolver, worker_id: int, workers: int, without: str) -> Steps[None]:
     features, state = Features.of(task.problem, task.options), task.state
     provers = [name for name in _provers(features, task.options) if name != without]
-    lead = state.winner if state.winner in provers and not first.work else lead_for(features)
+    lead = state.winner if state.winner in ("wpm2", *provers) else lead_for(features)
     own = _dealt(provers, lead, worker_id, workers)
     set_up = {name: REGISTRY[name].set_up_work(features) for name in own}
     if lead == state.winner:
@@ -73,7 +72,7 @@ def _interleave(task: Task, first: Subsolver, worker_id: int, workers: int, with
         yield from Scheduler(subsolvers, shares.of).run(lambda _: shares.update())
     finally:
         task.stats.update({f"{each.name.replace('-', '_')}_work": each.work for each in subsolvers if each.work})
-        if task.bounds.closed:
+        if task.bounds.closed and sum(each.work for each in subsolvers) > CONTEST:
             state.winner = max(shares.provers, key=lambda prover: prover.lower.values[-1]).name
 
 

@@ -13,15 +13,17 @@ HEURISTICS = "heuristics"  # the name of the one subsolver that runs them all
 
 # All but the lead have half their shares after this much, and more for each literal. Most easy problems end sooner.
 WARM_UP, WARM_UP_PER_LITERAL = 1_000_000, 0.5
-START = 4  # times its set-up cost is the work after which a prover joins the lead, so that the set-up is a small part
-# The share of the other provers together: where trees and LPs see the objective in the clauses, where they do not,
-REST_IF_DIRECT, REST, REST_IN_REACH = 2, 0.3, 0.15  # and once a proof is in reach.
+START = 4  # times its set-up cost is the work after which a prover joins the lead, which waits for half of its own
+# The share of the other provers together. It is large where any of them may win: trees and LPs see the objective in
+REST, OPEN_REST = 0.3, 2  # the clauses, and these are not so dense that the lead is certain.
+IN_REACH = 0.25  # of that share is left once a proof is in reach
+FALLBACK = 0.12  # the least share of WPM2, which is set up already and proves many a problem at once
 REACH = 5  # a proof is in reach if, at the recent pace, it needs at most this many times the work so far,
 TREE_REACH = 10_000_000  # and this much more for a tree, whose early estimates are rough
-MOST_FOR_MODELS, LEAST_FOR_MODELS = 0.9, 0.06  # the part of all work that the heuristics get
+MOST_FOR_MODELS, LEAST_FOR_MODELS = 0.9, 0.04  # the part of all work that the heuristics get
 WITHOUT_MODEL = 0.5  # their part until there is a first one, which the provers look for too
 WIDE_GAP = 0.5  # of the cost; with a narrower gap they have less to gain, and get less part and patience
-PATIENCE = 7  # their part falls once they have worked this many times as long as their best model took
+PATIENCE = 5  # their part falls once they have worked this many times as long as their best model took
 WORK_PER_SECOND = 1_000_000  # a time limit counts as work, so that a run repeats
 
 
@@ -31,14 +33,14 @@ class Shares:
     ) -> None:
         """The first of `leads` that has begun and not ended is the lead."""
         self.bounds, self.subsolvers, self.leads = task.bounds, subsolvers, leads
-        self.starts = {name: work / START if name in leads else START * work for name, work in set_up.items()}
+        self.starts = {name: work / 2 if name in leads else START * work for name, work in set_up.items()}
         self.provers = [subsolver for subsolver in subsolvers if subsolver.name != HEURISTICS]
         self.lower = History()  # by the provers' work; other workers raise it too
         seconds = inf if task.options.time_limit is None else task.options.time_limit
         self.limit = min(task.budget.most_work, WORK_PER_SECOND * seconds)
         self.hinted = bool(task.hint)
         self.warm_up = min(WARM_UP + WARM_UP_PER_LITERAL * features.size, 1 + self.limit / 3)
-        self.rest = REST_IF_DIRECT if features.direct else REST
+        self.rest = OPEN_REST if features.direct and not features.dense else REST
         self.set_up = TIME_SLICE + features.size / 2  # about what the heuristics take to get going
         self.upper, self.improved_at = task.bounds.upper, 0  # the best model's cost, and their work when it came
         self.update()
@@ -60,10 +62,10 @@ class Shares:
         ]
         in_reach = bound_in_reach or bool(on_course)
         warmth = work**2 / (work**2 + self.warm_up**2)
-        rest = warmth * (REST_IN_REACH if in_reach else self.rest) / max(1, len(active) - 1)
+        rest = warmth * self.rest * (IN_REACH if in_reach else 1) / max(1, len(active) - 1)
         self.shares = dict.fromkeys(active, rest) | dict.fromkeys(on_course, max(rest, warmth))
-        if lead := next((name for name in self.leads if name in active), None):
-            self.shares[lead] = 1
+        for name, least in zip([name for name in self.leads if name in active], (1, FALLBACK), strict=False):
+            self.shares[name] = max(least, self.shares[name])
         if heuristics:
             if self.bounds.upper < self.upper:
                 self.upper, self.improved_at = self.bounds.upper, heuristics.work

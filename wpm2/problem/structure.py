@@ -16,7 +16,7 @@ def suits_tree_search(problem: Problem) -> bool:
 
 def allows_tree_search(problem: Problem) -> bool:
     """Each of its nodes reads the whole formula."""
-    return _variables(problem) <= 2_000 and problem.size <= 500_000
+    return _variables(problem) <= 500 and problem.size <= 500_000
 
 
 def is_tiny(problem: Problem) -> bool:

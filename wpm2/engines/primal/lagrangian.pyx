@@ -64,7 +64,7 @@ cdef class Lagrangian:
         return self.length > LAST_STEP and move > 0
 
     def cheapest(self, int count):
-        """The variables that cost least to flip in the model, after those whose flip would lower its cost."""
+        """The variables whose flip would lower the model's cost, and that many more that cost least to flip."""
         cdef int variable
         cdef double cost
         for variable in range(1, self.table.variables + 1):
@@ -73,6 +73,7 @@ cdef class Lagrangian:
             self.keys[2 * variable] = <int>(max(-100, min(cost, 100)) * <int>RANKS) + random_below(&self.random, NOISE)
             self.keys[2 * variable + 1] = variable
         qsort(self.keys + 2, self.table.variables, 2 * sizeof(int), by_pair)
+        count += self.assignment.paid.size
         self.assignment.ticks += 25 * self.table.variables
         return [self.keys[2 * variable + 1] for variable in range(1, min(count, self.table.variables) + 1)]
 

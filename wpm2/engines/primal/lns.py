@@ -29,7 +29,7 @@ EFFORT_RELIEF = 1.08  # after each success
 SIZE_FACTOR = 1.08  # after each try; the first tries take larger steps
 FAMILIES = 3  # of long rows, that get a neighbourhood each
 SHORTEST_FAMILY = 5
-CORE_PER_ROW, CORE_EFFORT = 4, 200_000  # the variables that a core problem has for each hard row, and its work
+CORE_PER_ROW, CORE_EFFORT = 3, 200_000  # the variables that a core problem has for each hard row, and its work
 
 
 @dataclass
