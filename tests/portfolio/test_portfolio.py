@@ -94,12 +94,10 @@ def test_the_default_takes_little_more_work_than_its_best_engine(formula, best):
 
 
 def test_the_heuristics_get_most_of_the_work_where_no_proof_is_in_reach():
-    formula = wpm2.Formula(*applications.train_dispatching(random.Random(1), 60))
-    default, alone = (
-        wpm2.solve(formula, engine=name, work_limit=work) for name, work in (("auto", 3e6), ("wpm2", 2e6))
-    )
+    formula = wpm2.Formula(*applications.timetable(random.Random(1), 150, 12))
+    default, alone = (wpm2.solve(formula, engine=name, work_limit=2e6) for name in ("auto", "wpm2"))
     assert default.stats["heuristics_work"] > default.stats["wpm2_work"] > 500_000
-    assert default.cost < 0.8 * alone.cost
+    assert default.cost < alone.cost / 3
 
 
 REPEATABLE = [

@@ -6,6 +6,7 @@ from ..encodings import clausal
 from ..errors import EngineError, UsageError
 from ..options import Options
 from ..problem import Problem, Progress, Steps
+from ..problem.structure import suits_tree_search
 from ..runtime.task import Task
 
 if TYPE_CHECKING:  # the kernels are loaded only when they are used
@@ -16,11 +17,11 @@ TOO_HEAVY = "the weights sum to 2**60 or more, too much for branch and bound; WP
 STEP_WORK = 20  # for exchanging bounds and counts with a search
 
 
-def techniques(options: Options, search: str = "ahmaxsat") -> "Techniques":
+def techniques(options: Options, **defaults: object) -> "Techniques":
     from bnb.options import Options as Techniques
 
     try:
-        return Techniques.of(**{"search": search, "seed": options.seed, **(options.bnb or {})})
+        return Techniques.of(**{"seed": options.seed, **defaults, **(options.bnb or {})})
     except ValueError as error:
         raise UsageError(str(error)) from None
 
@@ -36,7 +37,16 @@ def tree_search(task: Task) -> Steps[None]:
 
 
 def learning_search(task: Task) -> Steps[None]:
-    return _run(task, techniques(task.options, "maxcdcl"))
+    return _run(task, techniques(task.options, search="maxcdcl"))
+
+
+def tree_search_beside_heuristics(task: Task) -> Steps[None]:
+    """On a dense problem it starts long before them, so it needs a local search of its own."""
+    return _run(task, techniques(task.options, local_search=suits_tree_search(task.problem)))
+
+
+def learning_search_beside_heuristics(task: Task) -> Steps[None]:
+    return _run(task, techniques(task.options, search="maxcdcl", local_search=False))
 
 
 def _run(task: Task, chosen: "Techniques") -> Steps[None]:

@@ -36,14 +36,16 @@ REGISTRY = {
     "wpm2": Entry("engines.wpm2:wpm2", certifies=True),
     "wpm1": Entry("engines.wpm1:wpm1", applies=_never),
     "bnb": Entry(
-        "engines.branch_and_bound:tree_search",
+        "engines.branch_and_bound:tree_search_beside_heuristics",
         applies=lambda features: features.allows_tree and features.direct,
         set_up=(10_000, 0),
+        alone="engines.branch_and_bound:tree_search",
     ),
     "bnb-cdcl": Entry(
-        "engines.branch_and_bound:learning_search",
+        "engines.branch_and_bound:learning_search_beside_heuristics",
         applies=lambda features: features.allows_lookahead and features.direct,
         set_up=(10_000, 1),
+        alone="engines.branch_and_bound:learning_search",
     ),
     "lp": Entry(
         "engines.lp:lp_if_it_pays",

@@ -13,14 +13,14 @@ HEURISTICS = "heuristics"  # the name of the one subsolver that runs them all
 
 # All but the lead have half their shares after this much, and more for each literal. Most easy problems end sooner.
 WARM_UP, WARM_UP_PER_LITERAL = 1_000_000, 0.5
-START = 4  # times its set-up cost is the work after which a prover joins the lead, which waits for half of its own
-# The share of the other provers together. It is large where any of them may win: trees and LPs see the objective in
-REST, OPEN_REST = 0.3, 2  # the clauses, and these are not so dense that the lead is certain.
+LEAD_STARTS, OTHER_STARTS = 0.5, 4  # a prover starts once the work so far is this many times its set-up cost
+REST = 0.3  # the share of the other provers together,
+OPEN_REST = 2  # and where any of them may win: the clauses show the objective, and are not dense
 IN_REACH = 0.25  # of that share is left once a proof is in reach
 FALLBACK = 0.12  # the least share of WPM2, which is set up already and proves many a problem at once
 REACH = 5  # a proof is in reach if, at the recent pace, it needs at most this many times the work so far,
 TREE_REACH = 10_000_000  # and this much more for a tree, whose early estimates are rough
-MOST_FOR_MODELS, LEAST_FOR_MODELS = 0.9, 0.04  # the part of all work that the heuristics get
+MOST_FOR_MODELS, LEAST_FOR_MODELS = 0.9, 0.08  # the part of all work that the heuristics get; half the least in reach
 WITHOUT_MODEL = 0.5  # their part until there is a first one, which the provers look for too
 WIDE_GAP = 0.5  # of the cost; with a narrower gap they have less to gain, and get less part and patience
 PATIENCE = 5  # their part falls once they have worked this many times as long as their best model took
@@ -33,7 +33,7 @@ class Shares:
     ) -> None:
         """The first of `leads` that has begun and not ended is the lead."""
         self.bounds, self.subsolvers, self.leads = task.bounds, subsolvers, leads
-        self.starts = {name: work / 2 if name in leads else START * work for name, work in set_up.items()}
+        self.starts = {name: work * (LEAD_STARTS if name in leads else OTHER_STARTS) for name, work in set_up.items()}
         self.provers = [subsolver for subsolver in subsolvers if subsolver.name != HEURISTICS]
         self.lower = History()  # by the provers' work; other workers raise it too
         seconds = inf if task.options.time_limit is None else task.options.time_limit
@@ -69,7 +69,7 @@ class Shares:
         if heuristics:
             if self.bounds.upper < self.upper:
                 self.upper, self.improved_at = self.bounds.upper, heuristics.work
-            part = warmth * (LEAST_FOR_MODELS if in_reach else self._part_for_models(heuristics))
+            part = warmth * (LEAST_FOR_MODELS / 2 if in_reach else self._part_for_models(heuristics))
             if self.hinted and not self.bounds.model:  # they are what repairs it
                 part = MOST_FOR_MODELS
             self.shares[HEURISTICS] = part / (1 - part) * (sum(self.shares.values()) or 1)
