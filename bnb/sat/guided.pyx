@@ -14,8 +14,9 @@ cdef enum:
     PER_DECISION = 20  # ticks
     PER_SORTED = 25
     RANKS = 100_000_000  # into which the weights are spread, so that a round's order fits in integers
-    SHUFFLE = 30  # per cent by which a weight may seem higher in one round
     FIRST = 4 * RANKS  # added to the rank of a literal that goes before all others
+
+cdef double SHUFFLE = 0.3  # the part by which a weight may seem higher in one round
 
 
 cdef class GuidedSearch(Incremental):
@@ -54,12 +55,14 @@ cdef class GuidedSearch(Incremental):
     def best_model(self):
         return self.best[:self.propagator.variables + 1]
 
-    def begin_round(self, long long conflicts, bint lexicographic, double kept, int windows):
+    def begin_round(self, long long conflicts, bint lexicographic, double kept, int windows, bint shuffled):
         """Each call gets that many conflicts. A share of the soft literals is `kept`: those that are true go first.
 
-        The others are chosen at random, or as some windows of neighbours in the numbering.
+        The others are chosen at random, or as some windows of neighbours in the numbering. Heavy literals go before
+        light ones. Like ones are shuffled, or follow the numbering up or down from some place.
         """
-        cdef int i, literal, rank, count = self.softs.size, span = max(1, count // max(1, windows)), start = 0
+        cdef int i, literal, rank, place, count = self.softs.size, span = max(1, count // max(1, windows)), start = 0
+        cdef int offset = count + random_below(&self.random, count), direction = 1 - 2 * random_below(&self.random, 2)
         self.conflicts_per_call, self.lexicographic = conflicts, lexicographic
         self.propagator.backtrack(0)
         self.assumptions.size = self.waiting.size = self.given_up = self.calling = 0
@@ -68,8 +71,8 @@ cdef class GuidedSearch(Incremental):
             if not windows or i % span == 0:
                 start = random_below(&self.random, span)
             literal = self.softs.data[i]
-            rank = <int>(<double>self.weight[literal] / self.heaviest * <int>RANKS)
-            rank += random_below(&self.random, rank // 100 * SHUFFLE + 1)
+            place = random_below(&self.random, count) if shuffled else (offset + direction * i) % count
+            rank = <int>(<double>self.weight[literal] / self.heaviest * <int>RANKS * (1 + SHUFFLE * place / count))
             if self.best[literal >> 1] != literal & 1 and (i + start) % span < kept * span:
                 rank += FIRST
             push2(self.waiting, rank, literal)

@@ -58,7 +58,7 @@ REGISTRY = {
     ),
     "components": Entry("portfolio.components:solve_components", set_up=(30_000, 0.3)),
     "local": Entry("engines.primal.local:local_search", proves=False, alone="engines.primal.local:local_search_alone"),
-    "guided": Entry("engines.primal.guided:guided_search", proves=False),
+    "guided": Entry("engines.primal.guided:guided_search", proves=False, prior=1.4),
     "lns": Entry("engines.primal.lns:neighbourhood_search", proves=False, prior=0.4, needs_model=True),
     "core-problems": Entry(
         "engines.primal.lns:core_problems",

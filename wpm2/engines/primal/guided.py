@@ -13,23 +13,28 @@ from ...problem.table import rounded
 from ...runtime.scheduler import Attempts, Bandit
 from ...runtime.task import Task
 
-CONFLICTS = 300  # for one call at first, and
-WORK_PER_CONFLICT = 20_000  # one more for so much work, since the easy gains come first
+CONFLICTS = 200  # for one call at first, and
+WORK_PER_CONFLICT = 15_000  # one more for so much work, since the easy gains come first
 
 
 class Round(NamedTuple):
-    lexicographic: bool
+    """GuidedSearch.begin_round() says what these mean."""
+
+    lexicographic: bool = True
     kept: float = 0
     windows: int = 0
+    shuffled: bool = False
 
 
-# With their priors. Keeping most soft literals suits timetables; where they form chains, it would pin the whole model.
+# With their priors. In the encoder's order one call prepares the next, which is far quicker on a large formula.
+# Keeping most soft literals suits timetables; where they form chains, as in schedules, it pins the whole model.
 ROUNDS = {
-    Round(lexicographic=True): 3,
-    Round(lexicographic=True, kept=0.7): 3,
-    Round(lexicographic=True, kept=0.9): 1,
-    Round(lexicographic=True, kept=0.7, windows=3): 1,
-    Round(lexicographic=False): 0.7,
+    Round(): 3,
+    Round(shuffled=True): 2.5,
+    Round(kept=0.7): 2,
+    Round(kept=0.7, shuffled=True): 2,
+    Round(kept=0.7, windows=3): 1,
+    Round(lexicographic=False, shuffled=True): 0.7,
 }
 
 
