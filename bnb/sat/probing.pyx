@@ -1,6 +1,6 @@
 """What unit propagation alone says about soft literals: at-most-one groups and disjoint cores."""
 from ..cliques cimport Graph
-from ..memory cimport Allocator, Vector, inner, outer
+from ..memory cimport Allocator, Vector, inner, outer, push
 from .propagator cimport HEADER, NONE, SIZE, Propagator
 
 cdef enum:
@@ -11,6 +11,7 @@ cdef enum:
 cdef class Prober:
     cdef Propagator propagator
     cdef long long last_propagation, last_visit  # of the pass at hand
+    cdef readonly dict conditions  # per literal: the assumptions that its probe in groups() needed, itself included
 
     def __init__(self, Propagator propagator not None):
         self.propagator = propagator
@@ -22,18 +23,21 @@ cdef class Prober:
     cdef bint spent(self) noexcept:
         return self.propagator.propagations > self.last_propagation or self.propagator.visits > self.last_visit
 
-    def groups(self, list literals, list weights):
-        """Yields groups of which at most one literal is true. Each takes its least remaining weight."""
+    def groups(self, list literals, list weights, base=()):
+        """Yields groups of which at most one literal is true if `base` is. Each takes its least weight left."""
         cdef Propagator propagator = self.propagator
         cdef Graph graph = Graph(len(literals))
-        cdef int vertex, literal, other, i, root = propagator.size
+        cdef int vertex, literal, other, i, root, level
         cdef long long edges = 0
         cdef Allocator memory = Allocator()
         # Per literal: 1 + its place among the literals at hand, or 0.
         cdef int* vertex_of = <int*>memory.take(2 * propagator.capacity + 2, sizeof(int))
         self.allow(PROPAGATIONS + 20 * len(literals))
-        if propagator.refuted:
+        cdef Vector* excluded = memory.vectors(1)
+        self.conditions = {}
+        if propagator.refuted or not self.assume(base):
             return
+        root, level = propagator.size, propagator.levels.size
         for vertex in range(graph.vertices):
             vertex_of[inner(literals[vertex])] = vertex + 1
         for vertex in range(graph.vertices):
@@ -41,13 +45,18 @@ cdef class Prober:
             if propagator.value[literal] or self.spent() or edges > 2_000_000 + 4 * graph.vertices:
                 continue
             propagator.decide(literal)
+            excluded.size = 0
             if propagator.propagate() == NONE:
                 for i in range(root, propagator.size):
                     other = vertex_of[propagator.trail[i] ^ 1]
                     if other:
                         graph.connect(vertex, other - 1)
-                        edges += 1
-            propagator.backtrack(0, False)
+                        push(excluded, propagator.trail[i] ^ 1)
+            edges += excluded.size
+            if level and excluded.size:
+                self.conditions[literals[vertex]] = self.assumptions_behind(excluded.data, excluded.size, level + 1)
+            propagator.backtrack(level, False)
+        propagator.backtrack(0, False)
         for clique in graph.peel(weights):
             yield [literals[vertex] for vertex in clique]
         propagator.visits += graph.ticks
@@ -81,6 +90,18 @@ cdef class Prober:
                     propagator.backtrack(propagator.levels.size - 1, False)
         propagator.backtrack(0, False)
         return found
+
+    cdef bint assume(self, literals) except -1:
+        """Says whether propagation finds no conflict. Otherwise it returns to level 0."""
+        cdef int literal
+        for name in literals:
+            literal = inner(name)
+            if self.propagator.value[literal] == 0:
+                self.propagator.decide(literal)
+                if self.propagator.propagate() != NONE:
+                    self.propagator.backtrack(0, False)
+                    return False
+        return True
 
     cdef assumptions_behind(self, const int* false, int count, int most):
         """The assumptions that made some literals false, or None if there are more than `most`."""

@@ -1,6 +1,7 @@
 """A kept Solver runs the same WPM2 as a fresh one, and retracts what held for one solve only."""
 
 import random
+from itertools import combinations
 
 import pytest
 from hypothesis import given
@@ -8,7 +9,9 @@ from hypothesis import strategies as st
 
 import wpm2
 from tests.oracle import ROOT, WEIGHTS, assert_optimal, formulas, random_formula
+from tools.applications import package_upgrade
 from wpm2.covers import finder
+from wpm2.encodings import totalizer
 from wpm2.engines import wpm2 as loop
 from wpm2.formula.clauses import Clauses
 from wpm2.formula.edits import Edit
@@ -113,3 +116,23 @@ def test_a_kept_oracle_eliminates_variables_and_gets_them_back():
         task.run(loop.wpm2(task))
     assert second.bounds.model and second.bounds.upper == fresh.bounds.upper
     assert kernel.stats()["restored_variables"] > 0
+
+
+def test_propagation_finds_cores_under_the_assumptions():
+    hard, soft = package_upgrade(random.Random(1), 300)
+    switches = list(range(901, 921))
+    guarded = [[*clause, -switches[index % 20]] for index, clause in enumerate(hard)]
+    solver = wpm2.Solver(wpm2.Formula(guarded, soft), engine="wpm2")
+    kept, fresh = solver.solve(assumptions=switches), wpm2.solve(wpm2.Formula(hard, soft), engine="wpm2")
+    assert kept.cost == fresh.cost and kept.stats["work"] < 1.5 * fresh.stats["work"]
+    assert solver.solve().cost == wpm2.solve(wpm2.Formula(guarded, soft)).cost < kept.cost
+
+
+def test_a_limit_in_the_middle_of_a_totalizer_loses_no_term(monkeypatch):
+    monkeypatch.setattr(totalizer, "INPUTS_PER_STEP", 1)
+    hard = [list(some) for some in combinations(range(1, 8), 4)]
+    formula = wpm2.Formula(hard, [(1, [-v]) for v in range(1, 8)])
+    for limit in range(1, wpm2.Solver(formula, engine="wpm2").solve().stats["work"], 5):
+        solver = wpm2.Solver(formula, engine="wpm2")
+        solver.solve(work_limit=limit)
+        assert solver.solve().lower_bound == 4

@@ -7,8 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.oracle import ROOT, formulas, optimum, random_formula
+from tools import applications
+from wpm2 import Formula, solve
 from wpm2.api.solve import as_formula
 from wpm2.covers import finder, strata
+from wpm2.covers.optimizers.oll import Oll
 from wpm2.covers.strategy import Strategy
 from wpm2.engines.branch_and_bound import learning_search
 from wpm2.engines.wpm2 import wpm2
@@ -24,6 +27,7 @@ STRATEGIES = st.builds(
     next_threshold=st.sampled_from([strata.by_halving, strata.by_diversity, strata.all_at_once]),
     stall=st.sampled_from([None, 1, 3]),
     seed=st.integers(0, 3),
+    guided=st.booleans(),
 )
 
 
@@ -79,3 +83,34 @@ def test_a_second_search_adopts_the_cores_of_the_first():
         next(first)
     task.run(second)
     assert task.stats["adopted_cores"] and task.bounds.closed
+
+
+def test_the_seed_changes_the_cores_and_not_the_cost():
+    def search(seed):
+        events = []
+        result = solve(
+            Formula(*applications.max_cut(random.Random(1), 14, 40)), engine="wpm2", seed=seed, trace=events.append
+        )
+        return result.cost, [event["size"] for event in events if event["event"] == "core"]
+
+    (cost, cores), (other_cost, other_cores) = search(0), search(1)
+    assert cost == other_cost and cores != other_cores == search(1)[1]
+
+
+def test_the_best_model_falsifies_fewer_terms_of_guided_cores(monkeypatch):
+    def optimize(self, core):
+        counts.append(len(self.state.falsified(best).intersection(core.terms)))
+        return self.count(core)
+
+    formula, shares = FormulaData(*applications.phylogeny(random.Random(1))), []
+    side_by_side(solved := task_of(formula), [Strategy()])
+    best = solved.bounds.model
+    monkeypatch.setattr(Oll, "optimize", optimize)
+    monkeypatch.setattr(finder, "MANY_TERMS", 10**9)
+    for guided in (False, True):
+        task, counts = task_of(formula), []
+        task.bounds.offer(best)
+        side_by_side(task, [Strategy(guided=guided)])
+        assert min(counts) >= 1
+        shares.append(counts.count(1) / len(counts))
+    assert shares[0] < 0.9 < shares[1]

@@ -129,7 +129,7 @@ class Session:
                 return
             if run.levels:
                 # Every core below the top level rests on hardening, and is lost to the next solve. Hardening for good
-                # lets propagation find more, which on package upgrades takes from a half to a fifth of the work.
+                # needs no activation literal, which on package upgrades saves up to a fifth of the work.
                 task.state = replace(state, final=True, engines={})
             if self._last_model:
                 bounds.offer(self._last_model.ljust(problem.variables + 1, b"\0"))

@@ -1,6 +1,7 @@
 """Finding cores, and making them small."""
 
 import random
+from functools import partial
 
 from ..oracles.propagation import Propagation
 from ..problem import Steps
@@ -25,7 +26,10 @@ class CoreFinder:
         self.task, self.covers, self.oracle, self.strategy = task, covers, covers.objective.oracle, strategy
         self.plain = task.options.as_published
         self.propagation = Propagation(self.oracle)
-        self.chance = random.Random(strategy.seed) if strategy.seed else None
+        if seed := strategy.seed + task.options.seed:
+            # Once, not for each call: the oracle keeps its trail only as far as the assumptions repeat.
+            covers.waiting = dict(random.Random(seed).sample(list(covers.waiting.items()), len(covers.waiting)))
+            task.budget.charge(len(covers.waiting))
         self.minimizing = 0  # the work that went into it
         self.success = 2 * GOOD_SUCCESS  # the share of its recent calls that dropped a term
         self.probed_threshold: int | None = None
@@ -33,13 +37,26 @@ class CoreFinder:
 
     def test(self, conflicts: int | None) -> Steps[bool | None]:
         """Assumes the terms, the heaviest first: cores then favour those, and the oracle keeps their trail."""
+        return self.oracle.solve(self._heaviest_first(), conflicts)
+
+    def test_near(self, false: set[int], conflicts: int | None) -> Steps[bool | None]:
+        """The same, but it first asks for a core with only one of the terms that the best model falsifies.
+
+        The model pays for such a core just what the bound gains, as an optimal one must for every core in the end.
+        """
+        terms = self._heaviest_first()
+        true, paid = [term for term in terms if term not in false], [term for term in terms if term in false]
+        if paid:
+            satisfiable = yield from self.oracle.solve([*true, paid[0]], conflicts)
+            if not satisfiable:
+                return satisfiable
+            self.task.bounds.offer(self.oracle.model())
+        return (yield from self.oracle.solve(true + paid, conflicts))
+
+    def _heaviest_first(self) -> list[int]:
         assumed = self.covers.assumed
-        terms = list(assumed)
-        if self.chance:
-            self.chance.shuffle(terms)
-        terms.sort(key=assumed.__getitem__, reverse=True)
-        self.task.budget.charge(len(terms) / TERMS_PER_UNIT)
-        return self.oracle.solve(terms, conflicts)
+        self.task.budget.charge(len(assumed) / TERMS_PER_UNIT)
+        return sorted(assumed, key=assumed.__getitem__, reverse=True)
 
     def at_most_ones(self) -> Steps[list[Core]]:
         """Groups of terms in a new stratum that exclude each other."""
@@ -47,16 +64,14 @@ class CoreFinder:
         if self.plain or self.probed_threshold == covers.threshold or len(covers.assumed) < ENOUGH_FOR_GROUPS:
             return []
         self.probed_threshold = covers.threshold
-        return (yield from self.propagation.groups(covers.assumed, lambda group: Core(group, at_most_one=True)))
+        return (yield from self.propagation.groups(covers.assumed, partial(Core, at_most_one=True)))
 
     def propagated_cores(self) -> Steps[list[Core]]:
         """Small cores that need no search, the smallest first. They may overlap."""
         if self.plain or not self.bulk_due or len(self.covers.assumed) < MANY_TERMS:
             return []
-        activation = frozenset(filter(None, [self.oracle.activation]))  # first, so that hardened terms propagate
-        found = yield from self.propagation.cores([*activation, *self.covers.assumed])
-        cores = [Core(tuple([t for t in core if t not in activation]), activation.intersection(core)) for core in found]
-        return sorted([core for core in cores if core.terms], key=lambda core: len(core.terms))
+        found = yield from self.propagation.cores(self.covers.assumed)
+        return sorted([Core(*core) for core in found], key=lambda core: len(core.terms))
 
     def minimize(self, core: Core) -> Steps[Core]:
         """Drops terms from a core, the lightest first, and more at a time while that succeeds."""

@@ -4,6 +4,7 @@ from ..certificates.listener import Listener
 from ..encodings.totalizer import Totalizer
 from ..formula.edits import Edit
 from ..oracles.base import Oracle
+from ..runtime.bounds import LITERALS_PER_UNIT
 from ..runtime.task import Task
 from .cover import Core, Covers
 from .objective import Objective
@@ -32,6 +33,19 @@ class Wpm2State:
     def stale(self) -> bool:
         """Whether the oracle mostly holds encodings that no longer serve, which slow down every call."""
         return len(self.totalizers) > 2 * self.first_totalizers + UNUSED_TOTALIZERS
+
+    def falsified(self, model: bytes) -> set[int]:
+        """The terms that are false in a model of the problem. Each core comes after those that define its terms."""
+        false = self.objective.falsified(model)
+        for core in self.cores:
+            count = len(false.intersection(core.terms))
+            if core.at_most_one and count == len(core.terms):
+                false.add(self.disjunctions[core.terms])
+            elif not core.at_most_one and count > 1:
+                false.update([-output for output in self.totalizers[core.terms].outputs[:count]])
+        pricing = len(self.objective.soft.literals) / LITERALS_PER_UNIT
+        self.oracle.budget.charge(pricing + len(false) / 10 + len(self.cores))
+        return false
 
     def keep(self, covers: Covers, task: Task) -> None:
         self._kept = covers, task.state.log.now

@@ -69,16 +69,17 @@ def _solve(task: Task, state: Wpm2State, strategy: Strategy, final: bool) -> Ste
         if optimizer.relaxes:
             state.keep(covers, task)
         optimizer.report()
-        yield from Wpm2(task, optimizer, strategy).search()
+        yield from Wpm2(task, optimizer, strategy, state).search()
     finally:
         optimizer.close()
         state.end_solve()
 
 
 class Wpm2:
-    def __init__(self, task: Task, optimizer: Optimizer, strategy: Strategy) -> None:
+    def __init__(self, task: Task, optimizer: Optimizer, strategy: Strategy, state: Wpm2State) -> None:
         self.task, self.bounds, self.optimizer, self.strategy = task, task.bounds, optimizer, strategy
         self.covers, self.oracle, self.listener = optimizer.covers, optimizer.oracle, optimizer.objective.listener
+        self.state = state
         self.variant = VARIANTS.get(task.options.variant or "")
         shares = optimizer.relaxes and self.listener.takes_unproved
         self.sharing = Sharing(task, self.covers.objective) if shares else None
@@ -125,7 +126,10 @@ class Wpm2:
             self.oracle.prefer_model(best)
             self.preferred = best
         may_descend = self.sharing and self.bounds.model
-        return self.finder.test(self.optimizer.conflict_budget or (self.strategy.stall if may_descend else None))
+        conflicts = self.optimizer.conflict_budget or (self.strategy.stall if may_descend else None)
+        if best and self.strategy.guided:
+            return self.finder.test_near(self.state.falsified(best), conflicts)
+        return self.finder.test(conflicts)
 
     def out_of_conflicts(self) -> Steps[None]:
         if self.optimizer.conflict_budget:

@@ -22,6 +22,7 @@ HEURISTICS_SET_UP = 15_000, 0.05  # work: a fixed part, and a part for each lite
 # Of WPM2, for each worker in turn.
 STRATEGIES = (
     USUAL,
+    Strategy(guided=True),
     Strategy(stall=1000),
     Strategy(next_threshold=strata.by_diversity, shrinking=0.05),
     Strategy(next_threshold=strata.all_at_once, shrinking=0.6),

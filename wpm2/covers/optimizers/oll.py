@@ -106,7 +106,11 @@ class Oll(Optimizer):
     def allow(self, totalizer: Totalizer, false: int, weight: int, cover: Cover) -> Steps[None]:
         """Adds the term "at most `false` of the core's terms are false"."""
         if false < totalizer.size:
-            term = -(yield from totalizer.extend(self.oracle, false + 1))
+            try:
+                term = -(yield from totalizer.extend(self.oracle, false + 1))
+            except GeneratorExit:  # the covers may be resumed
+                self.covers.delay(cover, partial(self.allow, totalizer, false, weight))
+                raise
             self.listener.outputs(totalizer)
             self.covers.add_term(cover, term, weight, partial(self.allow, totalizer, false + 1, weight))
         yield None
