@@ -17,6 +17,8 @@ from .shares import HEURISTICS, Shares
 
 ALONE = 10_000  # work of WPM2, in which most small problems are over before a portfolio could be set up
 CONTEST = 200_000  # work; who wins a shorter search may only have started first
+# On several cores the first worker stays with its lead for longer, and the others turn to models sooner.
+FIRST_DELAY, LATER_DELAY = 4, 0.5
 HEURISTICS_SET_UP = 15_000, 0.05  # work: a fixed part, and a part for each literal
 
 # Of WPM2, for each worker in turn.
@@ -68,7 +70,8 @@ def _interleave(task: Task, first: Subsolver, worker_id: int, workers: int, with
     set_up |= {"wpm2": 0, HEURISTICS: 0 if task.hint else HEURISTICS_SET_UP[0] + HEURISTICS_SET_UP[1] * features.size}
     subsolvers = [first, *(Subsolver(task, REGISTRY[name].run(task), name) for name in own)]
     subsolvers.append(Subsolver(task, _heuristics(task, features, task.options.seed + worker_id), HEURISTICS))
-    shares = Shares(task, subsolvers, [lead, "wpm2"] if lead in own else ["wpm2"], set_up, features)
+    delay = 1 if workers == 1 else LATER_DELAY if worker_id else FIRST_DELAY
+    shares = Shares(task, subsolvers, [lead, "wpm2"] if lead in own else ["wpm2"], set_up, features, delay)
     try:
         yield from Scheduler(subsolvers, shares.of).run(lambda _: shares.update())
     finally:

@@ -29,9 +29,15 @@ WORK_PER_SECOND = 1_000_000  # a time limit counts as work, so that a run repeat
 
 class Shares:
     def __init__(
-        self, task: Task, subsolvers: list[Subsolver], leads: list[str], set_up: dict[str, float], features: Features
+        self,
+        task: Task,
+        subsolvers: list[Subsolver],
+        leads: list[str],
+        set_up: dict[str, float],
+        features: Features,
+        delay: float = 1,
     ) -> None:
-        """The first of `leads` that has begun and not ended is the lead."""
+        """The first of `leads` that has begun and not ended is the lead. `delay` stretches the warm-up."""
         self.bounds, self.subsolvers, self.leads = task.bounds, subsolvers, leads
         self.starts = {name: work * (LEAD_STARTS if name in leads else OTHER_STARTS) for name, work in set_up.items()}
         self.provers = [subsolver for subsolver in subsolvers if subsolver.name != HEURISTICS]
@@ -39,7 +45,7 @@ class Shares:
         seconds = inf if task.options.time_limit is None else task.options.time_limit
         self.limit = min(task.budget.most_work, WORK_PER_SECOND * seconds)
         self.hinted = bool(task.hint)
-        self.warm_up = min(WARM_UP + WARM_UP_PER_LITERAL * features.size, 1 + self.limit / 3)
+        self.warm_up = min(delay * (WARM_UP + WARM_UP_PER_LITERAL * features.size), 1 + self.limit / 3)
         self.rest = OPEN_REST if features.direct and not features.dense else REST
         self.set_up = TIME_SLICE + features.size / 2  # about what the heuristics take to get going
         self.upper, self.improved_at = task.bounds.upper, 0  # the best model's cost, and their work when it came
