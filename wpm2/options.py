@@ -41,7 +41,7 @@ def option(default: Any, help: str, **flag: Any) -> Any:
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    engine: str = option("auto", "the search; auto lets several take turns", choices=ENGINES)
+    engine: str = option("auto", "the search; auto shares the work among several", choices=ENGINES)
     oracle: str = option("auto", "the decision procedure under WPM2 and WPM1", choices=ORACLES)
     cover_optimizer: str = option("auto", "how WPM2 raises a cover's bound", choices=COVER_OPTIMIZERS)
     variant: str | None = option(None, "a column of the WPM2 paper, on Z3 by default", choices=tuple(VARIANTS))

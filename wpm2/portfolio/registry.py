@@ -80,4 +80,6 @@ def lead_for(features: Features) -> str:
     """The prover that is most likely to win."""
     if features.dense:
         return "bnb"
+    if features.allows_mip and (features.direct or features.linear):
+        return "mip"
     return "lp" if features.suits_lp else "wpm2"

@@ -1,1 +1,1 @@
-"""What every engine runs on: bounds, work and deadlines, taking turns, and child processes."""
+"""What every engine runs on: bounds, work and deadlines, the scheduler, and child processes."""

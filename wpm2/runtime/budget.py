@@ -30,7 +30,7 @@ class Budget:
 
     @property
     def own(self) -> int:
-        """The work of the engine that is running, without the turns of the others."""
+        """The work of the engine that is running, without the time slices of the others."""
         return self.work - self.elsewhere
 
     @property
