@@ -20,13 +20,22 @@ from typing import Any, NamedTuple
 import wpm2
 from wpm2.formula import data_of
 from wpm2.formula.data import Constraint
+from wpm2.portfolio import plan
+from wpm2.portfolio.features import Features
+from wpm2.portfolio.heuristics import heuristics
+from wpm2.presolve import Presolve
+from wpm2.presolve.components import split
+from wpm2.problem import Steps
 from wpm2.runtime.budget import Budget
+from wpm2.runtime.task import Task
 
 SETTINGS: dict[str, dict[str, Any]] = {
     **{engine: {"engine": engine} for engine in ("auto", "wpm2", "wpm1", "bnb", "bnb-cdcl", "lp", "mip", "local")},
     "sat": {"oracle": "sat"},
     "shua": {"variant": "shua"},
     "z3-lia": {"variant": "shua", "oracle": "z3-lia"},
+    "primal": {},
+    "presolve": {},
 }
 LONG_STRETCH, STEEP_GROWTH = 0.5, 20  # worse than these is marked
 HOPELESS = 8  # seconds beyond the interruption, after which a run is killed
@@ -70,6 +79,18 @@ def chain(n: int, rng: Random) -> wpm2.Formula:
 SHAPES: dict[str, Callable[[int, Random], wpm2.Formula]] = {
     shape.__name__: shape for shape in (star, clause, row, exactly_one, equal_weights, distinct_weights, chain)
 }
+
+
+def primal(task: Task, *_: int) -> Steps[None]:
+    yield from heuristics(task, Features.of(task.problem, task.options), seed=0)
+
+
+def presolve(task: Task, *_: int) -> Steps[None]:
+    yield from Presolve().apply(task.problem, task.budget)
+    yield from split(task.problem, task.budget)
+
+
+LATE_PARTS = {"primal": primal, "presolve": presolve}  # of the default, which a short run would not reach
 
 
 class Outcome(NamedTuple):
@@ -117,6 +138,7 @@ def measure(setting: str, seconds: float) -> Outcome:
     resource.setrlimit(resource.RLIMIT_CPU, (most := int(seconds + HOPELESS), most))
     looks = Looks(seconds, has_child=setting == "mip")
     Budget.exhausted = property(looks.look)  # type: ignore[assignment, method-assign]
+    plan.portfolio = LATE_PARTS.get(setting, plan.portfolio)  # type: ignore[assignment]
     signal.signal(signal.SIGPROF, looks.sample)
     signal.setitimer(signal.ITIMER_PROF, 0.01, 0.01)
     wpm2.solve(formula, **SETTINGS[setting])
