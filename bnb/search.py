@@ -105,6 +105,8 @@ class BranchAndBound:
         kernel = MaxCdcl(self.instance, self.options, upper)
         if best := self.hint or self.model:
             kernel.prefer(best)
+        if self._size > BRIEF:  # loading was a step of its own
+            yield
         yield from self._exhaust(kernel, steps, until_model)
 
     def _pay_for(self, kernel: type) -> bool:

@@ -6,6 +6,7 @@ from ..memory cimport inner, outer, push, push2
 from ..sat.probing import Prober
 
 ENCODING_VARIABLES = 10_000
+MOST_GROUPED = 200_000  # soft clauses; loading cannot pause, and among more the groups take too long to find
 
 
 def spare_variables(instance):
@@ -32,11 +33,11 @@ cdef class Softs:
             elif weights[index]:
                 add_soft(self, clause, weights[index])
             index, clause.size = index + 1, 0
-        if at_most_one:
+        if at_most_one and len(weights) <= MOST_GROUPED:
             names = free_literals(self)
             for group in Prober(propagator).groups(names, [self.weight[inner(name)] for name in names]):
                 merge_group(self, group, clause)
-        for _, name in sorted([(-self.weight[inner(name)], name) for name in free_literals(self)], key=first):
+        for name in sorted(free_literals(self), key=lambda name: -self.weight[inner(name)]):
             push(self.literals, inner(name))
         self.cost = self.offset
 
@@ -91,10 +92,6 @@ cdef class Softs:
                 row = self.counter.data + (i - 1) * self.counter_width
                 add3(self.propagator, literal, literal, row[most - weight] ^ 1)
         return 0
-
-
-def first(pair):
-    return pair[0]
 
 
 cdef int add3(Propagator propagator, int a, int b, int c) except -1:

@@ -1,6 +1,9 @@
 """Branching by VSIDS or by learning rate (LRB), with saved phases."""
 from libc.math cimport pow
 
+cdef enum:
+    MOST_POPS = 100_000  # in one pick; after so many, one pass over the heap is far quicker than to go on
+
 
 cdef class Activity:
     def __init__(self, int capacity, double decay):
@@ -85,14 +88,17 @@ cdef class Activity:
         self.stamped = min(self.stamped, start)
 
     cdef int pick(self, const signed char* value, int variables) noexcept nogil:
-        cdef int variable
+        cdef int variable, pops = 0
         while self.known < variables:
             self.known += 1
             if not self.place[self.known]:
                 insert(self, self.known)
         while self.size:
             variable = self.heap[1]
-            if value[2 * variable]:
+            if value[2 * variable] and pops == MOST_POPS:
+                drop_assigned(self, value)
+            elif value[2 * variable]:
+                pops += 1
                 self.heap[1] = self.heap[self.size]
                 self.size -= 1
                 sink(self, 1)
@@ -104,6 +110,16 @@ cdef class Activity:
             else:
                 return 2 * variable + self.negative[variable]
         return 0
+
+
+cdef void drop_assigned(Activity activity, const signed char* value) noexcept nogil:
+    cdef int i, variable, size = activity.size
+    activity.size = 0
+    for i in range(1, size + 1):
+        variable = activity.heap[i]
+        activity.place[variable] = 0
+        if not value[2 * variable]:
+            insert(activity, variable)
 
 
 cdef inline void reward(Activity activity, int variable) noexcept nogil:

@@ -5,6 +5,7 @@ from .propagator cimport HEADER, NONE, SIZE, Propagator
 
 cdef enum:
     PROPAGATIONS = 3_000_000  # of one pass, and some more for each literal; it cannot pause
+    MOST_LITERALS = 150_000  # that add to the allowance for groups, where each probe may run down the same chain
     VISITS_PER_PROPAGATION = 20  # that a pass may average; far more means that each probe meets the same hub
 
 
@@ -32,7 +33,7 @@ cdef class Prober:
         cdef Allocator memory = Allocator()
         # Per literal: 1 + its place among the literals at hand, or 0.
         cdef int* vertex_of = <int*>memory.take(2 * propagator.capacity + 2, sizeof(int))
-        self.allow(PROPAGATIONS + 20 * len(literals))
+        self.allow(PROPAGATIONS + 20 * min(len(literals), MOST_LITERALS))
         cdef Vector* excluded = memory.vectors(1)
         self.conditions = {}
         if propagator.refuted or not self.assume(base):

@@ -108,6 +108,24 @@ def test_simplifying_leaves_a_long_clause_alone():
     assert kernel.ticks < 500 * n and not solve(kernel, range(-n - 1, -2 * n - 1, -1))
 
 
+def test_free_variables_are_still_decided_behind_very_many_assigned_ones():
+    n = 300_000
+    pairs = [(v, v + 1) for v in range(1, n, 1000)]
+    kernel = add(Incremental(), [*pairs, [n + 1]])
+    others = [-v for v in range(1, n + 1) if v % 1000 not in (1, 2)]
+    for assumptions in (others, [], others):
+        assert solve(kernel, assumptions)
+        model = kernel.model()
+        assert all(model[a] or model[b] for a, b in pairs)
+
+
+def test_probes_down_one_chain_are_cut_short():
+    n = 400_000
+    kernel, literals = add(Incremental(), ([-v, v + 1] for v in range(1, n))), list(range(1, n + 1))
+    assert not list(kernel.prober(literals).groups(literals, [1] * n))
+    assert 10**6 < kernel.stats()["propagations"] < 7 * 10**6
+
+
 @pytest.mark.parametrize("kind", ["groups", "cores"])
 def test_probes_that_all_meet_one_hub_are_cut_short(kind):
     n, hub, clash = 50_000, 100_001, 100_002
