@@ -114,3 +114,8 @@ def test_the_best_model_falsifies_fewer_terms_of_guided_cores(monkeypatch):
         assert min(counts) >= 1
         shares.append(counts.count(1) / len(counts))
     assert shares[0] < 0.9 < shares[1]
+
+
+def test_very_many_distinct_weights_are_halved_and_not_sorted():
+    n = 2 * strata.MOST_DISTINCT
+    assert strata.by_diversity({weight: weight for weight in range(1, n + 1)}, 0) == n // 2 + 1

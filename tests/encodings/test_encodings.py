@@ -12,7 +12,7 @@ from wpm2.covers.optimizers.subset_sum import SubsetSums
 from wpm2.encodings.sink import Collector
 from wpm2.formula.clauses import Clauses
 from wpm2.problem import Linear
-from wpm2.runtime.budget import Budget
+from wpm2.runtime.budget import Budget, LimitReached
 
 SEEDS = st.integers(0, 10**6)
 
@@ -75,3 +75,13 @@ def test_a_long_constraint_is_encoded_in_short_steps(weight, slack):
             break
     looks.append(len(sink.clauses))
     assert looks[-1] >= n and max(after - before for before, after in pairwise(looks)) < 25_000
+
+
+def test_a_limit_ends_the_passes_over_a_long_constraint():
+    n, budget = 20_000, Budget()
+    sink = Collector(n, Clauses(), budget)
+    steps = encodings.require(sink, Linear(list(range(1, n + 1)), list(range(1, n + 1)), n * n // 4))
+    next(steps)
+    budget.stop()
+    with pytest.raises(LimitReached):
+        next(steps)

@@ -245,3 +245,10 @@ def test_presolve_keeps_the_clauses_that_follow_a_very_long_one():
     hard = [list(range(1, 1502)), [-1, -2, -3], [-2, -4, -5]]
     small = Budget().finish(Presolve().apply(problem_of(hard, [(1, [v]) for v in range(1, 1502)]), Budget()))
     assert sorted(map(sorted, small.hard)) == sorted(map(sorted, hard))
+
+
+def test_a_limit_that_the_table_uses_up_ends_the_task_before_any_flip():
+    problem = problem_of([[v, v + 1] for v in range(1, 1000)], [(1, [-v]) for v in range(1, 1001)])
+    task = Task.of(problem, Budget(work=10), Options())
+    task.run(local_search(task))
+    assert task.budget.exhausted and not task.bounds.model

@@ -6,6 +6,7 @@ from collections.abc import Callable
 Rule = Callable[[dict[int, int], int], int]  # (waiting terms, number assumed) -> the next threshold
 
 DIVERSITY = 1.25  # clauses per distinct weight; at or below this a stratum is too thin
+MOST_DISTINCT = 100_000  # weights; to sort more for each stratum is too long a step
 
 
 def all_at_once(waiting: dict[int, int], assumed: int) -> int:
@@ -15,6 +16,8 @@ def all_at_once(waiting: dict[int, int], assumed: int) -> int:
 def by_diversity(waiting: dict[int, int], assumed: int) -> int:
     """One weight at a time where weights repeat, and faster where they are diverse."""
     counts, unsent, taken = Counter(waiting.values()), sum(waiting.values()), 0
+    if len(counts) > MOST_DISTINCT:
+        return by_halving(waiting, assumed)
     for distinct, weight in enumerate(sorted(counts, reverse=True), 1):
         taken += counts[weight]
         unsent -= weight * counts[weight]

@@ -19,7 +19,7 @@ class WeightedSum:
 
     def __init__(self, sink: Sink, literals: Sequence[int], weights: Sequence[int]) -> None:
         self.sink, self.unit = sink, gcd(*weights)
-        self.literals, self.weights = _by_weight(literals, [weight // self.unit for weight in weights])
+        self.literals, self.weights = _by_weight(literals, [weight // self.unit for weight in weights], sink.budget)
         self.counter: totalizer.Totalizer | None = None
         self.cap, self.outputs = 0, dict[int, int]()
         self.bits: list[int] = []
@@ -74,9 +74,11 @@ def commander_encoding(sink: Sink, literals: Sequence[int], unless: Sequence[int
     pairwise(literals)
 
 
-def _by_weight(literals: Sequence[int], weights: Sequence[int], falling: bool = False) -> tuple[list[int], list[int]]:
+def _by_weight(
+    literals: Sequence[int], weights: Sequence[int], budget: Budget, falling: bool = False
+) -> tuple[list[int], list[int]]:
     order = sorted(range(len(weights)), key=weights.__getitem__, reverse=falling)
-    return [literals[i] for i in order], [weights[i] for i in order]
+    return [literals[i] for i in budget.checked(order)], [weights[i] for i in budget.checked(order)]
 
 
 def require(sink: Sink, constraint: Linear) -> Steps[None]:
@@ -88,8 +90,8 @@ def require(sink: Sink, constraint: Linear) -> Steps[None]:
         sink.add_clause(unless + (literals if slack >= 0 else []))
         return
     # From here on: the false literals weigh at most `slack`.
-    literals, weights = _by_weight(literals, weights, falling=True)
-    forced = sum(weight > slack for weight in weights)
+    literals, weights = _by_weight(literals, weights, sink.budget, falling=True)
+    forced = sum(weight > slack for weight in sink.budget.checked(weights))
     for count, literal in enumerate(literals[:forced], 1):
         sink.add_clause([*unless, literal])
         if count % ITEMS_PER_STEP == 0:

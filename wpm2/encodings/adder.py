@@ -14,7 +14,8 @@ def binary_sum(sink: Sink, literals: Sequence[int], weights: Sequence[int]) -> S
     bits: list[int] = []
     carries: list[int] = []
     while carries or len(bits) < max(weights).bit_length():
-        column = deque([lit for lit, w in zip(literals, weights, strict=True) if w >> len(bits) & 1] + carries)
+        terms = zip(literals, sink.budget.checked(weights), strict=True)
+        column = deque([literal for literal, weight in terms if weight >> len(bits) & 1] + carries)
         carries = []
         sink.budget.charge(len(literals) / 10)
         while len(column) > 1:

@@ -22,6 +22,7 @@ def wpm1(task: Task) -> Steps[None]:
             bounds.offer(oracle.model())
             if not waiting:
                 return
+            task.budget.check()
             threshold = by_diversity(waiting, len(assumed))
             stratum = [literal for literal, weight in waiting.items() if weight >= threshold]
             yield from objective.send(stratum)

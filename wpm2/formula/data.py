@@ -4,6 +4,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from fractions import Fraction
 from itertools import chain
 from math import gcd, lcm
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from ..errors import InputError, quoted
@@ -48,7 +49,8 @@ class Constraint(NamedTuple):
 
     def grain(self) -> Weight:
         """Every shortfall is a multiple of this."""
-        return common_unit({self.bound, *(coefficient for coefficient, _ in self.terms)})
+        numbers: list[Any] = [self.bound, *map(itemgetter(0), self.terms)]
+        return common_unit(numbers) if Fraction in set(map(type, numbers)) else gcd(*numbers) or 1
 
     def sides(self) -> list["Constraint"]:
         """The same as one or two inequalities."""

@@ -7,6 +7,7 @@ from ..options import Options
 from ..presolve import Presolve
 from ..presolve.step import Step
 from ..problem import Problem, Steps
+from ..runtime.budget import Budget
 from ..runtime.scheduler import TIME_SLICE, Bandit, Scheduler, Subsolver
 from ..runtime.task import Task
 from .features import Features
@@ -26,7 +27,7 @@ def heuristics(task: Task, features: Features, seed: int) -> Steps[None]:
     options = Options(seed=seed, no_mip=task.options.no_mip)
     due = PRESOLVE_AFTER * problem.size * min(1, problem.size / LARGE) + (HINT_WORK if task.hint else 0)
     with closing(Subsolver(task, _search(task, problem, Step(), features, options))) as plain:
-        yield from plain.run(inf if not _may_shrink(problem) else due if due > TIME_SLICE else 0)
+        yield from plain.run(inf if not _may_shrink(problem, budget) else due if due > TIME_SLICE else 0)
         if plain.ended:
             return
         presolve = Presolve()
@@ -37,11 +38,11 @@ def heuristics(task: Task, features: Features, seed: int) -> Steps[None]:
     yield from _search(task, presolved, presolve, features, options)
 
 
-def _may_shrink(problem: Problem) -> bool:
+def _may_shrink(problem: Problem, budget: Budget) -> bool:
     """Only variables that are in hard clauses alone can go."""
     if problem.size > MOST_PRESOLVED or problem.terms > len(problem.hard.literals):
         return False
-    return len(set(map(abs, problem.soft.literals))) < SHRUNK * problem.variables
+    return len(set(map(abs, budget.checked(problem.soft.literals)))) < SHRUNK * problem.variables
 
 
 def _search(whole: Task, problem: Problem, mapping: Step, features: Features, options: Options) -> Steps[None]:

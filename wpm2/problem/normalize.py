@@ -77,7 +77,7 @@ class Normalizer:
         if len(enough) == 1 and not guard:  # a condition, without which the rest may be a plain count
             self.require(({lit: c for lit, c in coefficients.items() if c < bound}, bound), -enough[0])
             return
-        weights = [min(coefficient, bound) for coefficient in coefficients.values()]
+        weights = [coefficient if coefficient < bound else bound for coefficient in coefficients.values()]
         if (divisor := gcd(*weights)) > 1:
             weights = [weight // divisor for weight in weights]
         self._linear.append(Linear(list(coefficients), weights, -(-bound // divisor), guard))
@@ -196,9 +196,9 @@ class Normalizer:
             of_variable[literal] = of_variable.get(literal, 0) + weight
         sides = []
         for sign in {">=": (1,), "<=": (-1,), "=": (1, -1), "!=": (1, -1)}[constraint.relation]:
-            self._spend(0)  # a look at the limits, since each side of a long row takes a while
             side = {v if sign * c > 0 else -v: abs(c) for v, c in of_variable.items() if c}
             sides.append((side, sign * bound + sum([c for literal, c in side.items() if literal < 0])))
+            self._spend(0)  # a look at the limits, since each side of a long row takes a while
         if constraint.relation == "!=":
             return [({self._exceeds(side): 1 for side in sides}, 1)]
         return sides

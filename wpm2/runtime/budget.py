@@ -3,10 +3,11 @@
 A unit of work takes about a microsecond. It is counted, not measured, so a run can be repeated.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from math import inf
 from time import monotonic
 
+from ..formula.pace import BATCH, paced
 from ..problem.steps import Steps, T
 
 STEP_WORK = 2  # for resuming a generator; it also means that no loop of steps is free
@@ -59,6 +60,10 @@ class Budget:
         """For a loop that is no generator."""
         if self.exhausted:
             raise LimitReached
+
+    def checked(self, items: Sequence[T]) -> Iterable[T]:
+        """For one pass over what may be very many items."""
+        return items if len(items) <= BATCH else paced(items, lambda _: self.check(), 0)
 
     def finish(self, steps: Steps[T]) -> T:
         """The result of `steps`, unless a limit comes first."""

@@ -8,7 +8,7 @@ from typing import Any
 from ..options import Options
 from ..problem import Problem, Steps
 from .bounds import Bounds
-from .budget import Budget
+from .budget import Budget, LimitReached
 from .state import IncrementalState
 
 Event = dict[str, Any]
@@ -60,6 +60,8 @@ class Task:
                 for _ in steps:
                     if bounds.closed or budget.exhausted:
                         break
+        except LimitReached:  # from a loop that is no generator
+            pass
         finally:
             steps.close()
 

@@ -77,6 +77,7 @@ class _Search:
             oracle.prefer(list(self.objective.weights))
             yield from oracle.solve(literals_of(self.known))  # for the values of selectors and encodings
             kernel.adopt_model()
+            task.budget.check()
         kernel.begin_round(CONFLICTS + self.work // WORK_PER_CONFLICT, *kind)
         cost, more = kernel.cost, True
         while more:

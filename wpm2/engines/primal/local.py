@@ -31,6 +31,7 @@ def local_search_alone(task: Task) -> Steps[None]:
 
 def _walk(task: Task, table: Table, patience: float) -> Steps[None]:
     problem, bounds, budget = task.problem, task.bounds, task.budget
+    budget.check()  # building the table was a step of its own
     search = LocalSearch(table, task.options.seed, problem.assumptions)
     assignment, weights = search.assignment, rounded(problem.weights)
     if task.hint:
