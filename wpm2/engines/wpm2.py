@@ -45,6 +45,11 @@ def wpm2(task: Task, strategy: Strategy = USUAL) -> Steps[None]:
                 state.engines["wpm2"] = options.oracle, own
 
 
+def guided_by_best_model(task: Task) -> Steps[None]:
+    """The early cores decide how hard the late ones are, and these are the most unlike the usual ones."""
+    return wpm2(task, Strategy(guided=True))
+
+
 def wpm2_on(task: Task, oracle: Oracle) -> Steps[None]:
     """For an oracle that knows more than the task's problem does."""
     return _solve(task, Wpm2State(oracle), USUAL, final=True)

@@ -34,6 +34,7 @@ def _never(features: Features) -> bool:
 
 REGISTRY = {
     "wpm2": Entry("engines.wpm2:wpm2", certifies=True),
+    "wpm2-guided": Entry("engines.wpm2:guided_by_best_model", set_up=(400_000, 1)),
     "wpm1": Entry("engines.wpm1:wpm1", applies=_never),
     "bnb": Entry(
         "engines.branch_and_bound:tree_search_beside_heuristics",
