@@ -23,6 +23,7 @@ def split(problem: Problem, budget: Budget) -> Steps[list[Component]]:
     budget.charge(problem.size / 20 + len(problem.linear))
     yield None
     sizes, costly = Counter(chain.from_iterable(kinds)), set(kinds[1])
+    budget.check()
     large = [label for label, size in sizes.most_common() if size >= LEAST_CLAUSES and label in costly]
     if len(large) < 2 or sizes[large[0]] > DOMINANT * sizes.total():
         return []

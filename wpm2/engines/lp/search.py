@@ -27,6 +27,7 @@ class Search:
         self.task, self.program, self.sharing = task, program, sharing
         self.trail = Trail(program.rows)
         self.lp = Relaxation(task, program, self.trail)
+        task.budget.check()
         self.rounding = Rounding(self.trail, self.lp.table, program.prices)
         self.root_bound = 0
         self._fixed_for = inf  # the cutoff for which the root's reduced costs were last read

@@ -30,6 +30,7 @@ SIZE_FACTOR = 1.08  # after each try; the first tries take larger steps
 FAMILIES = 3  # of long rows, that get a neighbourhood each
 SHORTEST_FAMILY = 5
 CORE_PER_ROW, CORE_EFFORT = 3, 200_000  # the variables that a core problem has for each hard row, and its work
+LARGEST_CORE = 200_000  # variables; it is taken out of the table in one step
 
 
 @dataclass
@@ -68,7 +69,8 @@ def core_problems(task: Task) -> Steps[None]:
             yield from search.charge()
         while True:
             search.follow_best()
-            search.region.of_variables(lagrangian.cheapest(CORE_PER_ROW * table.hard))
+            search.region.of_variables(lagrangian.cheapest(CORE_PER_ROW * table.hard)[:LARGEST_CORE])
+            task.budget.check()
             yield from search.solve(local_search, CORE_EFFORT)
 
 
