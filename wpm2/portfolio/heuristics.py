@@ -17,7 +17,8 @@ from .registry import REGISTRY
 PRESOLVE_AFTER, LARGE = 3, 3_000_000  # this size, where it ends before a user would miss a model.
 MOST_PRESOLVED = 10_000_000  # literals; taking more out of the kernel is too long a step
 SHRUNK = 0.9  # of the variables; with more left, starting anew does not pay
-HINT_WORK = 300_000  # in which a hint is repaired on the problem as it is
+HINT_WORK = 300_000  # before presolve, which would lose the hint
+REPAIR_WORK = 30_000  # and one more for each literal, for local search alone, which changes a hint least
 SLICE_PER_LITERAL = 0.05  # handing a model over reads the whole problem, and should be a small part of a slice
 
 
@@ -55,7 +56,11 @@ def _search(whole: Task, problem: Problem, mapping: Step, features: Features, op
     bandit = Bandit({Subsolver(task, entry.run(task), name): entry.prior for name, entry in entries.items()})
 
     def share(subsolver: Subsolver) -> float:
-        return bandit.share(subsolver) if task.bounds.model or not entries[subsolver.name].needs_model else 0
+        if task.bounds.model:
+            return bandit.share(subsolver)
+        if task.hint and bandit.work < REPAIR_WORK + problem.size:
+            return subsolver.name == "local"
+        return 0 if entries[subsolver.name].needs_model else bandit.share(subsolver)
 
     def after_slice(subsolver: Subsolver) -> None:
         name, (work, gain) = subsolver.name.replace("-", "_"), bandit.seen[subsolver]
