@@ -54,18 +54,19 @@ def _search(whole: Task, problem: Problem, mapping: Step, features: Features, op
     exchange = _Exchange(whole, task, mapping)
     entries = {name: entry for name, entry in REGISTRY.items() if not entry.proves and entry.applies(features)}
     bandit = Bandit({Subsolver(task, entry.run(task), name): entry.prior for name, entry in entries.items()})
+    descending = True  # while each of its slices gains, local search is far quicker than the others
 
     def share(subsolver: Subsolver) -> float:
-        if task.bounds.model:
-            return bandit.share(subsolver)
-        if task.hint and bandit.work < REPAIR_WORK + problem.size:
+        if descending or (task.hint and not task.bounds.model and bandit.work < REPAIR_WORK + problem.size):
             return subsolver.name == "local"
-        return 0 if entries[subsolver.name].needs_model else bandit.share(subsolver)
+        return bandit.share(subsolver) if task.bounds.model or not entries[subsolver.name].needs_model else 0
 
     def after_slice(subsolver: Subsolver) -> None:
+        nonlocal descending
         name, (work, gain) = subsolver.name.replace("-", "_"), bandit.seen[subsolver]
         whole.stats[f"{name}_work"] += subsolver.work - work
         whole.stats[f"{name}_models"] += subsolver.gain > gain
+        descending = descending and subsolver.improved_at > work
         bandit.update(subsolver)
         exchange.give()
         exchange.take()

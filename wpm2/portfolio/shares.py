@@ -20,10 +20,10 @@ IN_REACH = 0.25  # of that share is left once a proof is in reach
 FALLBACK = 0.12  # the least share of WPM2, which is set up already and proves many a problem at once
 REACH = 5  # a proof is in reach if, at the recent pace, it needs at most this many times the work so far,
 TREE_REACH = 10_000_000  # and this much more for a tree, whose early estimates are rough
-MOST_FOR_MODELS, LEAST_FOR_MODELS = 0.9, 0.08  # the part of all work that the heuristics get; half the least in reach
+MOST_FOR_MODELS, LEAST_FOR_MODELS = 0.8, 0.08  # the part of all work that the heuristics get; half the least in reach
 WITHOUT_MODEL = 0.5  # their part until there is a first one, which the provers look for too
 # Their part and their patience shrink with a gap below this share of the cost, where they have little to gain,
-WIDE_GAP, MANY_STEPS = 0.5, 16  # or of fewer steps than this, which a few more cores would close.
+WIDE_GAP, MANY_STEPS = 0.4, 16  # or of fewer steps than this, which a few more cores would close.
 PATIENCE = 5  # their part falls once they have worked this many times as long as their best model took
 WORK_PER_SECOND = 1_000_000  # a time limit counts as work, so that a run repeats
 
@@ -93,7 +93,7 @@ class Shares:
         if not self.bounds.model:
             return WITHOUT_MODEL
         gap = self.bounds.upper - self.bounds.lower
-        width = sqrt(min(1, gap / max(1, self.bounds.upper) / WIDE_GAP, min(gap, MANY_STEPS) / MANY_STEPS))
+        width = min(gap / max(1, self.bounds.upper) / WIDE_GAP, sqrt(min(gap, MANY_STEPS) / MANY_STEPS))
         patience = (1 + PATIENCE * width) * max(self.improved_at, self.set_up)
         return max(LEAST_FOR_MODELS, MOST_FOR_MODELS * width * min(1, patience / max(1, heuristics.work)) ** 2)
 
