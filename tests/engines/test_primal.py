@@ -202,6 +202,13 @@ def test_a_hint_is_mended_where_it_is_broken_and_kept_elsewhere():
     assert sum(a != b for a, b in zip(task.bounds.model, diagonal, strict=True)) <= 8
 
 
+def test_the_heuristics_end_where_there_is_plainly_no_model():
+    problem = assignment_problem(random.Random(3), 8)
+    problem.hard.append([])
+    task = searched(together, problem, 200_000)
+    assert task.bounds.model is None and task.budget.work < 10_000 and not task.stats["neighbourhoods"]
+
+
 def test_a_cutoff_may_refuse_every_model():
     bounds = searched(together, assignment_problem(random.Random(3), 8), 200_000, cutoff=8).bounds
     assert bounds.model is None and not bounds.closed

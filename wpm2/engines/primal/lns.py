@@ -52,7 +52,7 @@ def neighbourhood_search(task: Task) -> Steps[None]:
     """It needs a model to begin with."""
     table = table_of(task.problem, task.budget.charge)
     yield None
-    if table and table.count > table.hard:
+    if table and table.count > table.hard and task.bounds.model:
         search = _Search(task, table)
         yield from Bandit({Attempts(task, partial(search.attempt, each)): 1 for each in search.neighbourhoods()}).run()
 
@@ -61,7 +61,7 @@ def core_problems(task: Task) -> Steps[None]:
     """Local search among the variables of low Lagrangian cost. It needs a model to begin with."""
     table = table_of(task.problem, task.budget.charge)
     yield None
-    if table and table.count > table.hard:
+    if table and table.count > table.hard and task.bounds.model:
         search = _Search(task, table)
         search.follow_best()
         lagrangian = Lagrangian(search.region.assignment, task.options.seed)
@@ -130,8 +130,8 @@ class _Search:
             for _ in subsolver.run(effort):
                 yield None  # its progress is not the whole problem's
         better = part.bounds.upper < cost
-        task.stats.update(neighbourhoods=1, better_neighbourhoods=better)
-        task.stats.update(bnb_neighbourhoods=dense, better_bnb_neighbourhoods=dense and better)
+        task.stats.update(neighbourhoods=1, better_neighbourhoods=int(better))
+        task.stats.update(bnb_neighbourhoods=int(dense), better_bnb_neighbourhoods=int(dense and better))
         if part.bounds.model:
             self.restriction.adopt(part.bounds.model)
         if better and task.bounds.offer(self.region.assignment.model()):

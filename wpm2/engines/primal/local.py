@@ -40,12 +40,9 @@ def _walk(task: Task, table: Table, patience: float) -> Steps[None]:
     charged, improved_at = 0, budget.own
     while not search.ended and budget.own - improved_at <= patience:
         if bounds.model and bounds.model is not incumbent:
-            incumbent = bounds.model
-            upper = (
-                bounds.upper
-                if weights is problem.weights
-                else sum(weights[i] for i in problem.soft.falsified(incumbent))
-            )
+            incumbent, upper = bounds.model, bounds.upper
+            if weights is not problem.weights:
+                upper = sum(weights[index] for index in problem.soft.falsified(incumbent))
         if model := search.step(STEP_TICKS, incumbent, upper):
             bounds.offer(model)
             upper, improved_at = assignment.found, budget.own
