@@ -76,7 +76,7 @@ class BranchAndBound:
             ticks, flips = assignment.ticks, assignment.flips
             if model := walk.step(step, self.hint or self.model, self.upper):
                 self.upper, self.model = assignment.found, model
-            idle = 0 if model else idle + step
+            idle = 0 if model else idle + assignment.ticks - ticks
             self.work += (assignment.ticks - ticks) / TICKS_PER_UNIT
             self._counts["flips"] += assignment.flips - flips
             yield

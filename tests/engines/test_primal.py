@@ -6,7 +6,7 @@ from itertools import product
 import pytest
 
 import wpm2
-from bnb.local.search import PARTIAL, PLAIN
+from bnb.local.search import DENSE, PARTIAL
 from bnb.local.weighting import Weighting
 from tests.oracle import ROOT
 from tools import applications
@@ -127,7 +127,7 @@ def test_small_problems_reach_their_optimum_with_no_false_bound(engine, seed):
     assert (bounds.upper if bounds.model else None, bounds.lower) == (min(map(problem.cost, models), default=None), 0)
 
 
-@pytest.mark.parametrize("scheme", [*PARTIAL, *PLAIN])
+@pytest.mark.parametrize("scheme", [*PARTIAL, *DENSE])
 def test_the_best_model_of_local_search_holds_at_the_cost_that_it_claims(scheme):
     for seed in range(60):
         rng = random.Random(seed)
@@ -153,6 +153,13 @@ def test_crossover_keeps_the_best_of_each_part():
         [shifted(c, i) for i in copies for c in hard], [(w, shifted(c, i)) for i in copies for w, c in soft]
     )
     assert searched(local_search, problem, 100_000).bounds.upper == 300 * least
+
+
+def test_short_tries_find_the_optimum_of_small_dense_formulas():
+    formulas = [applications.max_2sat(random.Random(seed), 60, 500) for seed in range(10)]
+    for hard, soft in formulas:
+        least = wpm2.solve(wpm2.Formula(hard, soft), engine="bnb", bnb={"local_search": False}).cost
+        assert wpm2.solve(wpm2.Formula(hard, soft), engine="local", work_limit=15_000).cost == least
 
 
 @pytest.mark.parametrize("kind", guided.ROUNDS)
