@@ -2,7 +2,7 @@ PYTHON ?= python3
 FILE ?= instances/package-upgrade.wcnf
 SEEDS ?= 0 3000
 BIN = .venv/bin
-BUILT_FROM = pyproject.toml setup.py $(shell find wpm2 bnb -name '*.pyx' -o -name '*.pxd')
+BUILT_FROM = pyproject.toml setup.py $(shell find wpm2 bnb -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
 
 .PHONY: run test test-long test-kernel test-floors clean
 

@@ -24,6 +24,7 @@ kernels = [
     Extension(
         ".".join(path.with_suffix("").parts),
         [str(path)],
+        include_dirs=["."],
         extra_compile_args=FLAGS + SANITIZER,
         extra_link_args=SANITIZER,
     )

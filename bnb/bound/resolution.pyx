@@ -1,7 +1,8 @@
 """Max-resolution with compensation clauses (UP-resilience, Definition 2)."""
 from ..memory cimport HARD, reserve
 from .simulation cimport UNIT
-from .subset cimport MOST_VERTICES, Mask, bit, leading_zeros, popcount
+from ..portable cimport leading_zeros
+from .subset cimport MOST_VERTICES, Mask, bit, popcount
 
 
 cdef int max_resolve(Subset subset, int vertices, const Plan* plan, int longest, Vector* out) except -1 nogil:

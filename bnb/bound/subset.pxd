@@ -1,6 +1,7 @@
 from libc.stdint cimport uint64_t
 
 from ..memory cimport Allocator, Vector, Weight
+from ..portable cimport trailing_zeros as lowest
 from .node cimport Residual
 from .simulation cimport Simulation
 
@@ -8,11 +9,6 @@ ctypedef uint64_t Mask  # a set of vertices
 
 cdef enum:
     MOST_VERTICES = 64  # a larger subset can only be removed
-
-
-cdef extern from *:
-    int lowest "__builtin_ctzll"(Mask) nogil
-    int leading_zeros "__builtin_clzll"(Mask) nogil
 
 
 cdef class Subset:

@@ -3,10 +3,7 @@ from libc.limits cimport INT_MAX
 from libc.string cimport memcpy, memmove
 
 from ..memory cimport inner, push, push2, reserve
-
-
-cdef extern from *:
-    void prefetch "__builtin_prefetch"(const void* address) nogil
+from ..portable cimport prefetch
 
 
 cdef class Propagator:

@@ -11,11 +11,9 @@ from libc.stdlib cimport abs
 
 from cpython cimport array
 
-import array
+from bnb.portable cimport count_ones, trailing_zeros
 
-cdef extern from *:
-    int lowest_bit "__builtin_ctzll"(uint64_t) nogil
-    int count_bits "__builtin_popcountll"(uint64_t) nogil
+import array
 
 cdef enum:
     BITS = 64
@@ -113,7 +111,7 @@ cdef class IterativeDeepening:
         if bound > self.lower:
             self.next_lower = min(self.next_lower, bound)
         elif shortest:
-            variable = lowest_bit(shortest)
+            variable = trailing_zeros(shortest)
             self.stack[self.depth] = Node(node.taken, node.refused | 1ULL << variable, node.cost)
             self.stack[self.depth + 1] = Node(
                 node.taken | 1ULL << variable, node.refused, node.cost + self.price[variable]
@@ -137,17 +135,17 @@ cdef class IterativeDeepening:
             free = demand[i] & ~node.refused
             if not free:
                 return NEVER
-            if not shortest[0] or count_bits(free) < count_bits(shortest[0]):
+            if not shortest[0] or count_ones(free) < count_ones(shortest[0]):
                 shortest[0] = free
             if free & spent:
                 continue
             least, rest = NEVER, free
             while rest:
-                least, rest = min(least, left[lowest_bit(rest)]), rest & (rest - 1)
+                least, rest = min(least, left[trailing_zeros(rest)]), rest & (rest - 1)
             bound, rest = bound + least, free
             while rest:
-                left[lowest_bit(rest)] -= least
-                if not left[lowest_bit(rest)]:
+                left[trailing_zeros(rest)] -= least
+                if not left[trailing_zeros(rest)]:
                     spent |= rest & -rest
                 rest &= rest - 1
         return bound

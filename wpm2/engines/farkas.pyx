@@ -8,9 +8,7 @@ from libc.stdlib cimport abs
 
 from bnb.local.table cimport Entry, Table, bound_of, is_true
 from bnb.memory cimport outer
-
-cdef extern from *:
-    ctypedef long long int128 "__int128"
+from bnb.portable cimport int128
 
 cdef enum:
     ITERATIONS = 40  # between two checks

@@ -1,8 +1,7 @@
 from cpython cimport array
 from libc.stdint cimport int64_t
 
-cdef extern from *:
-    ctypedef long long int128 "__int128"
+from bnb.portable cimport int128
 
 cdef void* zeros(list owner, size_t count, size_t size) except NULL
 
