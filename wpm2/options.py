@@ -50,6 +50,9 @@ class Options:
     work_limit: float | None = option(None, "the same, but repeatable; about 1e6 a second", type=float, metavar="UNITS")
     memory_limit: int | None = option(None, "the same, for memory", type=int, metavar="MB")
     gap: float | None = option(None, "stop once the cost is this close to the bound", type=float, metavar="FRACTION")
+    target: Any = option(None, "stop at a model that costs at most this", metavar="COST")
+    stall_limit: float | None = option(None, "stop after so long without a better model", type=float, metavar="SECONDS")
+    models: int | None = option(None, "the K best models, cheapest first", type=int, metavar="K")
     jobs: int = option(1, "the most workers to run at once (default: all cores)", type=int, metavar="N")
     seed: int = option(0, "seed for randomized choices", type=int, metavar="N")
     no_mip: bool = option(False, "keep HiGHS out of the default, even as an adviser", action="store_true")
@@ -71,10 +74,12 @@ class Options:
         for name, choices, default in _CHOICES:
             if (value := getattr(self, name)) is not default and value not in choices:
                 raise UsageError(f"{name} must be one of {', '.join(choices)}, not {quoted(value)}")
-        for name in ("time_limit", "work_limit", "gap"):
+        for name in ("time_limit", "work_limit", "gap", "stall_limit"):
             self._check_number(name, numbers.Real, 0)
-        self._check_number("memory_limit", numbers.Integral, 1)
-        self._check_number("jobs", numbers.Integral, 1)
+        for name in ("memory_limit", "jobs", "models"):
+            self._check_number(name, numbers.Integral, 1)
+        if self.target is not None and not (isinstance(self.target, numbers.Number) and _is_finite(self.target)):
+            raise UsageError(f"target must be a finite number, not {quoted(self.target)}")
         self._check_number("seed", numbers.Integral, -math.inf)
         if not isinstance(self.bnb, Mapping | None):
             raise UsageError(f"bnb must be a dict of the bnb package's options, not {quoted(self.bnb)}")
@@ -135,6 +140,9 @@ class Options:
             raise UsageError("no_mip contradicts trust_mip")
         if self.bnb and self.engine not in ("auto", "bnb", "bnb-cdcl") and self.cover_optimizer != "bnb":
             raise UsageError(f"bnb options do not apply to the engine {self.engine}")
+        for name in ("gap", "target", "certificate"):
+            if self.models and getattr(self, name) is not None:
+                raise UsageError(f"models cannot be combined with {name}")
         if self.scheduler and self.engine == "local":
             raise UsageError("local search proves nothing, so a scheduler cannot split it")
 
@@ -145,6 +153,11 @@ class Options:
     @property
     def trusts_highs(self) -> bool:
         return self.trust_mip or "mip" in (self.engine, self.cover_optimizer)
+
+
+def _is_finite(number: Any) -> bool:
+    """An integer or a fraction may be too large for a float."""
+    return isinstance(number, numbers.Rational) or (not isinstance(number, complex) and math.isfinite(number))
 
 
 _UNSET = (None, "auto")

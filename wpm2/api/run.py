@@ -4,6 +4,7 @@ import contextlib
 import threading
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import partial
+from itertools import chain
 from typing import Any
 
 from ..errors import EngineError
@@ -109,7 +110,9 @@ class Run:
             if prepare:
                 prepare(task)
             if not task.bounds.closed:
-                task.run(driver(task) if self.options.gap is None else self._until_gap(task, driver))
+                options = self.options
+                may_end_early = (options.gap, options.target, options.stall_limit) != (None, None, None)
+                task.run(self._until_good_enough(task, driver) if may_end_early else driver(task))
         except MemoryError:
             task.warn("memory ran out")
             self.out_of_memory = True
@@ -117,15 +120,22 @@ class Run:
             pass
         finally:
             task.bounds.on_model = task.on_event = None
+            self.budget.stall_after(None)
 
-    def _until_gap(self, task: Task, driver: Engine) -> Steps[None]:
-        bounds, judged = task.bounds, None
+    def _until_good_enough(self, task: Task, driver: Engine) -> Steps[None]:
+        bounds, options = task.bounds, self.options
+        target = None if options.target is None else self.formula.stated(as_weight(options.target))
+        lower = upper = None
         with contextlib.closing(driver(task)) as steps:
-            for _ in steps:
-                if bounds.model and judged != (bounds.lower, bounds.upper):
-                    judged = bounds.lower, bounds.upper
-                    if self._within_gap(self.result()):
+            for _ in chain([None], steps):  # a hint may do
+                if bounds.upper != upper:
+                    self.budget.stall_after(options.stall_limit)
+                    if bounds.model and target is not None and self.result().cost <= target:  # type: ignore[operator]
                         return
+                moved = (lower, upper) != (bounds.lower, bounds.upper)
+                if moved and bounds.model and options.gap is not None and self._within_gap(self.result()):
+                    return
+                lower, upper = bounds.lower, bounds.upper
                 yield None
 
     def _within_gap(self, result: Result) -> bool:

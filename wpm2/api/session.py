@@ -37,7 +37,7 @@ class Solved(NamedTuple):
 
 
 class Session:
-    """Without a log, no edit and no second solve may follow. A Solver starts a new one when this one is stale."""
+    """Without a log, no edit and no second solve may follow."""
 
     def __init__(self, formula: FormulaData, log: EditLog | None = None, previous: "Session | None" = None) -> None:
         self.formula, self.log = formula, log or EditLog()
@@ -55,10 +55,14 @@ class Session:
         self._solved: Solved | None = None
         self._unchecked = self.log.subscribe("result")  # the names that grew since `_solved`
         self._last_model: bytes | None = None
+        self.finished_selectors: list[int] = []  # of enumerations, which the garbage collector may end during a search
 
-    def stale(self) -> bool:
-        """Whether a new session would do better, or this one no longer fits."""
-        return self.state.stale or self.log.has(Edit.RENUMBERED, self._started) or self.normalizer.stale()
+    def renewed(self) -> "Session":
+        """This one, unless it no longer fits, or a new one would do better."""
+        while self.finished_selectors:
+            self.normalizer.retire(self.finished_selectors.pop())
+        stale = self.state.stale or self.log.has(Edit.RENUMBERED, self._started) or self.normalizer.stale()
+        return Session(self.formula, self.log, self) if stale else self
 
     def new_run(self, options: Options, budget: Budget, on_model: Callable[[Result], object] | None = None) -> Run:
         if options.certificate:

@@ -3,29 +3,30 @@
 import os
 import warnings
 from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import suppress
+from copy import copy
 from dataclasses import replace
-from itertools import islice
+from threading import Event
 from typing import TYPE_CHECKING, Any, Self
 
 from ..errors import InputError, UsageError, quoted
 from ..formula.clauses import as_clause
 from ..formula.data import FormulaData
-from ..formula.edits import Edit
 from ..formula.pace import unlimited
-from ..formula.result import Result, Status, values_of
+from ..formula.result import Result, Status
+from ..formula.weights import Weight
 from ..options import Options
 from ..portfolio.plan import check
 from ..runtime.budget import Budget, LimitReached
+from .enumeration import best_models, ranked
 from .migration import from_release_2
 from .modelling import Model, whole_number
 from .run import Run, spending
 from .session import Session
-from .solve import as_formula
+from .solve import as_formula, check_hooks
 
 if TYPE_CHECKING:
     from .explanation import Explainer
-
-MOST_UNUSED = 64  # variables that enumerate() varies though no constraint has them; no one asks for 2**64 results
 
 
 class Solver(Model):
@@ -99,22 +100,30 @@ class Solver(Model):
         time_limit: float | None = None,
         on_model: Callable[[Result], object] | None = None,
         hint: Iterable[int] | None = None,
+        stop: Event | None = None,
         **options: Any,
     ) -> Result:
         """The assumptions and options hold for this solve only. `on_model` gets each better result."""
         interrupts = self._interrupts
-        if on_model is not None and not callable(on_model):
-            raise InputError(f"on_model must be a function, not {quoted(on_model)}")
+        if on_model is not None or stop is not None:
+            check_hooks(on_model, stop)
         assumed, hinted = as_clause(assumptions), [] if hint is None else as_clause(hint)
         chosen = self._options_with(time_limit, options)
-        self._check_idle()
         session = self._current_session()
-        needs_a_run = on_model or hinted or options or chosen.trace or chosen.certificate
+        needs_a_run = on_model or hinted or options or chosen.trace or chosen.certificate or chosen.models
         if not needs_a_run and (result := session.standing_result(assumed)):
             self._assumptions, self._result = assumed, self._labelled(result)
             return result
-        limit = Budget(chosen.time_limit, chosen.work_limit)
-        return self._search(session, chosen, limit, interrupts, assumed, on_model, hinted)
+        limit = Budget(chosen.time_limit, chosen.work_limit, stop)
+        if not chosen.models:
+            return self._search(session, chosen, limit, interrupts, assumed, on_model, hinted)
+
+        def search(session: Session, selector: int) -> Result:
+            return self._search(session, chosen, limit, interrupts, assumed, on_model, hinted, selector)
+
+        over = range(1, self._formula.variables + 1)
+        self._result = ranked(best_models(self._current_session, search, limit, chosen.models, over))
+        return self._result
 
     def enumerate(
         self,
@@ -123,18 +132,39 @@ class Solver(Model):
         *,
         assumptions: Iterable[int] = (),
         time_limit: float | None = None,
+        distance: int = 1,
     ) -> Iterator[Result]:
-        """The best models that differ on the variables `over`, cheapest first.
+        """The best models that differ from all earlier ones on `distance` of the variables `over`, cheapest first.
 
         If the time is up or the solver is interrupted, the last result is the one that is no OPTIMUM.
         """
         self._check_idle()
         if limit is not None and whole_number(limit, "limit") < 0:
             raise InputError(f"limit must be at least 0, not {limit}")
+        if whole_number(distance, "distance") < 1:
+            raise InputError(f"distance must be at least 1, not {distance}")
         shown = range(1, self._formula.variables + 1) if over is None else sorted(set(map(abs, as_clause(over))))
-        options = replace(self._options_with(time_limit, {}), gap=None)  # the order rests on proofs
+        assumed, options, interrupts = as_clause(assumptions), self._proving_options(time_limit), self._interrupts
         budget = Budget(options.time_limit, options.work_limit)
-        return self._enumerate(limit, shown, as_clause(assumptions), options, budget, self._interrupts)
+
+        def search(session: Session, selector: int) -> Result:
+            self._formula.declared = max([self._formula.declared, *shown[-1:]])
+            return self._search(session, options, budget, interrupts, assumed, selector=selector)
+
+        results = best_models(self._current_session, search, budget, limit, shown, int(distance))
+        return (result for result in results if result.status is not Status.UNSATISFIABLE)
+
+    def pareto(self, time_limit: float | None = None, *, assumptions: Iterable[int] = ()) -> Iterator[Result]:
+        """One result for each undominated vector of level costs, of the formula as it is now, in lexicographic order.
+
+        If the time is up or the solver is interrupted, the last result is the one that is no OPTIMUM.
+        """
+        self._check_idle()
+        assumed, options = as_clause(assumptions), self._proving_options(time_limit)
+        budget, twin = Budget(options.time_limit, options.work_limit), copy(self)
+        for literal in assumed:
+            twin.add_hard([literal])
+        return self._pareto(twin, options, budget, self._interrupts)
 
     def explain(
         self, assumptions: Iterable[int] | None = None, *, time_limit: float | None = None, minimal: bool = True
@@ -191,44 +221,30 @@ class Solver(Model):
             formula.weights = self._current_session().levels(self._labels, unlimited).scaled
         write(formula, os.fspath(path))
 
-    def _enumerate(
-        self,
-        most: int | None,
-        over: range | list[int],
-        assumptions: list[int],
-        options: Options,
-        limit: Budget,
-        interrupts: int,
-    ) -> Iterator[Result]:
-        self._check_idle()
-        self._formula.declared = max([self._formula.declared, *over[-1:]])
-        seen: list[list[int]] = []
-        session, selector, blocked = None, 0, 0
-        try:
-            while most is None or len(seen) < most:
-                self._check_idle()
-                if session is None or session is not self._current_session():  # at first, or after a rebuild
-                    session = self._current_session()
-                    selector, blocked = session.normalizer.new_selector(), 0
-                number = session.normalizer.numbering.literal
-                for projection in seen[blocked:]:
-                    session.normalizer.require(({-number(literal): 1 for literal in projection}, 1), selector)
-                    limit.charge(len(projection) / 5)
-                blocked = len(seen)
-                self._log.record(Edit.HARD_ADDED)
-                result = self._search(session, options, limit, interrupts, assumptions, selector=selector)
-                if result.status is Status.UNSATISFIABLE:
-                    return
-                if isinstance(over, range):
-                    over = _worth_varying(over, session.normalizer.numbering.numbered())
+    def _pareto(self, twin: "Solver", options: Options, limit: Budget, interrupts: int) -> Iterator[Result]:
+        from .pareto import Dominance
+
+        points: list[dict[int, Weight]] = []
+        dominance = None
+        while True:
+            self._check_idle()
+            session = twin._current_session()
+            try:
+                self._limit = limit
+                if self._interrupts != interrupts:
+                    limit.stop()
+                with suppress(LimitReached):  # the search then ends at once
+                    if dominance is None or dominance.session is not session:
+                        dominance = Dominance(session, twin._labels, limit)
+                    dominance.exclude(points)
+                result = twin._search(session, options, limit, twin._interrupts, [])
+            finally:
+                self._limit = None
+            points.append(result.level_costs.copy())
+            if result.status is not Status.UNSATISFIABLE:
                 yield result
-                if result.status is not Status.OPTIMUM:
-                    return
-                values = values_of(result)
-                seen.append([v if values[v] else -v for v in over])
-        finally:
-            if session and not self._limit:
-                session.normalizer.retire(selector)
+            if result.status is not Status.OPTIMUM:
+                return
 
     def _search(
         self,
@@ -282,16 +298,14 @@ class Solver(Model):
             changes = changes | {"time_limit": time_limit}
         return _without_certificate(Options.of(vars(self._options) | changes)) if changes else self._options
 
+    def _proving_options(self, time_limit: float | None) -> Options:
+        """For a series of results, whose order rests on proofs."""
+        return replace(self._options_with(time_limit, {}), gap=None, target=None)
+
     def _current_session(self) -> Session:
-        if self._session is None or self._session.stale():
-            self._session = Session(self._formula, self._log, self._session)
+        self._check_idle()
+        self._session = self._session.renewed() if self._session else Session(self._formula, self._log)
         return self._session
-
-
-def _worth_varying(variables: range, used: list[int]) -> list[int]:
-    taken = set(used)
-    unused = islice((variable for variable in variables if variable not in taken), MOST_UNUSED)
-    return sorted([*(variable for variable in used if variable in variables), *unused])
 
 
 def _without_certificate(options: Options) -> Options:

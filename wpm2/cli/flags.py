@@ -6,7 +6,8 @@ from dataclasses import fields
 from functools import partial
 from typing import Any, NoReturn
 
-from ..errors import UsageError
+from ..errors import InputError, UsageError
+from ..formula.weights import parse_weight
 from ..options import Options
 
 
@@ -28,6 +29,11 @@ def add_solving_flags(parser: argparse.ArgumentParser) -> None:
 def options_of(flags: argparse.Namespace) -> Options:
     keywords = {option.name: getattr(flags, option.name) for option in fields(Options)}
     keywords["bnb"] = bnb_options(keywords["bnb"] or ()) or None
+    if keywords["target"] is not None:
+        try:
+            keywords["target"] = parse_weight(keywords["target"], "number")
+        except InputError as error:
+            raise UsageError(f"--target: {error}") from None
     return Options(**keywords)
 
 

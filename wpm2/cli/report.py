@@ -3,11 +3,13 @@
 import argparse
 import json
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
-from ..formats.evaluation import EXIT_CODES, STATUS_LINES
+from ..formats.evaluation import EXIT_CODES, STATUS_LINES, model_line
 from ..formats.literals import literal_pieces
+from ..formula.data import FormulaData
 from ..formula.result import Result, Status, maximized, values_of
 from ..formula.weights import Weight, format_weight
 from .terminal import LiveLine, say
@@ -33,10 +35,24 @@ class Report:
             self.line.clear()
             print("c", self._bound(result), flush=True)
 
+    def listed(self, results: Iterable[Result], formula: FormulaData) -> Iterator[Result]:
+        """Prints each of the best models as it comes."""
+        for result in results:
+            if not self.flags.json and result.cost is not None:
+                self.line.clear()
+                print("o", self._stated(result.cost))
+                if self.flags.model_format != "none":
+                    sys.stdout.writelines(model_line(formula, values_of(result), self.flags.model_format))
+                sys.stdout.flush()
+            yield result
+
     def finish(self, result: Result, model_lines: Iterable[str], known_warnings: int = 0, **extra: Any) -> int:
         self.line.clear()
         for warning in result.warnings[known_warnings:]:
             say(f"wpm2: warning: {warning}")
+        if result.status is Status.OPTIMUM and any(each.status is not Status.OPTIMUM for each in result.models):
+            say("wpm2: warning: the list of models was cut short")
+            result = replace(result, status=Status.FEASIBLE)
         if self.flags.json:
             self._json(maximized(result) if self.maximizes else result, extra)
         else:
@@ -58,10 +74,11 @@ class Report:
             print("c the proof rests on HiGHS, which works in floating point")
         if result.lower_bound is not None and result.status is not Status.OPTIMUM:
             print("c", self._bound(result))
-        if result.cost is not None and result.cost != self.printed:
+        unlisted = result.cost is not None and not result.models
+        if unlisted and result.cost != self.printed:
             print("o", self._stated(result.cost))
         print("s", STATUS_LINES[result.status])
-        if result.cost is not None and self.flags.model_format != "none":
+        if unlisted and self.flags.model_format != "none":
             sys.stdout.writelines(model_lines)
 
     def _json(self, result: Result, extra: dict[str, Any]) -> None:
@@ -73,6 +90,13 @@ class Report:
             "warnings": result.warnings,
             "stats": result.stats,
         }
+        if self.flags.models:
+            shown = self.flags.model_format != "none"
+            fields["models"] = [
+                {"status": each.status.value, "cost": each.cost, "model": each.model if shown else None}
+                for each in result.models
+                if each.cost is not None
+            ]
         if "model" in extra or result.cost is None or self.flags.model_format == "none":
             print(json.dumps(fields | {"model": None} | extra, default=format_weight))
             return

@@ -2,11 +2,13 @@
 
 import argparse
 import os
+from functools import partial
 
 from .. import __version__
+from ..api.enumeration import ranked
 from ..api.run import driver_for
 from ..api.session import Session
-from ..api.solve import protect_input
+from ..api.solve import models_of, protect_input
 from ..errors import UsageError
 from ..formats import read_text, sniffed
 from ..formats.evaluation import model_line
@@ -69,9 +71,13 @@ def main(arguments: list[str]) -> int:
             return solve_smt(content, flags.file, options, budget, report)
         warn(flags.file, content.warnings)
         report.maximizes = content.maximizes
-        result = _search(Session(content), options, budget, report, watchdog)
+        names = {"names": content.names} if content.names else {}
+        search = partial(_search, options, budget, report, watchdog)
+        if options.models:
+            result = ranked(report.listed(models_of(content, search, budget, options.models), content))
+        else:
+            result = search(Session(content))
     result.warnings.extend(watchdog.warnings)
-    names = {"names": content.names} if content.names else {}
     lines = model_line(content, values_of(result), flags.model_format)
     return report.finish(result, lines, len(content.warnings), **names)
 
@@ -89,8 +95,10 @@ def _read(path: str, report: Report) -> FormulaData | bytes:
         return b"".join(chunks) if kind == "smt2" else read_text(kind, chunks)
 
 
-def _search(session: Session, options: Options, budget: Budget, report: Report, watchdog: Watchdog) -> Result:
-    run = session.new_run(options, budget, report.improved)
+def _search(
+    options: Options, budget: Budget, report: Report, watchdog: Watchdog, session: Session, selector: int = 0
+) -> Result:
+    run = session.new_run(options, budget, None if options.models else report.improved)
 
     def watched(task: Task) -> Steps[None]:
         if not run.options.scheduler:
@@ -108,4 +116,4 @@ def _search(session: Session, options: Options, budget: Budget, report: Report, 
             steps.close()
             report.line.clear()
 
-    return session.search(run, driver=watched)
+    return session.search(run, selector=selector, driver=watched)

@@ -34,6 +34,7 @@ class Result:
     stats: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
     violated_names: list[Hashable] = field(default_factory=list, repr=False)
     level_bounds: dict[int, Weight] = field(default_factory=dict, repr=False)
+    models: list["Result"] = field(default_factory=list, repr=False)
     _values: bytes | None = field(default=None, repr=False)
     _variables: Mapping[Hashable, int] | None = field(default=None, repr=False, compare=False)  # by name
 
@@ -63,14 +64,15 @@ class Result:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A pickle of an earlier release lacks the later fields."""
-        vars(self).update({"violated_names": [], "level_bounds": {}} | state)
+        vars(self).update({"violated_names": [], "level_bounds": {}, "models": []} | state)
 
 
 def maximized(result: Result) -> Result:
     """In the terms of a file with max:. The best value is a lower bound, and the proven one is stats["upper_bound"]."""
     value = None if result.cost is None else -result.cost
     proven = {} if result.lower_bound is None else {"upper_bound": -result.lower_bound}
-    return replace(result, cost=value, lower_bound=value, stats=result.stats | proven)
+    models = list(map(maximized, result.models))
+    return replace(result, cost=value, lower_bound=value, stats=result.stats | proven, models=models)
 
 
 def copy_of(result: Result, stats: dict[str, Any]) -> Result:

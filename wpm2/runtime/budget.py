@@ -3,8 +3,9 @@
 A unit of work takes about a microsecond. It is counted, not measured, so a run can be repeated.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from math import inf
+from threading import Event
 from time import monotonic
 
 from ..formula.pace import BATCH, paced
@@ -20,14 +21,15 @@ class LimitReached(Exception):
 class Budget:
     """Limits on work and time, and a request to stop that may come from any thread or a signal handler."""
 
-    def __init__(self, seconds: float | None = None, work: float | None = None) -> None:
+    def __init__(self, seconds: float | None = None, work: float | None = None, stop: Event | None = None) -> None:
         self.start = monotonic()
         self.deadline = inf if seconds is None else self.start + seconds
         self.work = 0
         self.elsewhere = 0  # the part of it that is not the running engine's; Subsolver keeps this
         self.most_work = inf if work is None else work
+        self.stalls_at = inf  # a second deadline, which each better model puts off
+        self.event = stop
         self.stopped = False
-        self.wakers: list[Callable[[], object]] = []  # each ends a native call that is under way
 
     @property
     def own(self) -> int:
@@ -36,19 +38,23 @@ class Budget:
 
     @property
     def limited(self) -> bool:
-        return self.deadline < inf or self.most_work < inf
+        return min(self.deadline, self.stalls_at, self.most_work) < inf
 
     @property
     def exhausted(self) -> bool:
-        return self.work >= self.most_work or monotonic() >= self.deadline
+        if self.event and self.event.is_set():
+            self.stop()
+        now = monotonic()
+        return self.work >= self.most_work or now >= self.deadline or now >= self.stalls_at
 
     def charge(self, work: float) -> None:
         self.work += int(work)
 
     def stop(self) -> None:
         self.stopped, self.deadline = True, -inf
-        for wake in tuple(self.wakers):
-            wake()
+
+    def stall_after(self, seconds: float | None) -> None:
+        self.stalls_at = inf if seconds is None else monotonic() + seconds
 
     def seconds_left(self) -> float:
         return self.deadline - monotonic()
