@@ -1,6 +1,5 @@
 """Limits, interrupts and errors leave a true answer and a usable solver."""
 
-import resource
 import subprocess
 import sys
 import warnings
@@ -133,6 +132,8 @@ print(next(line.split()[1] for line in open("/proc/self/status") if line.startsw
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
 def test_high_variable_numbers_cost_no_memory(tmp_path):
+    import resource  # not on Windows
+
     def cap():
         resource.setrlimit(resource.RLIMIT_AS, (3 << 30, 3 << 30))
 

@@ -14,7 +14,7 @@ from ..runtime.task import Event
 def trace_file(path: str | os.PathLike[str], warn: Callable[[str], None]) -> Iterator[Callable[[Event], None]]:
     """A function that writes an event as a line of JSON. A full disk must not cost the answer."""
     try:
-        file = open(path, "w", buffering=1)  # noqa: SIM115
+        file = open(path, "w", buffering=1, encoding="utf-8", newline="")  # noqa: SIM115
     except OSError as error:
         raise InputError(f"cannot write the trace: {error.strerror}", source=str(path)) from None
 

@@ -82,7 +82,7 @@ class Report:
             sys.stdout.writelines(model_lines)
 
     def _json(self, result: Result, extra: dict[str, Any]) -> None:
-        fields = {
+        fields: dict[str, Any] = {
             "status": result.status.value,
             "cost": result.cost,
             "lower_bound": result.lower_bound,
