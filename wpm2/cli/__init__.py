@@ -1,5 +1,6 @@
 """The wpm2 command."""
 
+import io
 import os
 import sys
 from importlib import import_module
@@ -20,6 +21,8 @@ def main(arguments: list[str] | None = None) -> int:
     try:
         if sys.stdout is None:
             raise OSError(0, "standard output is closed")
+        if sys.platform == "win32" and isinstance(sys.stdout, io.TextIOWrapper):  # the same bytes on every system
+            sys.stdout.reconfigure(encoding="utf-8", newline="\n")
         code: int = import_module(f".{name}", __name__).main(arguments)
         sys.stdout.flush()
         return code

@@ -25,11 +25,25 @@ def complain(error: InputError) -> None:
     say(f"{place}: error: {error.cause}")
 
 
+def _width() -> int:
+    """0 without a terminal. isatty would not do: on Windows it takes the null device for one."""
+    try:
+        return os.get_terminal_size(2).columns or 80
+    except OSError:
+        return 0
+
+
+def _over_the_line(text: str) -> str:
+    """Spaces erase the old text, since not every Windows console knows the escape code for that."""
+    room = max(0, _width() - 1)
+    return "\r" + text[:room].ljust(room)
+
+
 class LiveLine:
     """With `log`, the line is also written where there is no terminal, once a second."""
 
     def __init__(self, wanted: bool, log: bool = False) -> None:
-        self.live = wanted and os.isatty(2) and os.environ.get("TERM") != "dumb"
+        self.live = wanted and _width() > 0 and os.environ.get("TERM") != "dumb"
         self.interval = 0.1  # seconds
         if not self.live:
             self.interval = 1.0 if log else float("inf")
@@ -40,9 +54,9 @@ class LiveLine:
 
     def show(self, text: str) -> None:
         self.last, self.shown = monotonic(), self.live
-        _write(f"\r\x1b[K{text[: (os.get_terminal_size(2).columns or 80) - 1]}" if self.live else text + "\n")
+        _write(_over_the_line(text) if self.live else text + "\n")
 
     def clear(self) -> None:
         if self.shown:
-            _write("\r\x1b[K")
+            _write(_over_the_line("") + "\r")
             self.shown = False

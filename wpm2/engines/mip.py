@@ -5,7 +5,6 @@ HiGHS can overrun any limit, so it runs in a process of its own, which is stoppe
 
 import math
 import os
-import signal
 from contextlib import closing
 from typing import Any
 
@@ -47,10 +46,10 @@ def _listen(task: Task, reliable: bool) -> Steps[None]:
             if bounds.model is not shared and not child.unsent:
                 child.post(shared := bounds.model)
             started = budget.elapsed()
-            child.signal(signal.SIGCONT)
+            child.resume()
             supervisor.wait()
             messages = child.receive()
-            child.signal(signal.SIGSTOP)
+            child.pause()
             budget.charge(1e6 * (budget.elapsed() - started))
             for kind, value in messages:
                 if kind == HIGHS:

@@ -1,7 +1,6 @@
 """Engines in worker processes on this machine, where they can be stopped whatever they are doing."""
 
 import os
-import resource
 from contextlib import closing
 from math import inf
 
@@ -15,19 +14,20 @@ from .messages import Job, serve
 from .pool import run_pool
 
 MEMORY_INTERVAL = 0.05  # seconds
+MEMORY_PAUSE = 4  # times as long as a measurement took, which is long on a system with many processes
 SHARE_TREE_AFTER = 1_500_000  # work of each worker, in which the other engines can show that they are faster
 TREE_WORTH_SHARING = 60_000_000  # for a larger tree the estimate is too poor to give up the other engines
 
 
 def supervise(task: Task) -> Steps[None]:
-    limit, measured = task.options.memory_limit, -inf
+    limit, due = task.options.memory_limit, -inf
     with closing(_pool_then_cubes(task)) as steps:
         for _ in steps:
-            if limit and task.budget.elapsed() - measured > MEMORY_INTERVAL and not task.bounds.closed:
+            if limit and (now := task.budget.elapsed()) > due and not task.bounds.closed:
                 if megabytes(os.getpid()) > limit:
                     task.warn(f"stopped at the memory limit of {limit} MB")
                     return
-                measured = task.budget.elapsed()
+                due = now + max(MEMORY_INTERVAL, MEMORY_PAUSE * (task.budget.elapsed() - now))
             yield None
 
 
@@ -64,7 +64,7 @@ class LocalBackend:
         self.supervisor.end(child)
         if not child.status:
             return None
-        if 0 <= resource.getrlimit(resource.RLIMIT_CPU)[0] <= child.cpu_seconds + 0.5:
+        if child.at_cpu_limit:
             self.task.warn("a worker reached the system's limit on CPU time")
             return None
         return f"a worker {child.fate()}"

@@ -1,130 +1,113 @@
-"""Child processes that talk in pickles and never outlive their parent.
+"""Child processes that never outlive their parent.
 
 multiprocessing would need a __main__ guard, and refuses to start inside a Dask worker.
+psutil and subprocess are imported late: they would add a tenth to the command's start.
 """
 
 import contextlib
 import errno
 import os
-import pickle
-import resource
-import select
 import signal
+import socket
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterator
 from typing import Any, NoReturn
 
-_PR_SET_PDEATHSIG = 1
+from . import guard
+from .channel import Channel, wait_for
+from .guard import kill_tree, tree_of
+from .lifeline import exit_when_closed
 
+__all__ = ["STOP_SIGNALS", "Channel", "Child", "guarded", "kill_tree", "megabytes"]
 
-class Channel:
-    """Neither end blocks unless it asks to, so a stalled process stalls no other."""
+_lifelines: set[int] = set()  # this process's ends
+_harmless_threads = 1  # for a fork: the one that forks, and in a child the one that waits on its lifeline
 
-    def __init__(self, incoming: int, outgoing: int) -> None:
-        self.incoming, self.outgoing = incoming, outgoing
-        self.received, self.unsent = bytearray(), bytearray()
-        self.ended = False
-        os.set_blocking(incoming, False)
-        os.set_blocking(outgoing, False)
+if sys.platform == "win32":
+    STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGBREAK)
+else:
+    import resource
 
-    @property
-    def busy(self) -> bool:
-        return bool(self.unsent)
+    STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGXCPU)
 
-    def post(self, message: object) -> None:
-        data = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
-        self.unsent += len(data).to_bytes(8) + data
-        self._write()
+    def _cut_all() -> None:
+        for end in list(_lifelines):
+            _cut(end)
 
-    def send(self, message: object) -> None:
-        self.post(message)
-        while self.unsent:
-            poll = select.poll()
-            poll.register(self.outgoing, select.POLLOUT)
-            poll.poll()
-            self._write()
-
-    def receive(self) -> list[Any]:
-        """The messages that have arrived in full."""
-        self._write()
-        with contextlib.suppress(BlockingIOError):
-            while not self.ended and len(self.received) < max(1 << 22, 8 + int.from_bytes(self.received[:8])):
-                self.received += (data := os.read(self.incoming, 1 << 16))
-                self.ended = not data
-        messages = []
-        while len(self.received) >= (end := 8 + int.from_bytes(self.received[:8])):
-            messages.append(pickle.loads(self.received[8:end]))
-            del self.received[:end]
-        return messages
-
-    def _write(self) -> None:
-        try:
-            while self.unsent:
-                del self.unsent[: os.write(self.outgoing, self.unsent[: 1 << 16])]
-        except BlockingIOError:
-            pass
-        except BrokenPipeError:
-            self.unsent.clear()
-
-
-def wait_for(channels: Iterable[Channel], seconds: float) -> None:
-    poll = select.poll()
-    for channel in channels:
-        poll.register(channel.incoming, select.POLLIN)
-        if channel.unsent:
-            poll.register(channel.outgoing, select.POLLOUT)
-    poll.poll(1000 * max(0, seconds))
+    os.register_at_fork(after_in_child=_cut_all)
 
 
 class Child(Channel):
     """Runs target(channel, *arguments): forked where that is safe, and otherwise in a new interpreter."""
 
     def __init__(self, target: Callable[..., object], *arguments: object) -> None:
-        (incoming, to_parent), (from_parent, outgoing) = os.pipe(), os.pipe()
-        super().__init__(incoming, outgoing)
         self.status: int | None = None  # as from os.waitstatus_to_exitcode
-        self.cpu_seconds = 0.0
+        self.at_cpu_limit = False  # it used up what the system allows a process
         self._process: Any = None
-        ends = from_parent, to_parent, os.getpid()
-        try:
-            if sys.platform == "linux" and len(os.listdir("/proc/self/task")) == 1:
+        self._guarded = False
+        ours, theirs = socket.socketpair()
+        with theirs, contextlib.ExitStack() as held:
+            super().__init__(held.enter_context(ours))
+            watched, kept = held.enter_context(_lifeline())
+            if sys.platform == "linux" and _may_fork():
                 self.pid = os.fork()
                 if not self.pid:
-                    os.close(incoming)
-                    os.close(outgoing)
-                    _serve(*ends, (target, arguments))
+                    ours.close()
+                    _serve(theirs, watched, (target, arguments))
             else:
-                import subprocess
-
-                code = f"import sys; sys.path[:] = {list(map(str, sys.path))!r}; "
-                code += f"from {__name__} import _serve; _serve{ends!r}"
-                null = subprocess.DEVNULL
-                self._process = subprocess.Popen(
-                    [sys.executable, "-c", code], pass_fds=ends[:2], stdin=null, stdout=null, stderr=null
-                )
-                self.pid = self._process.pid
+                self._spawn(theirs, watched, kept)
                 self.post((target, arguments))
-        finally:
-            os.close(from_parent)
-            os.close(to_parent)
+            self._held = held.pop_all()
 
-    def signal(self, number: int) -> None:
+    def _spawn(self, theirs: socket.socket, watched: int, kept: int) -> None:
+        code = f"import sys; sys.path[:] = sys.argv[2:]; from {__name__} import _start; _start(int(sys.argv[1]))"
+        self._process = _python(["-c", code, str(theirs.fileno())], watched, theirs.fileno())
+        self.pid = self._process.pid
+        if sys.platform == "win32":
+            os.write(kept, theirs.share(self.pid))
+
+    def pause(self) -> None:
+        import psutil
+
+        if not self._guarded:  # while it is paused it cannot watch its lifeline
+            self._held.enter_context(guarded(self.pid))
+            self._guarded = True
+        with contextlib.suppress(psutil.Error):
+            psutil.Process(self.pid).suspend()
+
+    def resume(self) -> None:
+        import psutil
+
+        with contextlib.suppress(psutil.Error):
+            psutil.Process(self.pid).resume()
+
+    def kill(self) -> None:
         if self.status is None:
-            with contextlib.suppress(ProcessLookupError):
-                os.kill(self.pid, number)
+            if sys.platform == "win32":
+                self._process.kill()
+            else:
+                with contextlib.suppress(ProcessLookupError):
+                    os.kill(self.pid, signal.SIGKILL)
 
     def end(self) -> None:
         if self.status is None:
-            self.signal(signal.SIGKILL)
-            self.status = -signal.SIGKILL
+            self.kill()
+            self._held.close()
+            status = self._wait()
+            self.status = 0 if self.complete else status
+
+    def _wait(self) -> int:
+        if sys.platform == "win32":
+            code: int = self._process.wait()
+        else:
+            code = -signal.SIGKILL
             with contextlib.suppress(ChildProcessError):  # the host program may have reaped it
                 _, status, usage = os.wait4(self.pid, 0)
-                self.status = os.waitstatus_to_exitcode(status)
-                self.cpu_seconds = usage.ru_utime + usage.ru_stime
+                code, seconds = os.waitstatus_to_exitcode(status), usage.ru_utime + usage.ru_stime
+                self.at_cpu_limit = 0 <= resource.getrlimit(resource.RLIMIT_CPU)[0] <= seconds + 0.5
             if self._process:
-                self._process.returncode = self.status
-            os.close(self.incoming)
-            os.close(self.outgoing)
+                self._process.returncode = code
+        return code
 
     def fate(self) -> str:
         """What became of a child that has ended with a fault, as the end of a sentence."""
@@ -132,49 +115,104 @@ class Child(Channel):
         if self.status == errno.ENOMEM:
             return "ran out of memory"
         cause = signal.strsignal(-self.status) if self.status < 0 else f"exit code {self.status}"
-        # A system that is short of memory kills a process. Under a limit, native code ends in any way.
-        limits = [resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)]
-        suspect = self.status == -signal.SIGKILL or any(limit != resource.RLIM_INFINITY for limit in limits)
+        suspect = False
+        if sys.platform != "win32":
+            # A system that is short of memory kills a process. Under a limit, native code ends in any way.
+            limits = [resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)]
+            suspect = self.status == -signal.SIGKILL or any(limit != resource.RLIM_INFINITY for limit in limits)
         return f"died ({cause})" + (", perhaps because it ran out of memory" if suspect else "")
 
 
-def die_with(parent: int) -> None:
-    if sys.platform == "linux":
-        import ctypes
+@contextlib.contextmanager
+def guarded(pid: int) -> Iterator[None]:
+    """For a process that watches no lifeline. If this one is killed meanwhile, a third kills that and its tree."""
+    with _lifeline() as (watched, _), _python(["-I", "-S", guard.__file__, str(pid)], watched, apart=True) as process:
+        try:
+            yield
+        finally:
+            process.kill()
 
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL), 0, 0, 0)
-    if os.getppid() != parent:
-        os._exit(1)
+
+def megabytes(pid: int) -> float:
+    """The memory of a process and its descendants."""
+    import psutil
+
+    total = 0
+    for process in tree_of(pid):
+        with contextlib.suppress(psutil.Error):  # forked processes share pages, which count once
+            total += process.memory_full_info().pss if sys.platform == "linux" else process.memory_info().rss
+    return total / 2**20
 
 
-def _serve(incoming: int, outgoing: int, parent: int, task: Any = None) -> NoReturn:
+def _may_fork() -> bool:
+    """Only a shortcut. Python does not know of native threads, and psutil takes longer to load than a fork saves."""
+    with contextlib.suppress(OSError):
+        return len(os.listdir("/proc/self/task")) == _harmless_threads
+    return False
+
+
+@contextlib.contextmanager
+def _lifeline() -> Iterator[tuple[int, int]]:
+    """The end that a child watches, and the one that only this process holds."""
+    watched, kept = os.pipe()
+    _lifelines.add(kept)
+    try:
+        yield watched, kept
+    finally:
+        os.close(watched)
+        _cut(kept)
+
+
+def _cut(end: int) -> None:
+    if end in _lifelines:
+        _lifelines.remove(end)
+        os.close(end)
+
+
+def _python(arguments: list[str], lifeline: int, *passed: int, apart: bool = False) -> Any:
+    """A new interpreter, with the lifeline as its standard input and our sys.path as its last arguments."""
+    import subprocess
+
+    python = sys.executable
+    keywords: dict[str, Any] = {"pass_fds": passed, "start_new_session": apart}
+    if sys.platform == "win32":  # a venv's python.exe only starts the real one, and we need that one's id
+        python = sys._base_executable  # type: ignore[attr-defined]
+        keywords = {
+            "env": os.environ | {"__PYVENV_LAUNCHER__": sys.executable},
+            "creationflags": subprocess.DETACHED_PROCESS,  # out of the reach of Ctrl-C
+        }
+    null = subprocess.DEVNULL
+    return subprocess.Popen(
+        [python, *arguments, *map(str, sys.path)], stdin=lifeline, stdout=null, stderr=null, **keywords
+    )
+
+
+def _start(descriptor: int) -> NoReturn:
+    """In a new interpreter."""
+    if sys.platform == "win32":
+        _serve(socket.fromshare(os.read(0, 4096)), os.dup(0))
+    _serve(socket.socket(fileno=descriptor), os.dup(0))
+
+
+def _serve(connection: socket.socket, lifeline: int, task: Any = None) -> NoReturn:
+    global _harmless_threads
     try:
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
         signal.set_wakeup_fd(-1)
-        die_with(parent)
+        exit_when_closed(lifeline)
+        _harmless_threads = 2
         null = os.open(os.devnull, os.O_RDWR)
-        for standard in {0, 1, 2} - {incoming, outgoing}:  # native libraries print
+        for standard in {0, 1, 2} - {connection.fileno(), lifeline}:  # native libraries print
             os.dup2(null, standard)
-        channel = Channel(incoming, outgoing)
+        channel = Channel(connection)
         while task is None and not channel.ended:
             wait_for([channel], 1)
             task = next(iter(channel.receive()), None)  # any others were mere updates of the bounds
         task[0](channel, *task[1])
+        channel.finish()
         os._exit(0)
     except MemoryError:
         os._exit(errno.ENOMEM)
     finally:
         os._exit(1)
-
-
-def megabytes(pid: int) -> float:
-    """The memory of a process and its descendants, with shared pages counted once. 0 without /proc."""
-    total = 0.0
-    with contextlib.suppress(OSError):
-        with open(f"/proc/{pid}/smaps_rollup") as sizes:
-            total += sum(int(line.split()[1]) for line in sizes if line.startswith("Pss:")) / 1024
-        for thread in os.listdir(f"/proc/{pid}/task"):
-            with open(f"/proc/{pid}/task/{thread}/children") as children:
-                total += sum(megabytes(int(child)) for child in children.read().split())
-    return total

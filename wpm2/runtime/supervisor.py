@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator
 from typing import Self
 
 from .budget import Budget
-from .processes import Child, wait_for
+from .channel import wait_for
+from .processes import Child
 
 PATIENCE = 0.05  # seconds of one wait, after which the caller looks at its limits again
 
@@ -24,7 +25,7 @@ class Supervisor:
     def __exit__(self, *exception: object) -> None:
         with _signals_deferred():
             for child in self.children:  # all at once, since freeing a large process takes time
-                child.signal(signal.SIGKILL)
+                child.kill()
             while self.children:
                 self.children.pop().end()
 
