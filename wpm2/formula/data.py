@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from ..errors import InputError, quoted
 from .clauses import Clauses, all_hold, as_clause, joined
+from .integers import Integer, bits_of, value_of
 from .pace import BATCH, Spend, paced, unlimited
 from .sums import total_of
 from .weights import Weight, as_weight, simplest
@@ -19,11 +20,12 @@ CLAUSE_WORK = 1  # for checking and copying a caller's clause
 
 
 class Constraint(NamedTuple):
-    """A sum of terms that is >=, <=, = or, in a file, != a bound."""
+    """A sum of terms, and of integers with their coefficients, that is >=, <=, = or, in a file, != a bound."""
 
     terms: tuple[Term, ...]
     relation: str
     bound: Weight
+    integers: tuple[tuple[Weight, Integer], ...] = ()
 
     @classmethod
     def of_clause(cls, clause: Iterable[int]) -> "Constraint":
@@ -32,6 +34,8 @@ class Constraint(NamedTuple):
     def shortfall(self, model: bytes) -> Weight:
         """How far the sum is from where it should be; 0 if the constraint holds."""
         excess = total_of(self.terms, model) - self.bound
+        for coefficient, integer in self.integers:
+            excess += coefficient * value_of(integer, model)
         if self.relation == "!=":
             return 0 if excess else self.grain()
         if excess > 0:
@@ -45,11 +49,14 @@ class Constraint(NamedTuple):
         """No shortfall is larger."""
         below = self.bound - sum(c for c, _ in self.terms if c < 0)
         above = sum(c for c, _ in self.terms if c > 0) - self.bound
+        for c, integer in self.integers:
+            below -= c * (integer.low if c > 0 else integer.high)
+            above += c * (integer.high if c > 0 else integer.low)
         return max(0, {">=": below, "<=": above, "=": max(below, above)}[self.relation])
 
     def grain(self) -> Weight:
         """Every shortfall is a multiple of this."""
-        numbers: list[Any] = [self.bound, *map(itemgetter(0), self.terms)]
+        numbers: list[Any] = [self.bound, *map(itemgetter(0), self.terms), *map(itemgetter(0), self.integers)]
         return common_unit(numbers) if Fraction in set(map(type, numbers)) else gcd(*numbers) or 1
 
     def sides(self) -> list["Constraint"]:
@@ -63,6 +70,11 @@ class Constraint(NamedTuple):
             relief = side.worst() if side.relation == ">=" else -side.worst()
             conditional.append(side._replace(terms=side.terms + tuple((relief, (-lit,)) for lit in conditions)))
         return conditional
+
+    def in_bits(self) -> "Constraint":
+        """The same without integers."""
+        bits = [(c * 2**place, (bit,)) for c, x in self.integers for place, bit in enumerate(bits_of(x))]
+        return Constraint((*self.terms, *bits), self.relation, self.bound - sum(c * x.low for c, x in self.integers))
 
     def highest_variable(self) -> int:
         return max((abs(literal) for _, product in self.terms for literal in product), default=0)
@@ -87,6 +99,8 @@ class FormulaData:
         # A group costs its weight once if any member fails. It holds an empty place in `soft`.
         self.groups: dict[int, list[Constraint]] = {}
         self.per_unit: set[int] = set()  # groups of inequalities that pay for each unit of shortfall instead
+        self.integers: list[Integer] = []
+        self.costs: dict[int, Integer] = {}  # empty places in `soft` that cost their weight times an integer
         # A Solver's hard constraints that have a name, and so may be removed. Each such name is in `named`.
         self.named: dict[Hashable, Clauses] = {}
         self.named_constraints: dict[Hashable, list[Constraint]] = {}
@@ -110,7 +124,7 @@ class FormulaData:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A pickle of an earlier release lacks the later fields."""
-        vars(self).update({"named": {}, "named_constraints": {}} | state)
+        vars(self).update({"named": {}, "named_constraints": {}, "integers": [], "costs": {}} | state)
 
     @property
     def variables(self) -> int:
@@ -173,7 +187,7 @@ class FormulaData:
     def hard_part(self, names: Sequence[Hashable] | None = None) -> "FormulaData":
         """The hard constraints, perhaps without those of other names. They are shared, not copied."""
         part, linear = FormulaData(), self.named_constraints
-        part.hard, part.constraints = self.hard, self.constraints
+        part.hard, part.constraints, part.integers = self.hard, self.constraints, self.integers
         part.named = self.named if names is None else {name: self.named[name] for name in names}
         part.named_constraints = linear if names is None else {name: linear[name] for name in names if name in linear}
         return part
@@ -184,9 +198,12 @@ class FormulaData:
         self.soft, self.weights = self.soft.select(places), [self.weights[place] for place in places]
         self.groups = {new: self.groups[old] for new, old in enumerate(places) if old in self.groups}
         self.per_unit = {new for new, old in enumerate(places) if old in self.per_unit}
+        self.costs = {new: self.costs[old] for new, old in enumerate(places) if old in self.costs}
 
     def violated(self, model: bytes) -> list[int]:
         false, groups = self.soft.falsified(model), self.groups
+        if costs := self.costs:
+            false = [i for i in false if i not in costs or value_of(costs[i], model)]
         if not groups:
             return false
         return [i for i in false if i not in groups or not all(c.holds(model) for c in groups[i])]
@@ -199,7 +216,16 @@ class FormulaData:
         cost = sum(map(weights.__getitem__, violated))
         for index in self.per_unit.intersection(violated) if self.per_unit else ():
             cost += weights[index] * (sum(member.shortfall(model) for member in self.groups[index]) - 1)
+        for index in self.costs.keys() & violated if self.costs else ():
+            cost += weights[index] * (value_of(self.costs[index], model) - 1)
         return simplest(cost)
+
+    def least_cost(self, weights: Sequence[Weight]) -> Weight:
+        """No assignment costs less."""
+        least = sum([weight for weight in weights if weight < 0])
+        for index, integer in self.costs.items():
+            least += min(weights[index] * integer.low, weights[index] * integer.high) - min(weights[index], 0)
+        return simplest(least)
 
     def fault(self, model: bytes) -> str | None:
         """Why an assignment is no model, if it is not."""
@@ -208,6 +234,9 @@ class FormulaData:
         for number, constraint in enumerate(self.constraints, 1):
             if not constraint.holds(model):
                 return f"hard constraint {number} is false"
+        for integer in self.integers:
+            if value_of(integer, model) > integer.high:
+                return f"an integer is above its bound of {quoted(integer.high)}"
         if self.named:
             linear = chain.from_iterable(self.named_constraints.values())
             if not all_hold(self.named.values(), model) or not all(member.holds(model) for member in linear):

@@ -6,10 +6,11 @@ from dataclasses import dataclass, field, replace
 from enum import Enum
 from functools import cached_property
 from numbers import Integral
-from typing import Any
+from typing import Any, overload
 
 from ..errors import InputError, quoted
 from .clauses import literals_of
+from .integers import Integer, value_of
 from .weights import Weight
 
 
@@ -36,15 +37,19 @@ class Result:
     level_bounds: dict[int, Weight] = field(default_factory=dict, repr=False)
     models: list["Result"] = field(default_factory=list, repr=False)
     _values: bytes | None = field(default=None, repr=False)
-    _variables: Mapping[Hashable, int] | None = field(default=None, repr=False, compare=False)  # by name
+    _variables: Mapping[Hashable, Any] | None = field(default=None, repr=False, compare=False)  # as in Labels
 
     @cached_property
     def model(self) -> list[int] | None:
         """One signed integer for each variable, in order."""
         return None if self._values is None else literals_of(self._values)
 
-    def value(self, literal: Hashable) -> bool:
-        """Whether a literal, or the variable of that name, is true in the model. An integer is always a literal."""
+    @overload
+    def value(self, literal: int) -> bool: ...
+    @overload
+    def value(self, literal: Hashable) -> int: ...
+    def value(self, literal: Hashable) -> int:
+        """Whether a literal is true in the model, or an Integer's value. Either may be given by a name that is no int."""
         if self._values is None:
             raise ValueError(f"there is no model: the status is {self.status.name}")
         if type(literal) is int or isinstance(literal, Integral):
@@ -52,15 +57,20 @@ class Result:
             if self._variables and (other := self._variables.get(number, number)) != number:
                 advice = f"{number} is read as a literal, but is also the name of variable {other}"
                 warnings.warn(f"{advice}; for that one, pass solver.variable({number})", RuntimeWarning, 2)
+        elif isinstance(named := self._named(literal), Integer):
+            return value_of(named, self._values)
         else:
-            number = self._number(literal)
+            number = named
         return (abs(number) < len(self._values) and self._values[abs(number)] == 1) == (number > 0)
 
-    def _number(self, name: Hashable) -> int:
+    def _named(self, name: Hashable) -> int | Integer:
         try:
-            return (self._variables or {})[name]
+            named: int | Integer = (self._variables or {})[name]
         except (KeyError, TypeError):
+            if isinstance(name, Integer):
+                raise InputError(f"{quoted(name)} belongs to another solver") from None
             raise InputError(f"no variable has the name {quoted(name)}") from None
+        return named
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A pickle of an earlier release lacks the later fields."""

@@ -29,3 +29,17 @@ def reaches(list literals not None, list weights not None, bound, bytes model no
         if true(literals[i], model):
             total += weights[i]
     return total >= bound
+
+
+cpdef binary(tuple bits, bytes model):
+    """The number whose bits these variables are, the lowest first. One beyond the model is false."""
+    cdef const unsigned char* values = model
+    cdef unsigned long long word = 0
+    cdef Py_ssize_t place, bit
+    number = 0
+    for place in range(len(bits) - 1, -1, -1):
+        bit = bits[place]
+        word = 2 * word + (0 < bit < len(model) and values[bit])
+        if place and place % 64 == 0:
+            number, word = (number + word) << 64, 0
+    return number + word

@@ -7,15 +7,19 @@ from math import ceil, gcd
 from ..formula.clauses import Clauses
 from ..formula.data import Constraint, FormulaData, common_unit
 from ..formula.edits import Edit, EditLog
+from ..formula.integers import Integer, bits_of, value_of
 from ..formula.pace import BATCH, Spend, paced, unlimited
 from ..formula.weights import Weight
+from .linear import IntegerLinear, IntegerVariable, Linear
 from .numbering import Numbering
-from .problem import Linear, Problem
+from .problem import Problem
 from .steps import Steps
 
 Inequality = tuple[dict[int, int], int]  # literal -> positive coefficient; their least sum
 Penalty = tuple[int, Weight]  # a literal, and how many times a weight is paid if it is false
 
+# In an Inequality, this plus an integer's index stands for it like a literal. The negation is its span minus it.
+FIRST_INTEGER = 1 << 32
 UNARY_SLACK = 8  # units of shortfall that get a literal each; beyond them the literals' sizes double
 # Units of work.
 PER_LITERAL, PER_WEIGHT, PER_FRACTION, PER_TERM, PER_CONSTRAINT = 0.005, 0.05, 2, 0.6, 6
@@ -36,6 +40,9 @@ class Normalizer:
         self._linear: list[Linear] = []
         self._terms = 0  # of all linear constraints
         self._hard_seen = self._constraints_seen = 0
+        self.integers: list[IntegerVariable] = []
+        self._keys: dict[int, int] = {}  # of the formula's integers in an Inequality, by their first bits
+        self._integers_seen = 0
         self._products: dict[frozenset[int], int] = {}
         self._penalties: dict[tuple[int, bool], list[Penalty]] = {}
         self._objective: tuple[Clauses, list[int]] = self._soft, []
@@ -54,7 +61,7 @@ class Normalizer:
         assumed = [*map(self.numbering.literal, assumptions), *self._selectors()]
         soft, scaled = self._objective
         problem = Problem(len(self.numbering), self._hard, soft, scaled, self._linear, assumed, self.numbering.unused)
-        problem.terms = self._terms
+        problem.terms, problem.integers = self._terms, self.integers
         return problem
 
     def cutoff(self) -> int | None:
@@ -65,6 +72,9 @@ class Normalizer:
     def require(self, inequality: Inequality, guard: int = 0) -> None:
         coefficients, bound = inequality
         if bound <= 0:
+            return
+        if self.integers and coefficients and max(map(abs, coefficients)) >= FIRST_INTEGER:
+            self._require_with_integers(inequality, guard)
             return
         unless = [-guard] if guard else []
         if sum(coefficients.values()) < bound:
@@ -83,6 +93,69 @@ class Normalizer:
         self._linear.append(Linear(list(coefficients), weights, -(-bound // divisor), guard))
         self._terms += len(weights)
 
+    def differs(self, item: int | Integer, values: bytes) -> list[int]:
+        """Literals that exclude each other, of which one can be true just if a variable or an integer of the formula
+        has another value than in a model of the formula."""
+        if not isinstance(item, Integer):
+            return [self.numbering.literal(-item if values[item] else item)]
+        if item.high - item.low < 2:
+            return [literal for bit in bits_of(item) for literal in self.differs(bit, values)]
+        key, value, literals = self._key(item), value_of(item, values), []
+        for side, passed, room in (key, value - item.low, item.high - value), (-key, item.high - value, value - item.low):
+            if room:
+                literals.append(self.numbering.fresh())
+                self.require(({side: 1}, passed + 1), literals[-1])
+        return literals
+
+    def _require_with_integers(self, inequality: Inequality, guard: int) -> None:
+        coefficients, bound = inequality
+        conditions, kept, reach = [guard] if guard else [], {}, 0
+        for key, coefficient in coefficients.items():
+            if abs(key) >= FIRST_INTEGER:
+                kept[key] = coefficient
+                reach += coefficient * self.integers[abs(key) - FIRST_INTEGER].span
+            elif coefficient < bound:
+                kept[key] = coefficient
+                reach += coefficient
+            else:
+                conditions.append(-key)
+        if reach < bound:
+            self._hard.append([-condition for condition in conditions])
+            return
+        divisor = gcd(*kept.values())
+        integers, booleans, least = [], [], -(-bound // divisor)
+        for key, coefficient in kept.items():
+            if abs(key) < FIRST_INTEGER:
+                booleans.append((coefficient // divisor, key))
+            elif key > 0:
+                integers.append((coefficient // divisor, self.integers[key - FIRST_INTEGER]))
+            else:
+                integers.append((-coefficient // divisor, integer := self.integers[-key - FIRST_INTEGER]))
+                least -= coefficient // divisor * integer.span
+        self._linear.append(IntegerLinear(integers, booleans, least, conditions))
+        self._terms += len(kept) + len(conditions)
+
+    def _new_integer(self, bits: Iterable[int], span: int) -> int:
+        """Returns its key."""
+        self.integers.append(integer := IntegerVariable(tuple(bits), span))
+        self._linear += (domain := integer.domain())
+        self._terms += len(domain)
+        return FIRST_INTEGER + len(self.integers) - 1
+
+    def _key(self, integer: Integer) -> int:
+        """Of an integer with more than two values."""
+        bits = bits_of(integer)
+        if bits[0] not in self._keys:
+            self._keys[bits[0]] = self._new_integer(map(self.numbering.literal, bits), integer.high - integer.low)
+        return self._keys[bits[0]]
+
+    def _reach(self, coefficients: dict[int, int]) -> int:
+        """The greatest value of a sum."""
+        if not self.integers:
+            return sum(coefficients.values())
+        integers, first = self.integers, FIRST_INTEGER
+        return sum([c if abs(key) < first else c * integers[abs(key) - first].span for key, c in coefficients.items()])
+
     def _selectors(self) -> Sequence[int]:
         return ()
 
@@ -91,6 +164,11 @@ class Normalizer:
         if new := self._new_literals():
             self._spend(PER_LITERAL * new)
             self._translate()
+        while self._integers_seen < len(formula.integers):
+            self._spend(PER_CONSTRAINT)
+            if len(bits_of(integer := formula.integers[self._integers_seen])) > 1:
+                self._key(integer)
+            self._integers_seen += 1
         while self._constraints_seen < len(formula.constraints):
             for inequality in self._inequalities(formula.constraints[self._constraints_seen]):
                 self.require(inequality)
@@ -110,11 +188,14 @@ class Normalizer:
         self._hard_seen = len(hard.literals)
 
     def _new_objective(self, given: Sequence[Weight]) -> tuple[Clauses, list[int]]:
-        """A group, or a clause with a negative weight, hands its weight to unit clauses at the end."""
+        """A group, an integer, or a clause with a negative weight hands its weight to unit clauses at the end."""
         self._spend(PER_WEIGHT * len(given))
         weights, soft, offset = list(given), self._soft, 0
+        costs = [(weights[index], integer) for index, integer in self.formula.costs.items() if weights[index]]
+        for index in self.formula.costs:
+            weights[index] = 0
         rewards = [i for i, weight in enumerate(weights) if weight < 0] if min(weights, default=0) < 0 else []
-        if special := rewards + [i for i in self.formula.groups if weights[i] > 0]:
+        if (special := rewards + [i for i in self.formula.groups if weights[i] > 0]) or costs:
             soft = soft.copy()
         for index in paced(special, self._spend, PER_FRACTION):
             weight, weights[index] = weights[index], 0
@@ -122,6 +203,12 @@ class Normalizer:
             for literal, times in self._penalties_of(index, weight > 0):
                 soft.append([literal])
                 weights.append(max(weight, -weight) * times)
+        for weight, integer in paced(costs, self._spend, PER_CONSTRAINT):
+            bits = bits_of(integer)
+            offset += weight * (integer.low if weight > 0 else integer.low + 2 ** len(bits) - 1)  # type: ignore[assignment]
+            for place, bit in enumerate(bits):
+                soft.append([self.numbering.literal(-bit if weight > 0 else bit)])
+                weights.append(max(weight, -weight) * 2**place)
         scaled = self._scale(weights)
         self.offset = offset
         return soft, scaled
@@ -158,13 +245,18 @@ class Normalizer:
         breaks = {self.numbering.fresh(): inequality for inequality in inequalities}
         for guard, (coefficients, bound) in breaks.items():
             opposite = {-literal: coefficient for literal, coefficient in coefficients.items()}
-            self.require((opposite, sum(opposite.values()) - bound + 1), guard)
+            self.require((opposite, self._reach(opposite) - bound + 1), guard)
         self.require((dict.fromkeys(breaks, 1), 1), indicator)
         return indicator
 
     def _slack(self, member: Constraint) -> list[Penalty]:
         """Makes an inequality hold with the help of slack literals, whose sizes can sum to any shortfall."""
         ((coefficients, bound),) = self._inequalities(member)
+        grain = member.grain()
+        if member.integers and bound > 1:
+            bits = [self.numbering.fresh() for _ in range(bound.bit_length())]
+            self.require((coefficients | {self._new_integer(bits, bound): 1}, bound))
+            return [(-bit, 2**place * grain) for place, bit in enumerate(bits)]
         sizes: dict[int, int] = {}
         reach = previous = 0
         while reach < bound:
@@ -174,7 +266,6 @@ class Normalizer:
                 self._hard.append([-slack, previous])
             reach, previous = reach + sizes[slack], slack
         self.require((coefficients | sizes, bound))
-        grain = member.grain()
         return [(-slack, size * grain) for slack, size in sizes.items()]
 
     def _inequalities(self, constraint: Constraint) -> list[Inequality]:
@@ -184,7 +275,7 @@ class Normalizer:
         if len(constraint.terms) > BATCH:
             terms = paced(terms, self._spend, PER_TERM)
         else:
-            self._spend(PER_TERM * len(constraint.terms))
+            self._spend(PER_TERM * (len(constraint.terms) + len(constraint.integers)))
         grain, number = constraint.grain(), self.numbering.literal
         bound = constraint.bound // grain
         of_variable: dict[int, int] = {}
@@ -194,10 +285,13 @@ class Normalizer:
             if literal < 0:  # c * not x = c - c * x
                 literal, bound, weight = -literal, bound - weight, -weight
             of_variable[literal] = of_variable.get(literal, 0) + weight
+        for coefficient, integer in constraint.integers:
+            key, weight = self._key(integer), coefficient // grain
+            of_variable[key], bound = of_variable.get(key, 0) + weight, bound - weight * integer.low
         sides = []
         for sign in {">=": (1,), "<=": (-1,), "=": (1, -1), "!=": (1, -1)}[constraint.relation]:
             side = {v if sign * c > 0 else -v: abs(c) for v, c in of_variable.items() if c}
-            sides.append((side, sign * bound + sum([c for literal, c in side.items() if literal < 0])))
+            sides.append((side, sign * bound + self._reach({key: c for key, c in side.items() if key < 0})))
             self._spend(0)  # a look at the limits, since each side of a long row takes a while
         if constraint.relation == "!=":
             return [({self._exceeds(side): 1 for side in sides}, 1)]
@@ -208,7 +302,7 @@ class Normalizer:
         (coefficients, bound), above = inequality, self.numbering.fresh()
         opposite = {-literal: coefficient for literal, coefficient in coefficients.items()}
         self.require((coefficients, bound + 1), above)
-        self.require((opposite, sum(opposite.values()) - bound), -above)
+        self.require((opposite, self._reach(opposite) - bound), -above)
         return above
 
     def _product(self, product: tuple[int, ...]) -> int:

@@ -4,24 +4,21 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ..formula.clauses import Clauses
-from ..formula.sums import reaches
+from .linear import IntegerLinear, IntegerVariable, Linear
 
 
-class Linear(NamedTuple):
-    """If `guard` is 0 or true, the weights of the true literals sum to at least `bound`."""
+class IntegerCost(NamedTuple):
+    """Some unit soft clauses on an integer's bits, which together cost `coefficient` times its value plus `constant`."""
 
-    literals: list[int]
-    weights: list[int]
-    bound: int
-    guard: int = 0
-
-    def holds(self, model: bytes) -> bool:
-        if self.guard and model[abs(self.guard)] != (self.guard > 0):
-            return True
-        return reaches(self.literals, self.weights, self.bound, model)
+    integer: IntegerVariable
+    coefficient: int  # of either sign
+    constant: int
+    softs: range  # their indices
 
 
 class Problem:
+    """It is complete in Boolean variables alone: an integer is its bits, and a linear constraint bounds them."""
+
     def __init__(
         self,
         variables: int,
@@ -43,8 +40,27 @@ class Problem:
 
     @cached_property
     def terms(self) -> int:
-        """Of all linear constraints."""
-        return sum(len(constraint.literals) for constraint in self.linear)
+        """Of all linear constraints. An integer is one term."""
+        return sum(constraint.terms for constraint in self.linear)
+
+    @cached_property
+    def integers(self) -> list[IntegerVariable]:
+        """At least those that the linear constraints have."""
+        rows = [constraint for constraint in self.linear if isinstance(constraint, IntegerLinear)]
+        return list({integer.bits[0]: integer for row in rows for _, integer in row.integers}.values())
+
+    @cached_property
+    def integer_costs(self) -> list[IntegerCost]:
+        """One integer may have several."""
+        by_first, costs = {integer.bits[0]: integer for integer in self.integers}, []
+        units = list(self.soft.units()) if by_first else []
+        for index, literal in enumerate(units):
+            if (integer := by_first.get(abs(literal))) and (weight := self.weights[index]):
+                end, sign = index + len(integer.bits), 1 if literal < 0 else -1
+                doubling = [weight << place for place in range(len(integer.bits))]
+                if units[index:end] == [-sign * bit for bit in integer.bits] and self.weights[index:end] == doubling:
+                    costs.append(IntegerCost(integer, sign * weight, 0 if sign > 0 else sum(doubling), range(index, end)))
+        return costs
 
     @property
     def size(self) -> int:
@@ -64,5 +80,5 @@ class Problem:
     def assuming(self, literals: list[int]) -> "Problem":
         assumptions = self.assumptions + literals
         problem = Problem(self.variables, self.hard, self.soft, self.weights, self.linear, assumptions, self.unused)
-        problem.terms = self.terms
+        problem.terms, problem.integers = self.terms, self.integers
         return problem

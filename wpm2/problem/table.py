@@ -30,5 +30,5 @@ def table_of(problem: Problem, charge: Callable[[float], object]) -> Table | Non
             return None
         charge(problem.size / LITERALS_PER_UNIT + problem.terms / TERMS_PER_UNIT)
         instance = Instance(problem.variables, problem.hard.literals, problem.soft.literals, rounded(problem.weights))
-        _tables[problem] = Table(instance, problem.linear)
+        _tables[problem] = Table(instance, list(map(tuple, problem.linear)))
     return _tables[problem]

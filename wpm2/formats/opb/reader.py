@@ -140,7 +140,7 @@ class Reader:
             raise InputError("with 'max:' it is unclear whether a soft constraint's weight is gained or lost")
         for coefficient, product in paced(self.objective, self.spend, 0):
             formula.add_soft([-final(literal) for literal in product], formula.stated(coefficient))
-        for weight, (terms, relation, bound) in paced(self.constraints, self.spend, 0):
+        for weight, (terms, relation, bound, _) in paced(self.constraints, self.spend, 0):
             renumbered = tuple([(c, tuple(map(final, product))) for c, product in paced(terms, self.spend, 0)])
             self._add(weight, Constraint(renumbered, relation, bound))
 

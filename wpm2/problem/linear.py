@@ -1,0 +1,106 @@
+"""Linear constraints over literals, and over integers too."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from ..formula.sums import binary, reaches
+
+
+@dataclass
+class Linear:
+    """If `guard` is 0 or true, the weights of the true literals sum to at least `bound`."""
+
+    literals: list[int]
+    weights: list[int]
+    bound: int
+    guard: int = 0
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((self.literals, self.weights, self.bound, self.guard))
+
+    @property
+    def terms(self) -> int:
+        return len(self.literals)
+
+    def holds(self, model: bytes) -> bool:
+        if self.guard and model[abs(self.guard)] != (self.guard > 0):
+            return True
+        return reaches(self.literals, self.weights, self.bound, model)
+
+
+class IntegerVariable(NamedTuple):
+    """An integer from 0 to `span`, which is at least 2. In a model it is the binary number in its bits."""
+
+    bits: tuple[int, ...]  # variables, the lowest first
+    span: int
+
+    def value(self, model: bytes) -> int:
+        return binary(self.bits, model)
+
+    def domain(self) -> list["Linear"]:
+        """The constraint that keeps the bits within the span, if they can pass it."""
+        return [IntegerLinear([(-1, self)], [], -self.span, [])] if self.span & (self.span + 1) else []
+
+
+class IntegerLinear(Linear):
+    """If all `conditions` are true, the integers and the true literals, each times its coefficient, reach `least`.
+
+    Whoever knows nothing of integers reads it as a Linear over their bits, which is worked out on demand.
+    """
+
+    def __init__(
+        self,
+        integers: list[tuple[int, IntegerVariable]],
+        booleans: list[tuple[int, int]],
+        least: int,
+        conditions: list[int],
+    ) -> None:
+        self.integers = integers  # (coefficient of either sign, integer); no integer twice
+        self.booleans = booleans  # (positive coefficient, literal)
+        self.least, self.conditions = least, conditions
+        self.guard = conditions[0] if conditions else 0
+
+    def __repr__(self) -> str:
+        return f"IntegerLinear({self.integers}, {self.booleans}, {self.least}, {self.conditions})"
+
+    @property
+    def literals(self) -> list[int]:  # type: ignore[override]
+        return self._in_bits.literals
+
+    @property
+    def weights(self) -> list[int]:  # type: ignore[override]
+        return self._in_bits.weights
+
+    @property
+    def bound(self) -> int:  # type: ignore[override]
+        return self._in_bits.bound
+
+    @property
+    def terms(self) -> int:
+        return len(self.integers) + len(self.booleans) + len(self.conditions)
+
+    def holds(self, model: bytes) -> bool:
+        for literal in self.conditions:
+            if model[abs(literal)] != (literal > 0):
+                return True
+        total = 0
+        for coefficient, integer in self.integers:
+            total += coefficient * binary(integer.bits, model)
+        for coefficient, literal in self.booleans:
+            if model[abs(literal)] == (literal > 0):
+                total += coefficient
+        return total >= self.least
+
+    @cached_property
+    def _in_bits(self) -> Linear:
+        of_variable = {bit: c << place for c, integer in self.integers for place, bit in enumerate(integer.bits)}
+        bound = self.least
+        relief = bound - sum([c for c in of_variable.values() if c < 0])
+        for coefficient, literal in [*self.booleans, *((relief, -literal) for literal in self.conditions[1:])]:
+            of_variable[abs(literal)] = of_variable.get(abs(literal), 0) + (coefficient if literal > 0 else -coefficient)
+            bound -= 0 if literal > 0 else coefficient
+        bound -= sum([c for c in of_variable.values() if c < 0])
+        weights = {variable if c > 0 else -variable: min(abs(c), bound) for variable, c in of_variable.items() if c}
+        return Linear(list(weights), list(weights.values()), bound) if bound > 0 else Linear([], [], 0)
