@@ -5,7 +5,8 @@ from .api.solver import Solver
 from .errors import InputError
 from .formats import parse, read
 from .formula import Formula
+from .formula.integers import Integer
 from .formula.result import Result, Status
 
 __version__ = "0.1.0"
-__all__ = ["Formula", "InputError", "Result", "Solver", "Status", "parse", "read", "solve"]
+__all__ = ["Formula", "InputError", "Integer", "Result", "Solver", "Status", "parse", "read", "solve"]

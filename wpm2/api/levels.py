@@ -43,11 +43,15 @@ class Levels:
                 spend(PER_SOFT * len(member.terms))
                 grain = member.grain()
                 amounts[levels[index]][weights[index] * grain] += member.worst() // grain
+        lowest: Counter[int] = Counter()  # what each level pays with its integers at their lower bounds
+        for index, integer in self.formula.costs.items():
+            amounts[levels[index]][weights[index]] += integer.high - integer.low - 1
+            lowest[levels[index]] += weights[index] * integer.low  # type: ignore[assignment]
         self.scales: dict[int, Level] = {}  # the highest first
         factor = 1
         for level, paid in amounts.items():
             step, steps = common_unit(paced(paid, spend, PER_SOFT)), 0
-            least: Weight = 0
+            least: Weight = lowest[level]
             for amount, count in paced(paid.items(), spend, PER_DISTINCT):
                 least += min(amount, 0) * count
                 steps += max(amount, -amount) // step * count

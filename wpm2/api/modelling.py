@@ -11,6 +11,7 @@ from ..errors import InputError, quoted
 from ..formula.clauses import as_clause, as_literal
 from ..formula.data import Constraint, FormulaData, Term
 from ..formula.edits import Edit, EditLog
+from ..formula.integers import Integer, bits_of
 from ..formula.weights import Weight, as_weight
 from ..runtime.budget import Budget
 
@@ -31,7 +32,7 @@ class Labels:
     A soft constraint keeps its index for ever. Its place in the formula's lists falls when others are dropped.
     """
 
-    variables: dict[Hashable, int] = field(default_factory=dict)
+    variables: dict[Hashable, Any] = field(default_factory=dict)  # and integers, by name; each integer also by itself
     soft_indices: dict[Hashable, list[int]] = field(default_factory=dict)
     soft_names: dict[int, Hashable] = field(default_factory=dict)  # by index
     levels: dict[int, int] = field(default_factory=dict)  # by place, except for level 0
@@ -40,6 +41,11 @@ class Labels:
     survivors: list[int] = field(default_factory=list)  # the indices in the first places; the later ones count on
     dropped: int = 0
     has_levels: bool = False  # other than 0
+    comparisons: dict[tuple[Integer, str, int], int] = field(default_factory=dict)  # of at_least() and equals()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle of an earlier release lacks the later fields."""
+        vars(self).update({"comparisons": {}} | state)
 
     def index(self, place: int) -> int:
         return self.survivors[place] if place < len(self.survivors) else place + self.dropped
@@ -70,8 +76,11 @@ class Model:
     def variable(self, name: Hashable = None) -> int:
         """A variable above all that were used so far. The same name gives the same variable."""
         self._check_idle()
-        if _hashable(name) in self._labels.variables:
-            return self._labels.variables[name]
+        known: int | Integer | None = self._labels.variables.get(hashable(name))
+        if isinstance(known, Integer):
+            raise InputError(f"{quoted(name)} is already the name of {quoted(known)}")
+        if known:
+            return known
         variable = self._formula.declared = as_literal(self._formula.variables + 1)
         if name is not None:
             self._labels.variables[name] = variable
@@ -81,7 +90,7 @@ class Model:
         """Adds a clause that must hold. explain() and remove() know it by its name, which others may share."""
         self._check_idle()
         literals = as_clause(clause)
-        self._formula.add_hard(literals, name if name is None else _hashable(name))
+        self._formula.add_hard(literals, name if name is None else hashable(name))
         self._log.record_addition(name, literals)
 
     def add_soft(self, clause: Iterable[int], weight: Any = 1, *, level: int = 0, name: Hashable = None) -> int:
@@ -95,7 +104,7 @@ class Model:
         self, clauses: Iterable[Iterable[int]], weight: Any = 1, *, level: int = 0, name: Hashable = None
     ) -> int:
         """Adds clauses that cost `weight` once if any of them is false, under one index."""
-        members = [Constraint.of_clause(as_clause(clause)) for clause in _listed(clauses, "clauses")]
+        members = [Constraint.of_clause(as_clause(clause)) for clause in listed(clauses, "clauses")]
         exact = as_weight(weight)
         index = self._label_next_soft(level, name)
         self._formula.add_group(members, exact)
@@ -103,7 +112,7 @@ class Model:
 
     def add_linear(
         self,
-        terms: Iterable[tuple[Any, int]],
+        terms: Iterable[tuple[Any, int | Integer]],
         relation: str,
         bound: Any,
         *,
@@ -113,13 +122,12 @@ class Model:
         per_unit: bool = False,
         only_if: Iterable[int] = (),
     ) -> int | None:
-        """Compares a sum of (coefficient, literal) terms with a bound, if all literals of `only_if` are true.
+        """Compares a sum of (coefficient, literal or integer) terms with a bound, if all literals of `only_if` are true.
 
         With a weight it is soft, and has an index. With `per_unit`, each unit that is missing costs the weight.
         """
-        pairs = [_listed(term, "coefficient and literal", 2) for term in _listed(terms, "terms")]
-        checked = [(as_weight(coefficient, "coefficient"), (as_literal(lit),)) for coefficient, lit in pairs]
-        return self._add_sum(_comparison(checked, relation, bound), weight, level, name, per_unit, only_if)
+        pairs = [listed(term, "coefficient and literal", 2) for term in listed(terms, "terms")]
+        return self._add_sum(self._comparison(pairs, relation, bound), weight, level, name, per_unit, only_if)
 
     def add_cardinality(
         self,
@@ -134,8 +142,8 @@ class Model:
         only_if: Iterable[int] = (),
     ) -> int | None:
         """Compares the number of true literals with a bound, as add_linear() does."""
-        terms = [(1, (literal,)) for literal in as_clause(literals)]
-        return self._add_sum(_comparison(terms, relation, bound), weight, level, name, per_unit, only_if)
+        terms = [(1, literal) for literal in as_clause(literals)]
+        return self._add_sum(self._comparison(terms, relation, bound), weight, level, name, per_unit, only_if)
 
     def set_weight(self, index: int, weight: Any) -> None:
         self._check_idle()
@@ -153,7 +161,7 @@ class Model:
         """Retracts all constraints of a name, hard and soft. Variables, and the indices of the others, stay."""
         self._check_idle()
         formula, labels = self._formula, self._labels
-        if _hashable(name) not in formula.named and name not in labels.soft_indices:
+        if hashable(name) not in formula.named and name not in labels.soft_indices:
             raise InputError(f"no constraint has the name {quoted(name)}")
         if formula.named.pop(name, None) is not None:
             formula.named_constraints.pop(name, None)
@@ -163,6 +171,7 @@ class Model:
             assert place is not None
             formula.weights[place], formula.groups[place] = 0, []  # an empty group always holds
             formula.per_unit.discard(place)
+            formula.costs.pop(place, None)
             labels.removed.add(place)
             del labels.soft_names[index]
             self._log.record(Edit.OBJECTIVE)
@@ -181,6 +190,29 @@ class Model:
         labels.removed.clear()
         self._log.record(Edit.RENUMBERED)
 
+    def _comparison(self, pairs: Iterable[Any], relation: str, bound: Any) -> Constraint:
+        """An integer with two values becomes a literal, and one with a single value a constant."""
+        if not isinstance(relation, str) or relation not in RELATIONS:
+            raise InputError(f"the relation must be '<=', '>=' or '==', not {quoted(relation)}")
+        terms, integers, exact = list[Term](), [], as_weight(bound, "bound")
+        for given, item in pairs:
+            coefficient = as_weight(given, "coefficient")
+            if not isinstance(item, Integer):
+                terms.append((coefficient, (as_literal(item),)))
+            elif len(bits := bits_of(self._own(item))) > 1:
+                integers.append((coefficient, item))
+            else:
+                terms += [(coefficient, bits)] if bits else []
+                exact -= coefficient * item.low
+        return Constraint(tuple(terms), RELATIONS[relation], exact, tuple(integers))
+
+    def _own(self, integer: object) -> Integer:
+        if not isinstance(integer, Integer):
+            raise InputError(f"expected an Integer from integer(), not {quoted(integer)}")
+        if integer not in self._labels.variables:
+            raise InputError(f"{quoted(integer)} belongs to another solver")
+        return integer
+
     def _add_sum(
         self, constraint: Constraint, weight: Any, level: int, name: Hashable, per_unit: bool, only_if: Iterable[int]
     ) -> int | None:
@@ -196,7 +228,7 @@ class Model:
         if level or per_unit:
             raise InputError(f"{'a level' if level else 'per_unit'} is only for soft constraints; give it a weight")
         for member in members:
-            self._formula.add_hard(member, _hashable(name))
+            self._formula.add_hard(member, hashable(name))
             self._log.record_addition(name, member)
         return None
 
@@ -208,7 +240,7 @@ class Model:
             raise InputError("a formula with a top cost cannot have levels")
         index = place + labels.dropped
         if name is not None:
-            labels.soft_indices.setdefault(_hashable(name), []).append(index)
+            labels.soft_indices.setdefault(hashable(name), []).append(index)
             labels.soft_names[index] = name
         if level:
             labels.levels[place], labels.has_levels = level, True
@@ -221,12 +253,6 @@ class Model:
             raise RuntimeError("the solver is closed")
         if self._limit:
             raise RuntimeError("the solver is busy; only interrupt() works during a solve")
-
-
-def _comparison(terms: Iterable[Term], relation: str, bound: Any) -> Constraint:
-    if not isinstance(relation, str) or relation not in RELATIONS:
-        raise InputError(f"the relation must be '<=', '>=' or '==', not {quoted(relation)}")
-    return Constraint(tuple(terms), RELATIONS[relation], as_weight(bound, "bound"))
 
 
 def _soft_weight(weight: Any, per_unit: bool) -> Weight:
@@ -243,7 +269,7 @@ def whole_number(value: Any, what: str) -> int:
         raise InputError(f"{what} must be an integer, not {quoted(value)}") from None
 
 
-def _hashable(name: Hashable) -> Hashable:
+def hashable(name: Hashable) -> Hashable:
     try:
         hash(name)
     except TypeError:
@@ -251,10 +277,10 @@ def _hashable(name: Hashable) -> Hashable:
     return name
 
 
-def _listed(items: Any, what: str, count: int | None = None) -> list[Any]:
+def listed(items: Any, what: str, count: int | None = None) -> list[Any]:
     try:
-        if len(listed := list(items)) == count or count is None:
-            return listed
+        if len(found := list(items)) == count or count is None:
+            return found
     except TypeError:
         pass
     raise InputError(f"expected a list of {what}, not {quoted(items)}")

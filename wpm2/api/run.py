@@ -194,7 +194,7 @@ class Run:
         task = self.task
         stats = {"decisions": 0, "work": self.budget.work, "seconds": self.budget.elapsed()}
         if task is None:
-            least = simplest(sum([weight for weight in self._weights if weight < 0]))
+            least = self.formula.least_cost(self._weights)
             return Result(status=Status.UNKNOWN, lower_bound=least, warnings=list(self.formula.warnings), stats=stats)
         bounds = task.bounds
         closed, lower = bounds.closed, self._cost(bounds.lower)  # before the model, which a running search may yet find

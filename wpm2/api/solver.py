@@ -19,8 +19,9 @@ from ..options import Options
 from ..portfolio.plan import check
 from ..runtime.budget import Budget, LimitReached
 from .enumeration import best_models, ranked
+from .integers import Hint, IntegerModel
 from .migration import from_release_2
-from .modelling import Model, whole_number
+from .modelling import whole_number
 from .run import Run, spending
 from .session import Session
 from .solve import as_formula, check_hooks
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
     from .explanation import Explainer
 
 
-class Solver(Model):
+class Solver(IntegerModel):
     """Keeps its cores and learnt clauses between solves. Only interrupt() may be called during one."""
 
     def __init__(self, formula: Any = None, **options: Any) -> None:
@@ -99,7 +100,7 @@ class Solver(Model):
         *,
         time_limit: float | None = None,
         on_model: Callable[[Result], object] | None = None,
-        hint: Iterable[int] | None = None,
+        hint: Hint | None = None,
         stop: Event | None = None,
         **options: Any,
     ) -> Result:
@@ -107,7 +108,7 @@ class Solver(Model):
         interrupts = self._interrupts
         if on_model is not None or stop is not None:
             check_hooks(on_model, stop)
-        assumed, hinted = as_clause(assumptions), [] if hint is None else as_clause(hint)
+        assumed, hinted = as_clause(assumptions), [] if hint is None else self._hinted(hint)
         chosen = self._options_with(time_limit, options)
         session = self._current_session()
         needs_a_run = on_model or hinted or options or chosen.trace or chosen.certificate or chosen.models

@@ -1,13 +1,17 @@
 """A Solver's formula as a file."""
 
 import warnings
+from collections.abc import Iterator
+from itertools import chain
 
 from ..encodings.lowering import file_lines
 from ..errors import InputError
 from ..formats import FORMATS, extension
 from ..formats.streams import write_atomically
 from ..formula.data import Constraint, FormulaData
+from ..formula.integers import bits_of
 from ..formula.sizes import MAX_VARIABLE
+from ..formula.weights import format_weight
 from ..problem.normalize import Normalizer
 from ..runtime.budget import Budget
 
@@ -17,12 +21,19 @@ def write(formula: FormulaData, path: str) -> None:
     if (ending := extension(path)) not in FORMATS:
         raise InputError(f"the name must end in one of {', '.join(FORMATS)}, then perhaps .gz, .xz or .bz2", None, path)
     several = formula.per_unit or any(len(members) != 1 for members in formula.groups.values())
-    if (ending == ".wbo" and several) or (ending == ".opb" and formula.groups):
+    legend = [f"{'*' if ending in ('.opb', '.wbo') else 'c'} {line}\n" for line in _legend(formula)]
+    if formula.integers or (ending == ".wbo" and several) or (ending == ".opb" and formula.groups):
         formula = _without_groups(formula)
     notes: list[str] = []
-    write_atomically(path, file_lines(formula, ending, notes.append))
+    write_atomically(path, chain(file_lines(formula, ending, notes.append), legend))
     for note in notes:
         warnings.warn(f"{path}: {note}", RuntimeWarning, 3)
+
+
+def _legend(formula: FormulaData) -> Iterator[str]:
+    for number, integer in enumerate(formula.integers, 1):
+        bits = "".join(f" + {format_weight(2**place)} x{bit}" for place, bit in enumerate(bits_of(integer)))
+        yield f"integer {number} is {format_weight(integer.low)}{bits}"
 
 
 def _without_groups(formula: FormulaData) -> FormulaData:

@@ -139,7 +139,7 @@ def write_atomically(path: str, lines: Iterable[str]) -> None:
     draft = f"{path}.{os.getpid()}.part"
     try:
         write(draft)
-        with open(draft, "rb") as written:
+        with open(draft, "r+b") as written:
             os.fsync(written.fileno())
         if mode is not None:
             os.chmod(draft, stat.S_IMODE(mode))

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from ..errors import InputError, quoted
 from .clauses import Clauses, all_hold, as_clause, joined
-from .integers import Integer, bits_of, value_of
+from .integers import Integer, value_of
 from .pace import BATCH, Spend, paced, unlimited
 from .sums import total_of
 from .weights import Weight, as_weight, simplest
@@ -70,11 +70,6 @@ class Constraint(NamedTuple):
             relief = side.worst() if side.relation == ">=" else -side.worst()
             conditional.append(side._replace(terms=side.terms + tuple((relief, (-lit,)) for lit in conditions)))
         return conditional
-
-    def in_bits(self) -> "Constraint":
-        """The same without integers."""
-        bits = [(c * 2**place, (bit,)) for c, x in self.integers for place, bit in enumerate(bits_of(x))]
-        return Constraint((*self.terms, *bits), self.relation, self.bound - sum(c * x.low for c, x in self.integers))
 
     def highest_variable(self) -> int:
         return max((abs(literal) for _, product in self.terms for literal in product), default=0)

@@ -14,6 +14,9 @@ class Integer:
     _bits: tuple[int, ...] = field(repr=False, compare=False)  # the lowest first
     _key: int = field(repr=False)  # random, so that a copy of its solver knows it and no other solver does
 
+    def __hash__(self) -> int:
+        return self._key
+
 
 def bits_of(integer: Integer) -> tuple[int, ...]:
     return integer._bits
