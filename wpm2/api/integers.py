@@ -86,7 +86,7 @@ class IntegerModel(Model):
     def _hinted(self, hint: Hint) -> list[int]:
         """As literals. An integer's value, from a pair or from equals(), sets its bits and all its literals."""
         if not self._formula.integers:
-            return as_clause(hint)  # type: ignore[arg-type]
+            return as_clause(hint)
         items = listed(hint.items() if isinstance(hint, Mapping) else hint, "literals")
         literals, comparisons = as_clause([i for i in items if not isinstance(i, tuple)]), self._labels.comparisons
         given, values = set(literals), dict[Integer, int]()

@@ -122,7 +122,7 @@ class Model:
         per_unit: bool = False,
         only_if: Iterable[int] = (),
     ) -> int | None:
-        """Compares a sum of (coefficient, literal or integer) terms with a bound, if all literals of `only_if` are true.
+        """Compares a sum of (coefficient, literal or integer) terms with a bound, if all of `only_if` are true.
 
         With a weight it is soft, and has an index. With `per_unit`, each unit that is missing costs the weight.
         """

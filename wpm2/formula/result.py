@@ -49,7 +49,7 @@ class Result:
     @overload
     def value(self, literal: Hashable) -> int: ...
     def value(self, literal: Hashable) -> int:
-        """Whether a literal is true in the model, or an Integer's value. Either may be given by a name that is no int."""
+        """Whether a literal is true in the model, or an Integer's value. A name will do, unless it is an int."""
         if self._values is None:
             raise ValueError(f"there is no model: the status is {self.status.name}")
         if type(literal) is int or isinstance(literal, Integral):

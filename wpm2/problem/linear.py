@@ -98,9 +98,9 @@ class IntegerLinear(Linear):
         of_variable = {bit: c << place for c, integer in self.integers for place, bit in enumerate(integer.bits)}
         bound = self.least
         relief = bound - sum([c for c in of_variable.values() if c < 0])
-        for coefficient, literal in [*self.booleans, *((relief, -literal) for literal in self.conditions[1:])]:
-            of_variable[abs(literal)] = of_variable.get(abs(literal), 0) + (coefficient if literal > 0 else -coefficient)
-            bound -= 0 if literal > 0 else coefficient
+        for c, literal in [*self.booleans, *((relief, -literal) for literal in self.conditions[1:])]:
+            of_variable[abs(literal)] = of_variable.get(abs(literal), 0) + (c if literal > 0 else -c)
+            bound -= 0 if literal > 0 else c
         bound -= sum([c for c in of_variable.values() if c < 0])
         weights = {variable if c > 0 else -variable: min(abs(c), bound) for variable, c in of_variable.items() if c}
         return Linear(list(weights), list(weights.values()), bound) if bound > 0 else Linear([], [], 0)

@@ -101,8 +101,8 @@ class Normalizer:
         if item.high - item.low < 2:
             return [literal for bit in bits_of(item) for literal in self.differs(bit, values)]
         key, value, literals = self._key(item), value_of(item, values), []
-        for side, passed, room in (key, value - item.low, item.high - value), (-key, item.high - value, value - item.low):
-            if room:
+        for side, passed in (key, value - item.low), (-key, item.high - value):
+            if passed < item.high - item.low:
                 literals.append(self.numbering.fresh())
                 self.require(({side: 1}, passed + 1), literals[-1])
         return literals

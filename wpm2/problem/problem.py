@@ -8,7 +8,7 @@ from .linear import IntegerLinear, IntegerVariable, Linear
 
 
 class IntegerCost(NamedTuple):
-    """Some unit soft clauses on an integer's bits, which together cost `coefficient` times its value plus `constant`."""
+    """Unit soft clauses on an integer's bits, which together cost `coefficient` times its value plus `constant`."""
 
     integer: IntegerVariable
     coefficient: int  # of either sign
@@ -59,7 +59,8 @@ class Problem:
                 end, sign = index + len(integer.bits), 1 if literal < 0 else -1
                 doubling = [weight << place for place in range(len(integer.bits))]
                 if units[index:end] == [-sign * bit for bit in integer.bits] and self.weights[index:end] == doubling:
-                    costs.append(IntegerCost(integer, sign * weight, 0 if sign > 0 else sum(doubling), range(index, end)))
+                    constant = 0 if sign > 0 else sum(doubling)
+                    costs.append(IntegerCost(integer, sign * weight, constant, range(index, end)))
         return costs
 
     @property

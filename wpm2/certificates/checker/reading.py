@@ -39,7 +39,7 @@ def fingerprint(formula: FormulaData) -> str:
     digest.update(formula.soft.literals)
     digest.update(" ".join(map(exact, formula.weights)).encode())
     for index, members in chain([(-1, formula.constraints)], formula.groups.items()):
-        for terms, relation, bound in members:
+        for terms, relation, bound, _ in members:
             written = [(exact(coefficient), factors) for coefficient, factors in terms]
             digest.update(f"\n{index} {written} {relation} {exact(bound)}".encode())
     return digest.hexdigest()

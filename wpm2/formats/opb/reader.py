@@ -145,7 +145,7 @@ class Reader:
             self._add(weight, Constraint(renumbered, relation, bound))
 
     def _add(self, weight: Weight | None, constraint: Constraint) -> None:
-        formula, (terms, relation, bound) = self.formula, constraint
+        formula, (terms, relation, bound, _) = self.formula, constraint
         if relation == ">=" and bound == 1 and all(c == 1 and len(product) == 1 for c, product in terms):
             clause = [literal for _, (literal,) in terms]
             if weight is None:

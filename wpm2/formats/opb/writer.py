@@ -28,7 +28,7 @@ def lines(formula: FormulaData, soft_constraints: bool) -> Iterator[str]:
         yield "soft: ;\n" if formula.top is None else f"soft: {decimal_text(formula.top)} ;\n"
     elif objective:
         yield f"{'max' if formula.maximizes else 'min'}: {_sum(formula, objective)} ;\n"
-    for weight, (terms, relation, bound) in _rows(formula, soft_constraints):
+    for weight, (terms, relation, bound, _) in _rows(formula, soft_constraints):
         start = "" if weight is None else f"[{decimal_text(weight)}] "
         yield f"{start}{_sum(formula, terms)} {relation} {decimal_text(bound)} ;\n"
 
@@ -96,7 +96,7 @@ def _header(formula: FormulaData, objective: list[Term], soft_constraints: bool)
     constraints = equalities = 0
     largest = _magnitude(coefficient for coefficient, _ in objective)
     products = {frozenset(product) for _, product in objective if len(product) > 1}
-    for _, (terms, relation, bound) in _rows(formula, soft_constraints):
+    for _, (terms, relation, bound, _) in _rows(formula, soft_constraints):
         constraints += 1
         if relation == "=":
             equalities += 1
