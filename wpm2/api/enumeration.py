@@ -1,16 +1,17 @@
 """The best models one after another. Each is excluded under one selector, so cores and learnt clauses carry over."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 
 from ..formula.edits import Edit
+from ..formula.integers import Integer, value_of
 from ..formula.result import Result, Status, values_of
 from ..runtime.budget import Budget
 from .session import Session
 
 MOST_UNUSED = 64  # variables that it varies though no constraint has them; no one asks for 2**64 results
-PER_LITERAL = 0.2  # units of work
+PER_LITERAL, PER_INTEGER = 0.2, 15  # units of work
 
 
 def best_models(
@@ -20,18 +21,21 @@ def best_models(
     most: int | None,
     over: range | list[int],
     distance: int = 1,
+    integers: Sequence[Integer] = (),
 ) -> Iterator[Result]:
     """A result that is no OPTIMUM is the last. `search` assumes the selector that it is given."""
-    seen: list[list[int]] = []
+    seen: list[tuple[list[int], list[int]]] = []  # the true literals of `over`, and the values of `integers`
     session, selector, excluded = None, 0, 0
     try:
         while most is None or len(seen) < most:
             if session is not (session := current_session()):  # at first, or after a new start
                 selector, excluded = session.normalizer.new_selector(), 0
             number = session.normalizer.numbering.literal
-            for projection in seen[excluded:]:
-                session.normalizer.require(({-number(literal): 1 for literal in projection}, distance), selector)
-                budget.charge(PER_LITERAL * len(projection))
+            for literals, numbers in seen[excluded:]:
+                changes = [-number(literal) for literal in literals]
+                changes += chain.from_iterable(map(session.normalizer.differs, integers, numbers))
+                session.normalizer.require((dict.fromkeys(changes, 1), distance), selector)
+                budget.charge(PER_LITERAL * len(literals) + PER_INTEGER * len(numbers))
             excluded = len(seen)
             session.log.record(Edit.HARD_ADDED)
             result = search(session, selector)
@@ -41,7 +45,7 @@ def best_models(
             if result.status is not Status.OPTIMUM:
                 return
             values = values_of(result)
-            seen.append([v if values[v] else -v for v in over])
+            seen.append(([v if values[v] else -v for v in over], [value_of(x, values) for x in integers]))
     finally:
         if session:
             session.finished_selectors.append(selector)

@@ -105,15 +105,15 @@ class IntegerModel(Model):
                 literals.append(literal if holds else -literal)
         return literals
 
-    def _varied(self, over: Iterable[int | Integer] | None) -> range | list[int | Integer]:
+    def _varied(self, over: Iterable[int | Integer] | None) -> tuple[range | list[int], list[Integer]]:
         """The variables and integers that tell two models apart; by default all of them."""
         formula = self._formula
         if over is None:
             if not formula.integers:
-                return range(1, formula.variables + 1)
+                return range(1, formula.variables + 1), []
             implied = {bit for integer in formula.integers for bit in bits_of(integer)}
             implied.update(self._labels.comparisons.values())
-            return [*(v for v in range(1, formula.variables + 1) if v not in implied), *formula.integers]
-        items = listed(over, "variables")
+            return [v for v in range(1, formula.variables + 1) if v not in implied], formula.integers.copy()
+        items = listed(over, "literals")
         variables = sorted(set(map(abs, as_clause([item for item in items if not isinstance(item, Integer)]))))
-        return [*variables, *dict.fromkeys(self._own(item) for item in items if isinstance(item, Integer))]
+        return variables, list(dict.fromkeys(self._own(item) for item in items if isinstance(item, Integer)))

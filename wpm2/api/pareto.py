@@ -34,7 +34,7 @@ class Dominance:
         lower_levels = sorted(labels.used_levels)[:-1]
         level_of = [labels.levels.get(place, 0) for place in range(len(formula.weights))]
         for place, (level, unit) in enumerate(zip(level_of, formula.soft.units(), strict=True)):
-            if not unit and level in lower_levels and place not in formula.groups:
+            if not unit and level in lower_levels and place not in formula.groups and place not in formula.costs:
                 # As a group, it has one literal for both the objective and the rows.
                 formula.groups[place] = [Constraint.of_clause(formula.soft[place])]
         self.costs = {
@@ -50,7 +50,8 @@ class Dominance:
         for point in new[-1:] if len(self.costs) == 1 else new:
             guards = [0] if len(self.costs) == 1 else [normalizer.numbering.fresh() for _ in self.costs]
             for guard, (level, cost) in zip(guards, self.costs.items(), strict=True):
-                normalizer.require((cost.weights, (cost.worst - point[level]) // cost.unit + 1), guard)
+                saved = (cost.worst - point[level]) // cost.unit + 1
+                normalizer.require(normalizer.regrouped((cost.weights, saved)), guard)
             if len(self.costs) != 1:
                 normalizer.require((dict.fromkeys(guards, 1), 1))
         self.excluded = len(points)

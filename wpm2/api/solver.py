@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, Self
 from ..errors import InputError, UsageError, quoted
 from ..formula.clauses import as_clause
 from ..formula.data import FormulaData
+from ..formula.integers import Integer
 from ..formula.pace import unlimited
 from ..formula.result import Result, Status
 from ..formula.weights import Weight
@@ -122,14 +123,14 @@ class Solver(IntegerModel):
         def search(session: Session, selector: int) -> Result:
             return self._search(session, chosen, limit, interrupts, assumed, on_model, hinted, selector)
 
-        over = range(1, self._formula.variables + 1)
-        self._result = ranked(best_models(self._current_session, search, limit, chosen.models, over))
+        over, integers = self._varied(None)
+        self._result = ranked(best_models(self._current_session, search, limit, chosen.models, over, 1, integers))
         return self._result
 
     def enumerate(
         self,
         limit: int | None = None,
-        over: Iterable[int] | None = None,
+        over: Iterable[int | Integer] | None = None,
         *,
         assumptions: Iterable[int] = (),
         time_limit: float | None = None,
@@ -144,7 +145,7 @@ class Solver(IntegerModel):
             raise InputError(f"limit must be at least 0, not {limit}")
         if whole_number(distance, "distance") < 1:
             raise InputError(f"distance must be at least 1, not {distance}")
-        shown = range(1, self._formula.variables + 1) if over is None else sorted(set(map(abs, as_clause(over))))
+        shown, integers = self._varied(over)
         assumed, options, interrupts = as_clause(assumptions), self._proving_options(time_limit), self._interrupts
         budget = Budget(options.time_limit, options.work_limit)
 
@@ -152,7 +153,7 @@ class Solver(IntegerModel):
             self._formula.declared = max([self._formula.declared, *shown[-1:]])
             return self._search(session, options, budget, interrupts, assumed, selector=selector)
 
-        results = best_models(self._current_session, search, budget, limit, shown, int(distance))
+        results = best_models(self._current_session, search, budget, limit, shown, int(distance), integers)
         return (result for result in results if result.status is not Status.UNSATISFIABLE)
 
     def pareto(self, time_limit: float | None = None, *, assumptions: Iterable[int] = ()) -> Iterator[Result]:

@@ -7,7 +7,7 @@ from math import ceil, gcd
 from ..formula.clauses import Clauses
 from ..formula.data import Constraint, FormulaData, common_unit
 from ..formula.edits import Edit, EditLog
-from ..formula.integers import Integer, bits_of, value_of
+from ..formula.integers import Integer, bits_of, spelled
 from ..formula.pace import BATCH, Spend, paced, unlimited
 from ..formula.weights import Weight
 from .linear import IntegerLinear, IntegerVariable, Linear
@@ -93,19 +93,28 @@ class Normalizer:
         self._linear.append(Linear(list(coefficients), weights, -(-bound // divisor), guard))
         self._terms += len(weights)
 
-    def differs(self, item: int | Integer, values: bytes) -> list[int]:
-        """Literals that exclude each other, of which one can be true just if a variable or an integer of the formula
-        has another value than in a model of the formula."""
-        if not isinstance(item, Integer):
-            return [self.numbering.literal(-item if values[item] else item)]
-        if item.high - item.low < 2:
-            return [literal for bit in bits_of(item) for literal in self.differs(bit, values)]
-        key, value, literals = self._key(item), value_of(item, values), []
-        for side, passed in (key, value - item.low), (-key, item.high - value):
-            if passed < item.high - item.low:
+    def differs(self, integer: Integer, value: int) -> list[int]:
+        """Literals that exclude each other. One can be true just if an integer of the formula has another value."""
+        span, literals = integer.high - integer.low, []
+        if span < 2:
+            return [-self.numbering.literal(bit) for bit in spelled(bits_of(integer), value - integer.low)]
+        for side, passed in (self._key(integer), value - integer.low), (-self._key(integer), integer.high - value):
+            if passed < span:
                 literals.append(self.numbering.fresh())
                 self.require(({side: 1}, passed + 1), literals[-1])
         return literals
+
+    def regrouped(self, inequality: Inequality) -> Inequality:
+        """With each integer in place of its bits, where they all have one sign and their coefficients double."""
+        coefficients, bound = dict(inequality[0]), inequality[1]
+        for key, (bits, span) in enumerate(self.integers, FIRST_INTEGER):
+            sign = 1 if bits[0] in coefficients else -1
+            lowest = coefficients.get(sign * bits[0], 0)
+            if all(coefficients.get(sign * bit) == lowest << place for place, bit in enumerate(bits)):
+                total = sum(coefficients.pop(sign * bit) for bit in bits)
+                coefficients[sign * key] = lowest
+                bound -= 0 if sign > 0 else total - lowest * span
+        return coefficients, bound
 
     def _require_with_integers(self, inequality: Inequality, guard: int) -> None:
         coefficients, bound = inequality
