@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 
 import wpm2
 from wpm2 import InputError, Solver, Status
+from wpm2.options import VARIANTS
 
 HUGE = 10**30
 RELATIONS = {"<=": operator.le, ">=": operator.ge, "==": operator.eq}
@@ -150,13 +151,21 @@ class Mirror:
         assert all(result.value(variable) == meaning(point) for variable, meaning in self.meaning.items())
 
 
-@given(st.data())
-def test_a_kept_solver_follows_edits(data):
-    mirror = Mirror(data.draw).build()
+@pytest.mark.parametrize("oracle", ["auto", "z3-lia"])
+@given(data=st.data())
+def test_a_kept_solver_follows_edits(oracle, data):
+    mirror = Mirror(data.draw, oracle=oracle).build()
     for _ in range(4):
         assumptions = mirror.literals(0, 1)
         mirror.check(mirror.solver.solve(assumptions), assumptions)
         mirror.edit()
+
+
+@pytest.mark.parametrize("oracle", ["cdcl", "z3-lia"])
+@given(data=st.data(), variant=st.sampled_from(list(VARIANTS)), as_published=st.booleans())
+def test_the_variants(oracle, data, variant, as_published):
+    mirror = Mirror(data.draw, oracle=oracle, variant=variant, as_published=as_published).build()
+    mirror.check(mirror.solver.solve())
 
 
 @given(st.data())

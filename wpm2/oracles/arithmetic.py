@@ -1,7 +1,7 @@
 """The Z3 oracle: at-most and at-least constraints stay linear constraints, with weights of any size."""
 
 import ctypes
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from threading import Lock
 from typing import Any
 
@@ -9,7 +9,7 @@ import z3
 
 from ..errors import EngineError
 from ..formula.clauses import Clauses
-from ..problem import Linear, Problem, Steps
+from ..problem import IntegerLinear, IntegerVariable, Linear, Problem, Steps
 from ..runtime.budget import Budget
 from .base import Oracle, Sum
 from .z3_bulk import Bulk
@@ -34,6 +34,7 @@ OWN_ARITHMETIC = {
 # Units of work, fitted on industrial and pseudo-Boolean instances.
 START_WORK = 40_000
 PER_LOADED_LITERAL, PER_MODEL_VALUE, PER_ASSUMPTION, PER_SUMMAND, PER_NEW_INTEGER = 1.2, 0.5, 1, 3, 100
+PER_INTEGER_TERM, PER_INTEGER_VALUE = 25, 15
 PER_UNREAD_LITERAL = 10  # at most
 
 _compaction = Lock()
@@ -52,6 +53,8 @@ def _address_of(name: str) -> int:
 
 
 def fits_natively(problem: Problem) -> bool:
+    if problem.integers:
+        return False
     return max([sum(problem.weights), *(sum(row.weights) for row in problem.linear)]) < NATIVE_RANGE
 
 
@@ -60,6 +63,7 @@ class Z3Oracle(Oracle):
 
     With `linear_arithmetic` they all go there, as in the WPM2 paper.
     `finite` chooses the finite-domain solver, which has no arithmetic. A `context` may hold other theories.
+    An integer of the problem is one of Z3's. It is tied to its bits only once a constraint or a call names one.
     """
 
     native_sums = True
@@ -80,6 +84,8 @@ class Z3Oracle(Oracle):
         self._integers = IntegerSums(self.solver, self._ast, declare=context is None)
         self.checks = Checks(self.solver, disposable=not kept)
         self._unread = 0  # literals that Z3 takes in at the next check
+        self._untied: dict[int, IntegerVariable] = {}  # by each of their bits
+        self._integers_loaded = 0
 
     def term(self, literal: int) -> Any:
         return z3.BoolRef(self._ast(literal), self.context)
@@ -87,6 +93,9 @@ class Z3Oracle(Oracle):
     def load(self, problem: Problem, budget: Budget, final: bool = True) -> Steps[None]:
         if not self.calls:
             budget.charge(START_WORK)
+        for integer in problem.integers[self._integers_loaded :]:
+            self._untied.update(dict.fromkeys(integer.bits, integer))
+        self._integers_loaded = len(problem.integers)
         return super().load(problem, budget, final)
 
     def model(self) -> bytes:
@@ -99,13 +108,22 @@ class Z3Oracle(Oracle):
             finally:
                 z3.set_param("model.compact", chosen)
         self.budget.charge(PER_MODEL_VALUE * self.variables)
-        return self._bulk.values(model.model.value, self.variables)
+        values = bytearray(self._bulk.values(model.model.value, self.variables))
+        for integer in dict.fromkeys(self._untied.values()):
+            self.budget.charge(PER_INTEGER_VALUE)
+            for bit, digit in zip(integer.bits, reversed(self._integers.digits(integer, model.model)), strict=False):
+                values[bit] = digit == "1"
+        return bytes(values)
 
     def prefer(self, literals: Sequence[int]) -> None:
         """Z3 keeps the phases of its own last model, and no others."""
 
     def require(self, constraint: Linear) -> Steps[None]:
+        if isinstance(constraint, IntegerLinear):
+            yield from self._require_with_integers(constraint)
+            return
         literals, weights, bound, guard = constraint
+        self._tie(literals)
         if self.linear_arithmetic:
             products = yield from self._products(literals, weights)
             self._assert(self._integers.at_least(products, bound), guard)
@@ -113,6 +131,8 @@ class Z3Oracle(Oracle):
             yield from self._at_most([-literal for literal in literals], weights, sum(weights) - bound, guard)
 
     def sum(self, literals: list[int], weights: list[int]) -> Sum:
+        self._tie(literals)
+
         def at_most(k: int) -> Steps[int]:
             guard = self.new_variable()
             if self.linear_arithmetic:
@@ -122,6 +142,25 @@ class Z3Oracle(Oracle):
             return guard
 
         return at_most
+
+    def _require_with_integers(self, constraint: IntegerLinear) -> Steps[None]:
+        literals = [literal for _, literal in constraint.booleans]
+        self._tie(literals)
+        terms = yield from self._products(literals, [weight for weight, _ in constraint.booleans])
+        for count, (coefficient, integer) in enumerate(constraint.integers):
+            if count % TERMS_PER_STEP == 0:
+                yield None
+            terms.append(self._integers.multiple(integer, coefficient))
+            self.budget.charge(PER_INTEGER_TERM)
+        self._assert(self._integers.at_least(terms, constraint.least), *constraint.conditions)
+
+    def _tie(self, literals: Iterable[int]) -> None:
+        for literal in literals if self._untied else ():
+            if integer := self._untied.get(abs(literal)):
+                self.budget.charge(PER_NEW_INTEGER * len(integer.bits))
+                self._integers.tie(integer)
+                for bit in integer.bits:
+                    del self._untied[bit]
 
     def _at_most(self, literals: list[int], weights: list[int], k: int, guard: int) -> Steps[None]:
         """What is a clause goes to Z3 as one, which costs it much less."""
@@ -161,21 +200,26 @@ class Z3Oracle(Oracle):
             self.budget.charge(PER_SUMMAND + PER_NEW_INTEGER * (len(self._integers) - known))
         return products
 
-    def _assert(self, atom: Ast, guard: int) -> None:
+    def _assert(self, atom: Ast, *guards: int) -> None:
         context, held = self.context.ref(), z3.BoolRef(atom, self.context)
-        if guard:
-            held = z3.BoolRef(z3.Z3_mk_or(context, 2, (z3.Ast * 2)(self._ast(-guard), held.ast)), self.context)
+        if any(guards):
+            self._tie(guards)
+            either = [*(self._ast(-guard) for guard in guards), held.ast]
+            held = z3.BoolRef(z3.Z3_mk_or(context, len(either), (z3.Ast * len(either))(*either)), self.context)
         z3.Z3_solver_assert(context, self.solver.solver, held.ast)
 
     def _ast(self, literal: int) -> Ast:
         return (z3.Ast * 1)(self._bulk.address(literal))[0]
 
     def _add(self, clause: list[int]) -> None:
+        self._tie(clause)
         self._bulk.add(clause)
         self._count_loaded(len(clause) + 1)
 
     def _feed(self, clauses: Clauses, position: int, most: int) -> int:
         end = self._bulk.feed(clauses, position, most)
+        if self._untied:
+            self._tie(clauses.literals[position:end])
         self._count_loaded(end - position)
         return end
 
@@ -184,6 +228,7 @@ class Z3Oracle(Oracle):
         self._unread += literals
 
     def _solve(self, assumptions: list[int], conflicts: int | None) -> Steps[bool | None]:
+        self._tie(assumptions)
         self.budget.charge(PER_ASSUMPTION * len(assumptions))
         # Z3 starts its preprocessing anew in each slice. A small load is left out, so that the limit seldom changes.
         setup = PER_UNREAD_LITERAL * self._unread if self._unread > LARGE_LOAD else 0

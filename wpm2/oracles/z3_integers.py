@@ -1,4 +1,4 @@
-"""Sums of weighted literals as terms of Z3's linear integer arithmetic.
+"""Sums of weighted literals and of integers as terms of Z3's linear integer arithmetic.
 
 It calls Z3's C interface, which is ten times as fast as the Python classes.
 """
@@ -9,6 +9,7 @@ from typing import Any
 import z3
 
 from ..formula.weights import format_weight
+from ..problem import IntegerVariable
 
 Ast = Any  # a term of the C interface
 
@@ -26,6 +27,7 @@ class IntegerSums:
         self._numbers: dict[int, Ast] = {}
         self._indicators: dict[int, Ast] = {}
         self._products: dict[tuple[int, int], Ast] = {}
+        self._constants: dict[int, Ast] = {}  # of the problem's integers, by their first bits
 
     def __len__(self) -> int:
         """How many products there are."""
@@ -41,6 +43,25 @@ class IntegerSums:
             self._products[literal, weight] = product
         return self._products[literal, weight]
 
+    def multiple(self, integer: IntegerVariable, coefficient: int) -> Ast:
+        constant = self._constant(integer)
+        return constant if coefficient == 1 else self._join(z3.Z3_mk_mul, [self._number(coefficient), constant])
+
+    def tie(self, integer: IntegerVariable) -> None:
+        """Makes an integer the number in its bits."""
+        products = [self.product(bit, 1 << place) for place, bit in enumerate(integer.bits)]
+        products.append(self.multiple(integer, -1))
+        self._assert(self.at_most(products, 0))
+        self._assert(self.at_least(products, 0))
+
+    def digits(self, integer: IntegerVariable, model: Any) -> str:
+        """Its value in binary, the highest digit first."""
+        if integer.bits[0] in self._constants:
+            declaration = z3.Z3_get_app_decl(self._context, self._constant(integer))
+            if value := z3.Z3_model_get_const_interp(self._context, model, declaration):
+                return str(z3.Z3_get_numeral_binary_string(self._context, value))
+        return "0"
+
     def at_most(self, products: list[Ast], k: int) -> Ast:
         """Z3 shares equal terms, so all bounds on one sum are bounds on one row of its tableau."""
         return self._make(z3.Z3_mk_le, self._sum(products), self._number(k))
@@ -50,6 +71,13 @@ class IntegerSums:
 
     def _sum(self, products: list[Ast]) -> Ast:
         return self._join(z3.Z3_mk_add, products) if products else self._number(0)
+
+    def _constant(self, integer: IntegerVariable) -> Ast:
+        if (first := integer.bits[0]) not in self._constants:
+            constant = self._constants[first] = self._make(z3.Z3_mk_fresh_const, "x", self._sort.ast)
+            self._assert(self._make(z3.Z3_mk_ge, constant, self._number(0)))
+            self._assert(self._make(z3.Z3_mk_le, constant, self._number(integer.span)))
+        return self._constants[first]
 
     def _indicator(self, literal: int) -> Ast:
         if literal not in self._indicators:
