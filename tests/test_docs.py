@@ -21,6 +21,7 @@ PRINTS = {
         """because of ["Ada's course", "Ben's leave", 'two on Tue']""",
     ],
     "upgrade": ["install editor-2 viewer-1 lib-2 mini-fonts", "0 removed, 0 outdated, 61.6 MB"],
+    "workshop": ["rack: saw at 90, welder at 180, booth at 240", "penalty 120 for missing ['rack due']"],
     "schedule": ["weld paint pack cut with penalty 5"],
 }
 
@@ -32,7 +33,7 @@ def test_example(name, capsys):
     assert all(line in printed for line in PRINTS[name])
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/guide.md", "docs/front-ends.md", "docs/bnb.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/guide.md", "docs/front-ends.md", "docs/bnb.md", "docs/integers.md"])
 def test_the_code_of_a_page(page, monkeypatch):
     monkeypatch.chdir(ROOT)
     blocks, scope = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL), {}

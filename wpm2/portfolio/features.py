@@ -10,6 +10,8 @@ from ..problem import Problem, structure
 class Features(NamedTuple):
     size: int  # literals
     linear: bool
+    integers: bool  # there are some
+    arithmetic: bool  # they are in many constraints, so that flipping single bits leads nowhere
     dense: bool  # few variables under many soft clauses
     direct: bool  # only clauses, of whose variables the objective names many
     wide: bool  # far more variables than hard constraints, as in set covering
@@ -25,9 +27,11 @@ class Features(NamedTuple):
         return cls(
             size=problem.size,
             linear=bool(problem.linear),
+            integers=bool(problem.integers),
+            arithmetic=structure.turns_on_integers(problem),
             dense=kernels and structure.suits_tree_search(problem),
             direct=not problem.linear and structure.has_direct_objective(problem),
-            wide=structure.is_wide(problem),
+            wide=not problem.integers and structure.is_wide(problem),
             suits_lp=highs and (bool(problem.linear) or structure.suits_lp(problem)),
             allows_tree=kernels and structure.allows_tree_search(problem),
             allows_lookahead=kernels and structure.allows_lookahead(problem),

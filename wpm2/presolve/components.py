@@ -18,7 +18,7 @@ Component = tuple[Problem, Renumbering]
 
 def split(problem: Problem, budget: Budget) -> Steps[list[Component]]:
     """The smallest first. None unless two components are worth solving apart."""
-    sums = Clauses([*row.literals, row.guard] if row.guard else row.literals for row in problem.linear)
+    sums = Clauses(row.mentioned() for row in problem.linear)
     kinds = labels(problem.variables, problem.hard, problem.soft, sums, Clauses([each] for each in problem.assumptions))
     budget.charge(problem.size / 20 + len(problem.linear))
     yield None

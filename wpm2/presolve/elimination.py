@@ -16,7 +16,7 @@ class Elimination(Step):
         self.kernel = kernel = Preprocessor()
         oracle = CdclOracle(kernel)
         yield from oracle.load(Problem(problem.variables, problem.hard, Clauses(), [], [], problem.assumptions), budget)
-        in_sums = {abs(literal) for row in problem.linear for literal in (*row.literals, row.guard) if literal}
+        in_sums = {abs(literal) for row in problem.linear for literal in row.mentioned()}
         budget.charge(problem.terms / 10)
         yield from oracle.simplify([*problem.soft.literals, *in_sums])
         if kernel.refuted:

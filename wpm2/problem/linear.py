@@ -1,6 +1,6 @@
 """Linear constraints over literals, and over integers too."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -23,6 +23,14 @@ class Linear:
     @property
     def terms(self) -> int:
         return len(self.literals)
+
+    def mentioned(self) -> list[int]:
+        """A literal of each variable that it depends on."""
+        return [*self.literals, self.guard] if self.guard else self.literals
+
+    def renumbered(self, number: Callable[[int], int], integers: Mapping[int, "IntegerVariable"]) -> "Linear":
+        """`number` gives the new literals, and `integers` has the new integers by their old first bits."""
+        return Linear(list(map(number, self.literals)), self.weights, self.bound, self.guard and number(self.guard))
 
     def holds(self, model: bytes) -> bool:
         if self.guard and model[abs(self.guard)] != (self.guard > 0):
@@ -80,6 +88,15 @@ class IntegerLinear(Linear):
     @property
     def terms(self) -> int:
         return len(self.integers) + len(self.booleans) + len(self.conditions)
+
+    def mentioned(self) -> list[int]:
+        bits = [bit for _, integer in self.integers for bit in integer.bits]
+        return [*bits, *(literal for _, literal in self.booleans), *self.conditions]
+
+    def renumbered(self, number: Callable[[int], int], integers: Mapping[int, IntegerVariable]) -> Linear:
+        terms = [(c, integers[integer.bits[0]]) for c, integer in self.integers]
+        booleans = [(c, number(literal)) for c, literal in self.booleans]
+        return IntegerLinear(terms, booleans, self.least, list(map(number, self.conditions)))
 
     def holds(self, model: bytes) -> bool:
         for literal in self.conditions:

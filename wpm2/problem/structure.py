@@ -1,5 +1,6 @@
 """What a formula's shape says about the search that fits it."""
 
+from .linear import IntegerLinear
 from .problem import Problem
 
 
@@ -49,6 +50,12 @@ def suits_lp(problem: Problem) -> bool:
 def suits_arithmetic(problem: Problem) -> bool:
     """Many different coefficients in one constraint: its encoding is large, or propagates little."""
     return any(len(set(constraint.weights)) >= 10 for constraint in problem.linear)
+
+
+def turns_on_integers(problem: Problem) -> bool:
+    """They are in more than a few of the constraints, as a mere maximum or total of a Boolean model would be."""
+    rows = sum(isinstance(row, IntegerLinear) for row in problem.linear) if problem.integers else 0
+    return 20 * rows > len(problem.linear) + len(problem.hard)
 
 
 def allows_mip(problem: Problem) -> bool:
