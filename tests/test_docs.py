@@ -33,7 +33,9 @@ def test_example(name, capsys):
     assert all(line in printed for line in PRINTS[name])
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/guide.md", "docs/front-ends.md", "docs/bnb.md", "docs/integers.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/guide.md", "docs/front-ends.md", "docs/bnb.md", "docs/integers.md"]
+)
 def test_the_code_of_a_page(page, monkeypatch):
     monkeypatch.chdir(ROOT)
     blocks, scope = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL), {}
