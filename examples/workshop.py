@@ -29,7 +29,7 @@ with wpm2.Solver() as solver:
         for first, second in pairwise(steps):
             before(first, second)
         last = steps[-1]
-        solver.add_linear([(1, start[last])], "<=", due - length[last], weight=penalty, per_unit=True, name=f"{order} due")
+        solver.add_linear([(1, start[last])], "<=", due - length[last], weight=penalty, per_unit=True, name=order)
     solver.add_soft([solver.equals(start["gate", "saw"], 0)], 40, name="the gate is cut first")
     solver.add_soft([solver.at_least(start["rack", "booth"], NOON)], 25, name="the rack is painted after noon")
     for moment in start.values():

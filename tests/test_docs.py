@@ -21,7 +21,7 @@ PRINTS = {
         """because of ["Ada's course", "Ben's leave", 'two on Tue']""",
     ],
     "upgrade": ["install editor-2 viewer-1 lib-2 mini-fonts", "0 removed, 0 outdated, 61.6 MB"],
-    "workshop": ["rack: saw at 90, welder at 180, booth at 240", "penalty 120 for missing ['rack due']"],
+    "workshop": ["rack: saw at 90, welder at 180, booth at 240", "penalty 120 for missing ['rack']"],
     "schedule": ["weld paint pack cut with penalty 5"],
 }
 
