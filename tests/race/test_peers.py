@@ -69,6 +69,9 @@ class Ipamir:
             assert len(clause) == 1 and clause not in [other for _, other in self.soft]
             self.soft.append((weight, clause))
 
+    def set_terminate(self, stopped):
+        assert not stopped()
+
     def solve(self):
         self.result = wpm2.solve(wpm2.Formula(self.hard, self.soft))
         return self.code
@@ -100,7 +103,7 @@ def test_what_a_peer_prints_itself_is_dropped():
     code += "peers.PEERS['loud'] = lambda *_: (os.write(1, b'o 1\\nv 0\\n'), (peers.Status.OPTIMUM, [2]))[1]; "
     code += "peers.main('loud', sys.argv[1])"
     run = subprocess.run([sys.executable, "-c", code, CASES / "old-format.wcnf"], capture_output=True, text=True)
-    assert run.stdout == "s OPTIMUM FOUND\nv 010\n"
+    assert run.stdout == "o 9\nv 010\ns OPTIMUM FOUND\n"
 
 
 @pytest.mark.parametrize(
@@ -117,6 +120,12 @@ def test_what_a_peer_prints_itself_is_dropped():
         ("s SATISFIABLE\n", -15, "timeout", "timeout", None),
         ("s SATISFIABLE\nv -1 2\n", 10, "", "wrong", None),
         ("s SATISFIABLE\nv 000\n", 10, "timeout", "wrong", None),
+        ("o 16\nv 111\no 9\nv 010\n", -15, "timeout", "feasible", "9"),
+        ("o 16\r\nv 111\r\no 9\r\nv 01", -15, "timeout", "feasible", "16"),
+        ("o 16\nv 111\n", -9, "hung", "hung", "16"),
+        ("o 16\nv 111\n", -11, "", "crashed", "16"),
+        ("o 0\nv 000\n", -15, "timeout", "timeout", None),
+        ("o 9\n", -15, "timeout", "timeout", None),
         ("s UNKNOWN\n", 0, "", "unknown", None),
         ("s UNKNOWN\n", 0, "timeout", "timeout", None),
     ],

@@ -31,7 +31,7 @@ def folder(tmp_path):
 
 
 def rows(out, *columns):
-    with open(out / "results.csv", newline="") as table:
+    with open(out / "results.csv", newline="", encoding="utf-8") as table:
         return [tuple(row[column] for column in columns) for row in csv.DictReader(table)]
 
 
@@ -48,7 +48,8 @@ def test_a_race_and_its_report(folder, tmp_path):
         ("optimum", "-5"),
         ("unsatisfiable", ""),
     }
-    assert (tmp_path / "index.html").read_text().count("<img") == 1 + 10 + 3
+    page = (tmp_path / "index.html").read_text(encoding="utf-8")
+    assert (page.count("<svg"), page.count("<img")) == (1 + 10, 2)
 
 
 def test_misbehaving_contestants_are_named_and_the_race_goes_on(tmp_path):
@@ -84,7 +85,7 @@ def test_stored_results_of_format_1_open_and_newer_ones_are_left_alone(tmp_path)
     stored = shutil.copy(Path(__file__).parent / "format-1.jsonl", tmp_path)
     with Store(Path(stored)) as store:
         assert [(r.contestant, r.verdict, r.cost) for r in store.records.values()] == [("wpm2", "optimum", "9")]
-    Path(stored).write_text(json.dumps({"format": 2}))
+    Path(stored).write_text(json.dumps({"format": 3}))
     with pytest.raises(wpm2.InputError, match="newer"), Store(Path(stored)):
         pass
 
@@ -108,16 +109,17 @@ def test_names_stay_text(tmp_path):
     run = command("race", path, "--options", "@<script>[bold]$^$=--engine bnb", "--out", tmp_path)
     assert run.returncode == 0 and "[bold]" in run.stdout
     assert rows(tmp_path, "instance", "contestant") == [("'" + path.name, "'@<script>[bold]$^$")]
-    page = (tmp_path / "index.html").read_text()
-    assert "<script>" not in page and "<b>" not in page and "&lt;script&gt;" in page
+    page = (tmp_path / "index.html").read_text(encoding="utf-8").partition("<h1>")[2]
+    assert "<script>" not in page and "<b>$" not in page and "&lt;script&gt;" in page
 
 
-def test_without_matplotlib_the_table_and_the_csv_still_come(folder, tmp_path):
+def test_without_matplotlib_the_tables_and_the_csv_still_come(folder, tmp_path):
     code = "import sys; sys.modules['matplotlib'] = None; from wpm2.cli import main; sys.exit(main())"
     run = subprocess.run(
         [sys.executable, "-c", code, "race", folder, "--out", tmp_path], capture_output=True, text=True
     )
     assert run.returncode == 0 and "PAR-2" in run.stdout and "`plot`" in run.stderr and len(rows(tmp_path, "cost")) == 6
+    assert "By instance" in (tmp_path / "index.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("engine", ["auto", "wpm2", "bnb-cdcl"])

@@ -1,5 +1,6 @@
 """Who takes part: an engine, a variant, a set of flags, a peer, or any command."""
 
+import os
 import shlex
 import sys
 from importlib.util import find_spec
@@ -9,8 +10,8 @@ from typing import NamedTuple
 from ..errors import UsageError, quoted
 from ..options import ENGINES, VARIANTS
 
-FROM_HERMAX = ("uwrmaxsat", "cashwmaxsat", "wmaxcdcl", "coretrail")
-PEERS = ("rc2", "z3", *FROM_HERMAX)
+FROM_HERMAX = {name.lower(): f"{name}, from hermax" for name in ("UWrMaxSat", "CASHWMaxSAT", "WMaxCDCL", "CoreTrail")}
+PEERS = {"rc2": "RC2, from PySAT", "z3": "Z3's optimizer", **FROM_HERMAX}
 
 
 class Contestant(NamedTuple):
@@ -23,10 +24,26 @@ class Contestant(NamedTuple):
         """What tells stored runs apart when a name is used again."""
         return f"{self.kind}: {shlex.join(self.words)}"
 
-    def command(self, path: str) -> list[str]:
+    @property
+    def is_wpm2_engine(self) -> bool:
+        """Whether a reader may take it for the wpm2 command, which it is not."""
+        return self == built_in("wpm2")
+
+    @property
+    def label(self) -> str:
+        return "wpm2 engine" if self.is_wpm2_engine else self.name
+
+    @property
+    def description(self) -> str:
+        if self.kind == "flags":
+            return shlex.join(["wpm2", *self.words])
+        return PEERS[self.words[0]] if self.kind == "peer" else shlex.join(self.words)
+
+    def command(self, path: str, work_limit: int | None = None) -> list[str]:
         """On the machine that runs it. A command's {} stands for the file, which otherwise comes last."""
         if self.kind == "flags":
-            return [*_python("wpm2"), "--jobs", "1", "-v", *self.words, path]
+            limit = ["--work-limit", str(work_limit)] if work_limit else []
+            return [*_python("wpm2"), "--jobs", "1", "-v", *limit, *self.words, path]
         if self.kind == "peer":
             return [*_python("wpm2.race.peers"), *self.words, path]
         if any("{}" in word for word in self.words):
@@ -38,7 +55,7 @@ def _python(module: str) -> list[str]:
     """Like python -m, but with this copy of wpm2, which a checkout in the current folder would hide."""
     root = str(Path(__file__).parents[2])
     code = f"import runpy, sys; sys.path[0] = {root!r}; runpy.run_module({module!r}, run_name='__main__')"
-    return [sys.executable, "-c", code]
+    return [sys.executable, "-X", "utf8", "-c", code]
 
 
 def built_in(name: str) -> Contestant:
@@ -61,8 +78,11 @@ def built_in(name: str) -> Contestant:
 
 def defined(text: str, kind: str) -> Contestant:
     name, _, rest = text.partition("=")
+    lexer = shlex.shlex(rest, posix=True)
+    lexer.whitespace_split, lexer.commenters = True, ""
+    lexer.escape = lexer.escape.replace(os.sep, "")  # on Windows, a backslash is part of a path
     try:
-        words = tuple(shlex.split(rest))
+        words = tuple(lexer)
     except ValueError as error:
         raise UsageError(f"cannot split {quoted(rest)} into words: {error}") from None
     if not name or not words:

@@ -6,15 +6,14 @@ contestant is any program, whose output is timed and whose whole process group m
 
 import contextlib
 import os
-import select
-import signal
-import subprocess
-import sys
+import re
 import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from threading import Event
-from time import monotonic
+from math import inf
+from threading import Event, Thread
+from time import sleep
+from typing import IO
 
 from ..errors import InputError
 from ..formats import read
@@ -25,24 +24,14 @@ from ..formula.result import Status
 from ..formula.weights import format_weight, parse_weight
 from ..runtime.cluster import watching
 from .contestants import Contestant
+from .limits import OUT_OF_WALL_TIME, SLOWDOWN, Limits
+from .program import Program
 from .store import Record
 
-GRACE = 2.0  # seconds from SIGTERM to SIGKILL
+GRACE = 2.0  # seconds from the request to stop to the kill, by the race's clock
+INTERVAL = 0.01  # seconds between looks at a contestant
 FLOOD = 32 << 20  # bytes of output, beyond the room for some models
 MOST_POINTS = 200  # of a bound's history
-
-# Sets the limits, asks to die with the race, and becomes the contestant.
-_LAUNCHER = """
-import ctypes, os, resource, signal, sys
-memory, seconds = int(sys.argv[1]) << 20, int(sys.argv[2])
-for kind, most in ((resource.RLIMIT_AS, memory), (resource.RLIMIT_CPU, seconds), (resource.RLIMIT_CORE, 0)):
-    try: resource.setrlimit(kind, (most, most))
-    except (ValueError, OSError): pass
-if sys.platform == "linux": ctypes.CDLL(None).prctl(1, 9, 0, 0, 0)
-signal.signal(signal.SIGPIPE, signal.SIG_DFL)
-try: os.execvp(sys.argv[3], sys.argv[3:])
-except OSError as error: sys.exit(f"cannot run {sys.argv[3]}: {error.strerror}")
-"""
 
 
 @dataclass
@@ -54,7 +43,8 @@ class Transcript:
     cpu_seconds: float = 0.0
     megabytes: int = 0
     exit_code: int = 0
-    ending: str = ""  # "timeout", "hung" or "flooded", if the race ended it
+    ending: str = ""  # "timeout", "hung", "flooded", or "crashed" for too much memory, if the race ended it
+    out_of_wall_time: bool = False  # in a race that is judged by something else
 
 
 def race_on_bytes(client_id: str, contestant: Contestant, content: bytes, record: Record) -> Record:
@@ -70,8 +60,8 @@ def race_on_bytes(client_id: str, contestant: Contestant, content: bytes, record
 def race(contestant: Contestant, path: str, record: Record, cancelled: Callable[[], bool] = lambda: False) -> Record:
     """Fills in a record that names the run and its limits."""
     formula = data_of(read(path))
-    command = contestant.command(os.path.abspath(path))
-    run = _watch(command, record.time_limit, record.memory_limit, FLOOD + 100 * formula.variables, cancelled)
+    command = contestant.command(os.path.abspath(path), record.work_limit)
+    run = _watch(command, record.limits, FLOOD + 100 * formula.variables, cancelled)
     record.seconds, record.cpu_seconds = round(run.seconds, 3), round(run.cpu_seconds, 3)
     record.megabytes = run.megabytes
     if run.ending == "flooded":
@@ -79,7 +69,11 @@ def race(contestant: Contestant, path: str, record: Record, cancelled: Callable[
         return record
     record.upper = _history(run, b"o ", formula)
     record.lower = _history(run, b"c upper bound " if formula.maximizes else b"c lower bound ", formula)
+    if contestant.kind == "flags" and (work := re.search(rb"^c work (\d+)", run.output, re.MULTILINE)):
+        record.work = int(work[1])
     _judge(record, formula, run)
+    if run.out_of_wall_time:
+        record.note = "; ".join(filter(None, (OUT_OF_WALL_TIME, record.note)))
     return record
 
 
@@ -90,6 +84,9 @@ def _judge(record: Record, formula: FormulaData, run: Transcript) -> None:
         answer = read_answer([bytes(run.output)])
     except InputError as error:
         record.verdict, record.note = mishap or "crashed", _account(run, str(error))
+        record.cost = _last_cost(formula, run) if mishap else None
+        if record.cost is not None and run.ending == "timeout":
+            record.verdict = Status.FEASIBLE.value
         return
     try:
         cost = check(formula, answer)
@@ -105,9 +102,19 @@ def _judge(record: Record, formula: FormulaData, run: Transcript) -> None:
         record.note = _account(run, f"after it printed {STATUS_LINES[answer.status]}")
 
 
+def _last_cost(formula: FormulaData, run: Transcript) -> str | None:
+    """Of the last whole model of a run that never came to its s line. The last o line may be of a later model."""
+    with contextlib.suppress(InputError):
+        answer = read_answer([bytes(run.output[: run.output.rfind(b"\n") + 1]), b"s UNKNOWN\n"])
+        if (cost := check(formula, answer._replace(cost=None))) is not None:
+            return format_weight(cost)
+    return None
+
+
 def _account(run: Transcript, otherwise: str) -> str:
     if run.ending:
-        return "it ignored SIGTERM, and was killed" if run.ending == "hung" else ""
+        causes = {"hung": "it ignored the request to stop, and was killed", "crashed": "it went over the memory limit"}
+        return causes.get(run.ending, "")
     complaint = run.errors.decode(errors="replace").strip().rpartition("\n")[2][:200]
     return f"exit code {run.exit_code}: {complaint or otherwise}"
 
@@ -127,45 +134,47 @@ def _history(run: Transcript, prefix: bytes, formula: FormulaData) -> list[tuple
     return points[(len(points) - 1) % stride :: stride]  # ends with the last point
 
 
-def _watch(command: list[str], seconds: float, megabytes: int, most: int, cancelled: Callable[[], bool]) -> Transcript:
-    run, started = Transcript(), monotonic()
-    cpu_limit = int((seconds + GRACE + 1) * (os.cpu_count() or 1)) + 1  # in case the race itself is killed
-    launch = [sys.executable, "-I", "-S", "-c", _LAUNCHER, str(megabytes), str(cpu_limit), *command]
-    pipe, environment = subprocess.PIPE, {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-    with subprocess.Popen(
-        launch, stdin=subprocess.DEVNULL, stdout=pipe, stderr=pipe, start_new_session=True, env=environment
-    ) as child:
-        assert child.stdout and child.stderr
-        out, poll, printed = child.stdout.fileno(), select.poll(), 0
-        poll.register(out, select.POLLIN)
-        poll.register(child.stderr.fileno(), select.POLLIN)
-        try:
-            while not cancelled():
-                exited = os.waitid(os.P_PID, child.pid, os.WEXITED | os.WNOHANG | os.WNOWAIT)
-                ready = poll.poll(0 if exited else 5)
-                run.seconds = monotonic() - started
-                for descriptor, _ in ready:
-                    printed += len(data := os.read(descriptor, 1 << 16))
-                    if not data:
-                        poll.unregister(descriptor)
-                    elif descriptor == out:
-                        run.output += data
-                        run.arrivals.append((run.seconds, len(run.output)))
-                    else:
-                        run.errors = (run.errors + data)[-1000:]
-                if printed > most or run.seconds > seconds + GRACE:
-                    run.ending = "flooded" if printed > most else "hung"
+def _watch(command: list[str], limits: Limits, most: int, cancelled: Callable[[], bool]) -> Transcript:
+    run, program = Transcript(), Program(command, limits.memory_limit)
+
+    def clock() -> float:
+        return program.seconds if limits.by_wall_time else program.cpu_seconds
+
+    def listen(pipe: IO[bytes]) -> None:
+        with pipe:
+            while sum(printed.values()) <= most and (data := pipe.read(1 << 16)):
+                printed[pipe] += len(data)
+                if pipe is program.popen.stdout:
+                    run.output += data
+                    run.arrivals.append((clock(), len(run.output)))
+                else:
+                    run.errors = (run.errors + data)[-1000:]
+
+    with program:
+        printed = dict.fromkeys(filter(None, (program.popen.stdout, program.popen.stderr)), 0)
+        listeners = [Thread(target=listen, args=[pipe], daemon=True) for pipe in printed]  # Windows cannot poll pipes
+        for listener in listeners:
+            listener.start()
+        deadline, cpu_deadline = limits.time_limit, limits.cpu_limit or inf
+        while not cancelled() and not program.has_exited() and sum(printed.values()) <= most:
+            program.measure()
+            if program.megabytes > limits.memory_limit:  # only Linux refuses the memory itself
+                run.ending = "crashed"
+                break
+            if program.seconds > deadline or program.cpu_seconds > cpu_deadline:
+                if run.ending:
+                    run.ending = "hung"
                     break
-                if exited and not ready:
-                    break
-                if run.seconds > seconds and not run.ending:
-                    run.ending = "timeout"
-                    os.killpg(child.pid, signal.SIGTERM)
-        finally:
-            with contextlib.suppress(ProcessLookupError):
-                os.killpg(child.pid, signal.SIGKILL)
-            _, status, usage = os.wait4(child.pid, 0)
-            run.exit_code = child.returncode = os.waitstatus_to_exitcode(status)
-    run.cpu_seconds = usage.ru_utime + usage.ru_stime
-    run.megabytes = usage.ru_maxrss >> (20 if sys.platform == "darwin" else 10)
+                run.ending = "timeout"
+                run.out_of_wall_time = not limits.by_wall_time and program.cpu_seconds <= cpu_deadline
+                program.ask_to_stop()
+                deadline = program.seconds + GRACE * (1 if limits.by_wall_time else SLOWDOWN)
+                cpu_deadline = inf if limits.by_wall_time else program.cpu_seconds + GRACE
+            sleep(INTERVAL)
+        run.seconds = program.seconds
+    for listener in listeners:
+        listener.join(GRACE)  # a process that has escaped may hold the pipe open
+    if sum(printed.values()) > most:
+        run.ending = "flooded"
+    run.exit_code, run.cpu_seconds, run.megabytes = program.popen.returncode, program.cpu_seconds, program.megabytes
     return run

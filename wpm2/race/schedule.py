@@ -8,10 +8,11 @@ from pathlib import Path
 from threading import Event
 from typing import Any, NamedTuple
 
-from ..errors import InputError
+from ..errors import InputError, UsageError
 from ..formats import FORMATS, extension, opened
 from ..runtime.cluster import connected, was_lost
 from .contestants import Contestant
+from .limits import Limits
 from .run import race, race_on_bytes
 from .store import Record
 
@@ -30,11 +31,14 @@ def instances(paths: Sequence[str]) -> dict[str, str]:
         if os.path.isdir(path) and not inside:
             raise InputError(f"this folder has no {', '.join(FORMATS)} file", source=path)
         found += map(os.path.abspath, inside or [path])
-    root = os.path.commonpath([os.path.abspath(p if os.path.isdir(p) else os.path.dirname(p)) for p in paths])
-    return {os.path.relpath(path, root): path for path in found}
+    try:
+        root = os.path.commonpath([os.path.abspath(p if os.path.isdir(p) else os.path.dirname(p)) for p in paths])
+    except ValueError:
+        raise UsageError("the instances of a race must lie on one drive") from None
+    return {Path(path).relative_to(root).as_posix(): path for path in found}
 
 
-def heats(files: dict[str, str], contestants: Sequence[Contestant], seconds: float, megabytes: int) -> Iterator[Heat]:
+def heats(files: dict[str, str], contestants: Sequence[Contestant], limits: Limits) -> Iterator[Heat]:
     for name, path in files.items():
         with opened(path) as stream:
             digest = hashlib.file_digest(stream, "sha256").hexdigest()  # type: ignore[call-overload]
@@ -45,8 +49,7 @@ def heats(files: dict[str, str], contestants: Sequence[Contestant], seconds: flo
                 sha256=digest,
                 contestant=contestant.name,
                 definition=contestant.definition,
-                time_limit=seconds,
-                memory_limit=megabytes,
+                **limits._asdict(),
             )
             yield Heat(contestant, path, record)
 

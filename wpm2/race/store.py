@@ -1,15 +1,18 @@
 """results.jsonl: one line for each finished run, appended at once. docs/race.md describes the format."""
 
-import fcntl
 import json
 import os
+from contextlib import ExitStack
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Self
 
-from ..errors import InputError
+from filelock import FileLock, Timeout
 
-FORMAT = 1
+from ..errors import InputError
+from .limits import Limits
+
+FORMAT = 2  # format 1 lacks cpu_limit, work_limit and work, whose defaults say just that
 PROOFS = ("optimum", "unsatisfiable")
 
 
@@ -22,34 +25,41 @@ class Record:
     definition: str
     time_limit: float
     memory_limit: int
+    cpu_limit: float | None = None
+    work_limit: int | None = None
     verdict: str = "unknown"
     cost: str | None = None  # of the model, as checked
     seconds: float = 0.0
     cpu_seconds: float = 0.0
+    work: int | None = None  # if the contestant counts it
     megabytes: int = 0
     note: str = ""
     upper: list[tuple[float, str]] = field(default_factory=list)
     lower: list[tuple[float, str]] = field(default_factory=list)
 
     @property
+    def limits(self) -> Limits:
+        return Limits(self.time_limit, self.memory_limit, self.cpu_limit, self.work_limit)
+
+    @property
     def key(self) -> tuple[object, ...]:
         """Runs with the same key need not be repeated."""
-        return (
-            self.instance,
-            self.sha256,
-            self.contestant,
-            self.definition,
-            self.time_limit,
-            self.memory_limit,
-        )
+        return self.instance, self.sha256, self.contestant, self.definition, self.limits
+
+    @property
+    def spent(self) -> float:
+        """In the unit of the limit that the race is judged by."""
+        if self.work_limit:
+            return self.work or 0
+        return self.cpu_seconds if self.cpu_limit else self.seconds
 
     @property
     def solved(self) -> bool:
-        return self.verdict in PROOFS and self.seconds <= self.time_limit
+        return self.verdict in PROOFS and self.seconds <= self.time_limit and self.spent <= self.limits.most
 
     @property
     def par2(self) -> float:
-        return self.seconds if self.solved else 2 * self.time_limit
+        return self.spent if self.solved else 2 * self.limits.most
 
 
 class Store:
@@ -59,19 +69,18 @@ class Store:
         self.warnings: list[str] = []
 
     def __enter__(self) -> Self:
-        self._file = self.path.open("a+b", buffering=0)
-        try:
-            fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            self._load()
-        except BaseException as error:
-            self._file.close()
-            if isinstance(error, BlockingIOError):
+        with ExitStack() as stack:
+            try:
+                stack.enter_context(FileLock(f"{self.path}.lock", timeout=0))
+            except Timeout:
                 raise InputError("another race is writing to this file", source=str(self.path)) from None
-            raise
+            self._file = stack.enter_context(self.path.open("a+b", buffering=0))
+            self._load()
+            self._held = stack.pop_all()
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._file.close()
+        self._held.close()
 
     def append(self, record: Record) -> None:
         self._write(json.dumps({"format": FORMAT, **asdict(record)}).encode() + b"\n")
@@ -88,14 +97,14 @@ class Store:
             try:
                 fields = json.loads(line)
                 version = fields.pop("format")
-                if version == FORMAT:
+                if known := version in range(1, FORMAT + 1):
                     record = Record(**fields)
                     self.records[record.key] = record
             except (ValueError, TypeError, KeyError, AttributeError):
                 if line.strip():
                     self.warnings.append(f"line {number} is incomplete or damaged; it stays, but is not used")
                 continue
-            if version != FORMAT:
+            if not known:
                 cause = f"format {version!r} is newer than this release's {FORMAT}; upgrade, or choose another --out"
                 raise InputError(cause, number, str(self.path))
         if content and not content.endswith(b"\n"):
