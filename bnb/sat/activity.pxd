@@ -23,6 +23,7 @@ cdef class Activity:
     cdef int grow(self, int capacity) except -1
     # At level 0: takes out the variables that are fixed or eliminated.
     cdef void retire(self, const int* eliminated, const signed char* value, int variables) noexcept nogil
+    cdef void remove(self, int variable) noexcept nogil  # retires one
     cdef void reactivate(self, int variable) noexcept nogil  # a free one that was retired
     cdef void use_lrb(self, bint lrb) noexcept nogil
     cdef void bump(self, int variable, double share) noexcept nogil

@@ -40,6 +40,16 @@ cdef class Activity:
             else:
                 insert(self, variable)
 
+    cdef void remove(self, int variable) noexcept nogil:
+        cdef int i = self.place[variable], moved = self.heap[self.size]
+        if i > 0:
+            self.size -= 1
+            if moved != variable:
+                self.heap[i] = moved
+                rise(self, i)
+                sink(self, self.place[moved])
+        self.place[variable] = -1
+
     cdef void reactivate(self, int variable) noexcept nogil:
         insert(self, variable)
 

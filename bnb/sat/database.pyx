@@ -94,6 +94,7 @@ cdef int strengthened(Database self, int place) except -1 nogil:
         self.propagator.decisions_behind(&literal, 1, self.clause.size)
         push(self.propagator.scratch, true)
     elif conflict != NONE:
+        arena = self.propagator.arena.data  # a row's conflict may have moved it
         self.propagator.decisions_behind(arena + conflict + HEADER, arena[conflict + SIZE], self.clause.size)
     else:
         self.propagator.backtrack(0, False)

@@ -30,14 +30,17 @@ cdef class Incremental:
     cdef long long decisions, added_variables
     cdef long long other_ticks  # the work that the parts do not count
 
+    cdef Propagator new_propagator(self, options)
     cdef int make_room(self, int variables) except -1
     cdef int end_elimination(self) except -1
     cdef int activate(self, int literal) except -1  # the inner form of a DIMACS literal, restored if need be
     cdef long long work(self) noexcept nogil
     cdef bint pending(self) noexcept nogil  # whether an assumption or a propagation is still to come
-    # These four give one of the answers above.
+    cdef void complete(self, unsigned char* model) noexcept nogil  # sets the variables that the search does not see
+    # These five give one of the answers above.
     cdef int step(self, bint may_search) except -2 nogil
     cdef int decide(self) except -2 nogil
+    cdef int decide_theory(self) except -2 nogil  # once every variable has a value
     cdef int decide_assumption(self, int assumption) except -2 nogil
     cdef int learn(self, const int* false, int size) except -2 nogil
     cdef bint core_unlikely(self) noexcept nogil

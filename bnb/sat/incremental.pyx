@@ -46,7 +46,7 @@ cdef char* write_word(char* end, int word) noexcept:
 
 cdef class Incremental:
     def __init__(self, **options):
-        self.propagator = Propagator(SatOptions(**options))
+        self.propagator = self.new_propagator(SatOptions(**options))
         self.activity = self.propagator.activity
         self.learning, self.policy = Learning(self.propagator), Policy(self.propagator)
         self.assumptions, self.failed = self.propagator.memory.vectors(1), self.propagator.memory.vectors(1)
@@ -105,7 +105,8 @@ cdef class Incremental:
         for i in range(start, end if self.extension.eliminated else start):
             if literals[i]:
                 self.activate(literals[i])
-        self.propagator.load(literals + start, end - start)
+        with nogil:
+            self.propagator.load(literals + start, end - start)
         self.other_ticks += PER_LITERAL * (end - start)
         return end
 
@@ -168,7 +169,7 @@ cdef class Incremental:
         cdef int variable
         for variable in range(1, self.propagator.variables + 1):
             bits[variable] = self.propagator.value[2 * variable] > 0
-        self.extension.extend(bits)
+        self.complete(bits)
         if CHECKED:
             check_model(self.extension, self.assumptions, bits)
         self.other_ticks += self.propagator.variables // 4
@@ -284,6 +285,9 @@ cdef class Incremental:
                 pause += step
                 yield
 
+    cdef Propagator new_propagator(self, options):
+        return Propagator(options)
+
     cdef int make_room(self, int variables) except -1:
         cdef int before = self.propagator.capacity
         if variables > before:
@@ -315,6 +319,9 @@ cdef class Incremental:
 
     cdef bint pending(self) noexcept nogil:
         return self.propagator.levels.size < self.assumptions.size or self.propagator.head < self.propagator.size
+
+    cdef void complete(self, unsigned char* model) noexcept nogil:
+        self.extension.extend(model)
 
     cdef int step(self, bint may_search) except -2 nogil:
         cdef int conflict, level = self.propagator.levels.size
@@ -357,11 +364,14 @@ cdef class Incremental:
     cdef int decide(self) except -2 nogil:
         cdef int literal = self.propagator.pick()
         if not literal:
-            return SATISFIABLE
+            return self.decide_theory()
         self.quiet += 1
         self.decisions += 1
         self.other_ticks += PER_DECISION
         return self.propagator.decide(with_target_phase(self.modes, literal))
+
+    cdef int decide_theory(self) except -2 nogil:
+        return SATISFIABLE
 
     cdef bint core_unlikely(self) noexcept nogil:
         """The most active variables raise no conflict, so what remains is to fill in a model."""

@@ -2,7 +2,7 @@
 from ..memory cimport Allocator, Vector
 from .activity cimport Activity
 from .extension cimport Entry, ExtensionStack, entry_count, satisfied
-from .propagator cimport BINARY, GLUE, HEADER, NONE, SIZE, Propagator, antecedents, words
+from .propagator cimport GLUE, HEADER, NONE, SIZE, Propagator, antecedents, words
 
 
 cdef extern from *:
@@ -30,7 +30,7 @@ cdef inline int check_trail(Propagator propagator) except -1:
         if level and reason == NONE:
             assert propagator.levels.data[level - 1] == i, "an implied literal has no reason"
         elif level:
-            assert reason == BINARY or propagator.arena.data[reason + HEADER] == literal, "a reason is another's"
+            assert reason < 0 or propagator.arena.data[reason + HEADER] == literal, "a reason is another's"
             others = antecedents(propagator, literal >> 1, &size)
             for j in range(size):
                 assert false[others[j]], "a reason has a literal that was not false"

@@ -59,5 +59,10 @@ class SatOptions:
     give_up_per_conflict: int = option(30, range(10**6), "So many more for each conflict of that call")
     give_up_variables: int = option(300, range(10**9), "With no more free variables, such a call searches to the end")
 
+    cycle_raises: int = option(8, range(1, 10**6), "Look for a cycle once one propagation has raised a bound so often")
+    most_raises: int = option(256, range(1, 10**4), "One propagation leaves a bound that creeps on after so many")
+    direct_splits: int = option(3, range(1001), "After so many splits of an integer without a model, they halve it")
+    stronger_literals: bool = option(False, None, "x")
+
     def __post_init__(self) -> None:
         check_options(self)

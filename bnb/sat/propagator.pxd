@@ -15,6 +15,7 @@ cdef enum:
 cdef enum:
     NONE = -2  # -1 signals an exception
     BINARY = -3
+    LAZY = -4  # explain() gives it
 
 cdef enum:
     DELETION = 0x7fffffff  # in a proof, before a clause that is no longer needed
@@ -30,6 +31,8 @@ cdef struct Settings:  # see options.py
     bint target_phases
     int reduction_growth, tier1_size, elimination_bound, addition_gain
     int give_up_decisions, give_up_per_conflict, give_up_variables
+    int cycle_raises, most_raises, direct_splits
+    bint stronger_literals
 
 
 cdef class Propagator:
@@ -74,6 +77,7 @@ cdef class Propagator:
     cdef void truncate(self, int size) noexcept nogil  # within a level, and only what came after the last pick()
     cdef void backtrack(self, int level, bint save_phases=*) noexcept nogil  # a probe saves none
     cdef int decisions_behind(self, const int* false, int count, int most) except -1 nogil
+    cdef const int* explain(self, int variable, int* count) except NULL nogil  # for a subclass with a theory
     cdef int collect(self) except -1 nogil
 
 
@@ -99,12 +103,14 @@ cdef inline void assign(Propagator propagator, int literal, int reason) noexcept
     propagator.size += 1
 
 
-cdef inline const int* antecedents(Propagator propagator, int variable, int* count) noexcept nogil:
+cdef inline const int* antecedents(Propagator propagator, int variable, int* count) except NULL nogil:
     """The false literals of the clause that implied a variable."""
     cdef int reason = propagator.reason[variable]
     if reason == BINARY:
         count[0] = 1
         return propagator.partner + variable
+    if reason == LAZY:
+        return propagator.explain(variable, count)
     count[0] = propagator.arena.data[reason + SIZE] - 1
     return propagator.arena.data + reason + HEADER + 1
 

@@ -163,6 +163,10 @@ cdef class Propagator:
             self.mark[self.queue.data[i]] = 0
         return 0
 
+    cdef const int* explain(self, int variable, int* count) except NULL nogil:
+        with gil:
+            raise NotImplementedError("clauses are their own reasons")
+
     cdef int collect(self) except -1 nogil:
         """Compacts the arena: drops deleted clauses, spent reasons and clauses true at level 0."""
         cdef int* arena = self.arena.data
