@@ -16,7 +16,7 @@ from unittest.mock import patch
 from pysat.solvers import Cadical300
 
 import wpm2
-from bnb.sat.incremental import Incremental
+from bnb.sat.theory import TheorySolver
 from wpm2.formula.clauses import Clauses
 from wpm2.oracles.cdcl import CdclOracle
 from wpm2.problem import Problem, Steps
@@ -88,7 +88,7 @@ def compare(paths: list[Path], seconds: float, options: dict[str, int]) -> None:
     """A call that stays open counts with the time that it took."""
     our_total = their_total = 0.0
     for path in paths:
-        call, cache, oracle = read_call(path), path.with_suffix(".json"), CdclOracle(Incremental(**options))
+        call, cache, oracle = read_call(path), path.with_suffix(".json"), CdclOracle(TheorySolver(**options))
         if not cache.exists():
             cache.write_text(json.dumps(run_cadical(*call, seconds)))
         theirs, their_time = json.loads(cache.read_text())

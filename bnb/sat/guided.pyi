@@ -1,6 +1,6 @@
-from .incremental import Incremental
+from .theory import TheorySolver
 
-class GuidedSearch(Incremental):
+class GuidedSearch(TheorySolver):
     cost: int
     def set_objective(self, weights: dict[int, int], seed: int) -> None: ...
     def adopt_model(self) -> None: ...

@@ -8,7 +8,9 @@ from libc.stdlib cimport qsort
 from libc.string cimport memcpy
 
 from ..memory cimport Vector, Weight, by_pair, inner, push, push2, random_below
-from .incremental cimport SATISFIABLE, UNDECIDED, Incremental
+from .incremental cimport SATISFIABLE, UNDECIDED
+from .integers cimport value_of
+from .theory cimport TheorySolver
 
 cdef enum:
     PER_DECISION = 20  # ticks
@@ -19,7 +21,7 @@ cdef enum:
 cdef double SHUFFLE = 0.3  # the part by which a weight may seem higher in one round
 
 
-cdef class GuidedSearch(Incremental):
+cdef class GuidedSearch(TheorySolver):
     cdef Weight* weight  # per literal: what it costs if it is false
     cdef Vector* softs  # in the order of their variables
     cdef Vector* waiting  # (rank, soft literal) pairs, the next one last
@@ -33,7 +35,7 @@ cdef class GuidedSearch(Incremental):
 
     def set_objective(self, dict weights not None, seed):
         """Once, after all clauses. The soft literals are decided first, until conflicts change the order."""
-        cdef int literal, count = self.propagator.variables + 1
+        cdef int literal, count = self.propagator.capacity + 1
         self.weight = <Weight*>self.propagator.memory.take(2 * count, sizeof(Weight))
         self.current = <unsigned char*>self.propagator.memory.take(count, 1)
         self.best = <unsigned char*>self.propagator.memory.take(count, 1)
@@ -90,6 +92,16 @@ cdef class GuidedSearch(Incremental):
                     self.end_call(answer == SATISFIABLE)
         return self.calling or self.waiting.size > 0
 
+    cdef int make_room(self, int variables) except -1:
+        cdef Py_ssize_t old = <Py_ssize_t>self.propagator.capacity + 1, n
+        TheorySolver.make_room(self, variables)
+        n = <Py_ssize_t>self.propagator.capacity + 1
+        if self.weight and n > old:
+            self.weight = <Weight*>self.propagator.memory.enlarge(self.weight, 2 * old, 2 * n, sizeof(Weight))
+            self.current = <unsigned char*>self.propagator.memory.enlarge(self.current, old, n, 1)
+            self.best = <unsigned char*>self.propagator.memory.enlarge(self.best, old, n, 1)
+        return self.learning.reserve_levels(n + self.softs.size) if self.weight else 0
+
     cdef int begin_call(self) except -1 nogil:
         """Says whether a false soft literal is left."""
         cdef int literal
@@ -124,7 +136,7 @@ cdef class GuidedSearch(Incremental):
     cdef int decide(self) except -2 nogil:
         cdef int literal = self.propagator.pick()
         if not literal:
-            return SATISFIABLE
+            return self.decide_theory()
         if self.calling and self.weight[literal ^ 1]:
             literal ^= 1
         elif self.calling and not self.weight[literal]:
@@ -138,6 +150,9 @@ cdef class GuidedSearch(Incremental):
         cdef Weight cost = 0
         for i in range(1, self.propagator.variables + 1):
             self.current[i] = self.propagator.value[2 * i] > 0
+        self.complete(self.current)
+        for i in range(self.sums.integer_count):
+            self.sums.integers[i].preferred = value_of(self.sums, 2 * i)
         for i in range(self.softs.size):
             if self.propagator.value[self.softs.data[i]] < 0:
                 cost += self.weight[self.softs.data[i]]

@@ -1,8 +1,8 @@
 from array import array
 
-from .incremental import Incremental
+from .theory import TheorySolver
 
-class Preprocessor(Incremental):
+class Preprocessor(TheorySolver):
     refuted: bool
     def value(self, literal: int) -> int: ...
     def clauses(self) -> array[int]: ...

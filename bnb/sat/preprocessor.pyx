@@ -4,11 +4,11 @@ import array
 from cpython cimport array
 
 from ..memory cimport Vector, inner, outer, push
-from .incremental cimport Incremental
 from .propagator cimport GLUE, HEADER, SIZE, words
+from .theory cimport TheorySolver
 
 
-cdef class Preprocessor(Incremental):
+cdef class Preprocessor(TheorySolver):
     @property
     def refuted(self):
         return self.propagator.refuted

@@ -90,7 +90,7 @@ cdef class TheorySolver(Incremental):
         self.root()
         return self.sums.lower[self.view(integer, False)], -self.sums.lower[self.view(integer, True)]
 
-    def value(self, int integer):
+    def integer_value(self, int integer):
         """In the model that run() has just found."""
         return value_of(self.sums, self.view(integer, False))
 

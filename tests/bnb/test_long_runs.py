@@ -45,11 +45,11 @@ def watch_kernels(monkeypatch, **options):
     kernels = []
 
     def new_kernel():
-        kernels.append(Incremental(long_run=1, **options))
+        kernels.append(cdcl.TheorySolver(long_run=1, **options))
         return kernels[-1]
 
     monkeypatch.setattr(cdcl, "SIMPLIFY_AFTER", 0)
-    monkeypatch.setattr(cdcl, "Incremental", new_kernel)
+    monkeypatch.setattr(cdcl, "TheorySolver", new_kernel)
     return kernels
 
 

@@ -59,7 +59,7 @@ def test_with_elimination_and_deleted_clauses(seed, monkeypatch):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_clause_that_is_dropped_while_it_is_a_reason_stays_in_the_proof(seed, monkeypatch):
-    monkeypatch.setattr(cdcl, "Incremental", partial(cdcl.Incremental, reduction_interval=2))
+    monkeypatch.setattr(cdcl, "TheorySolver", partial(cdcl.TheorySolver, reduction_interval=2))
     formula = FormulaData(*qubit_routing(random.Random(seed), gates=12))
     result, lines = certified(formula)
     assert proved(formula, lines) == result.cost

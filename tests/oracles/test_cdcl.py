@@ -166,8 +166,8 @@ def test_a_solve_that_ends_within_a_simplification_spoils_no_later_one(monkeypat
 
 @pytest.mark.parametrize("seed", range(4))
 def test_a_certificate_holds_though_variables_are_restored(seed, monkeypatch):
-    kernel, simplify = cdcl.Incremental(), cdcl.CdclOracle.simplify
-    monkeypatch.setattr(cdcl, "Incremental", lambda: kernel)
+    kernel, simplify = cdcl.TheorySolver(), cdcl.CdclOracle.simplify
+    monkeypatch.setattr(cdcl, "TheorySolver", lambda: kernel)
     monkeypatch.setattr(cdcl.CdclOracle, "_simplification_due", lambda _: True)
     monkeypatch.setattr(cdcl.CdclOracle, "simplify", lambda oracle, _, spare: simplify(oracle, [], spare))
     rng = random.Random(seed)

@@ -65,7 +65,7 @@ def _solve(task: Task, state: Wpm2State, strategy: Strategy, final: bool) -> Ste
         covers = Covers(objective)
     if not task.options.as_published:
         oracle.frozen = objective.frozen
-    if task.hint and (yield from oracle.solve(task.hint, HINT_CONFLICTS)):
+    if task.hint and (yield from oracle.solve(oracle.fixing(task.hint), HINT_CONFLICTS)):
         task.bounds.offer(oracle.model())
     optimizer = new_optimizer(task, covers, state)
     try:

@@ -38,6 +38,7 @@ class Oracle(ABC):
         if self.activation:
             self.add_clause([-self.activation])
         self.final, self.activation, self.base_assumptions = final, 0, [] if final else problem.assumptions
+        yield from self._declare(problem)
         while self._hard_loaded < len(problem.hard.literals):
             self._hard_loaded = self._feed(problem.hard, self._hard_loaded, CLAUSES_PER_STEP)
             yield None
@@ -67,6 +68,10 @@ class Oracle(ABC):
     def add_temporary(self, clause: list[int]) -> None:
         """Adds a clause that holds for this solve only."""
         self.add_clause([*clause, -self.activation] if self.activate() else clause)
+
+    def fixing(self, literals: list[int]) -> list[int]:
+        """Assumptions that say the same, for a call whose core is not needed."""
+        return literals
 
     def prefer_model(self, model: bytes) -> None:
         self.prefer(literals_of(model))
@@ -102,6 +107,10 @@ class Oracle(ABC):
     @abstractmethod
     def sum(self, literals: list[int], weights: list[int]) -> Sum:
         """The weight of the true literals."""
+
+    def _declare(self, problem: Problem) -> Steps[None]:
+        """Takes its new integers, before anything names them. An oracle that does not has their bits."""
+        yield from ()
 
     @abstractmethod
     def _add(self, clause: list[int]) -> None: ...

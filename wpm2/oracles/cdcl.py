@@ -1,15 +1,16 @@
 """The oracle on the bnb package's own clause learning: calls are cheap, keep their trail, and pause anywhere."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from itertools import chain
 
-from bnb.sat.incremental import Incremental
 from bnb.sat.probing import Prober
+from bnb.sat.theory import LARGEST, TheorySolver
 
 from ..formula.clauses import Clauses
-from ..problem import Problem, Steps
+from ..problem import IntegerLinear, IntegerVariable, Linear, Problem, Steps
 from ..runtime.budget import Budget
-from .base import CLAUSES_PER_STEP, EncodingOracle, Oracle
+from .base import CLAUSES_PER_STEP, EncodingOracle, Oracle, Sum
 
 TICKS_PER_UNIT = 120  # of the kernel, in a unit of work
 STEP_TICKS = 10_000 * TICKS_PER_UNIT
@@ -25,12 +26,21 @@ SIMPLIFY_AGAIN_IN_LONG_RUN = 3  # It can then eliminate more variables each time
 SIMPLIFY_TICKS, SIMPLIFY_TICKS_PER_LITERAL = 3_000_000, 150  # It stops after this much.
 LITERALS_PER_ADDED_VARIABLE = 30  # at least; the kernel sets room aside for these variables
 MOST_SIMPLIFIED = 10_000_000  # literals; taking more out of the kernel is too long a step
+INTEGERS_PER_STEP, ROWS_PER_STEP = 2000, 500
+ROW_WORK, TERM_WORK = 2, 0.1
 
 
 class CdclOracle(EncodingOracle):
-    def __init__(self, kernel: Incremental | None = None) -> None:
+    """Sums and integers are the kernel's theory. Those that are too large for it are encoded."""
+
+    native_sums = True
+
+    def __init__(self, kernel: TheorySolver | None = None) -> None:
         super().__init__()
-        self.kernel = kernel or Incremental()
+        self.kernel = kernel or TheorySolver()
+        self.integers: dict[int, int] = {}  # the kernel's, by their first bits
+        self._declared: list[IntegerVariable] = []
+        self._rows = 0
         self._sent = self._known = 0  # how much of `added`, and how many variables, the kernel has
         self._work = 0  # of the kernel, as far as it is charged
         self._solve_began = self._simplified_at = 0  # points in that work
@@ -46,6 +56,45 @@ class CdclOracle(EncodingOracle):
         """Passes on the lemmas and cores as DRAT text, after each step of the kernel."""
         self.kernel.start_proof()
         self._write_proof = write
+
+    def require(self, constraint: Linear) -> Steps[None]:
+        if not self._add_natively(constraint):
+            yield from super().require(constraint)
+        elif self._rows % ROWS_PER_STEP == 0 or constraint.terms > ROWS_PER_STEP:
+            yield None
+
+    def sum(self, literals: list[int], weights: list[int]) -> Sum:
+        if 2 * sum(weights) > LARGEST:
+            return super().sum(literals, weights)
+        return partial(self._at_most, [-literal for literal in literals], weights)
+
+    def add_row(
+        self, conditions: list[int], integers: list[tuple[int, int]], literals: list[int], weights: list[int], least: int
+    ) -> bool:
+        """As the kernel's add_row()."""
+        self.kernel.reserve(self.variables)
+        self.budget.charge(ROW_WORK + TERM_WORK * (len(integers) + len(literals)))
+        self._rows += 1
+        return self.kernel.add_row(conditions, integers, literals, weights, least)
+
+    def at_least(self, integer: int, bound: int) -> int:
+        """The literal for a bound of one of the kernel's integers."""
+        self.kernel.reserve(self.variables)
+        literal = self.kernel.at_least(integer, bound)
+        self.variables = self.kernel.variables
+        return literal
+
+    def fixing(self, literals: list[int]) -> list[int]:
+        """An integer whose bits are all there is fixed by its bounds."""
+        left, bounds = dict.fromkeys(literals), list[int]()
+        for bits, _ in self._declared:
+            if bits[0] in self.integers and all((bit in left) != (-bit in left) for bit in bits):
+                index, value = self.integers[bits[0]], sum([1 << i for i, bit in enumerate(bits) if bit in left])
+                bounds += self.at_least(index, value), -self.at_least(index, value + 1)
+                for bit in bits:
+                    del left[bit if bit in left else -bit]
+                self.budget.charge(ROW_WORK + len(bits) / 2)
+        return [*left, *bounds] if bounds else literals
 
     def model(self) -> bytes:
         return self.kernel.model().ljust(self.variables + 1, b"\0")
@@ -66,11 +115,40 @@ class CdclOracle(EncodingOracle):
         return self.kernel.prober(literals)
 
     def charge(self) -> None:
+        self.variables = max(self.variables, self.kernel.variables)  # those that it has made are taken
         work = self.kernel.ticks // TICKS_PER_UNIT
         self.budget.work += work - self._work + CALL_WORK
         self._work = work
         if self._write_proof:
             self._write_proof(self.kernel.take_proof())
+
+    def _declare(self, problem: Problem) -> Steps[None]:
+        for integer in problem.integers[len(self._declared) :]:
+            self._declared.append(integer)
+            if integer.span <= LARGEST and not self._write_proof:
+                self.integers[integer.bits[0]] = self.kernel.add_integer(integer.span, integer.bits)
+            self.budget.charge(ROW_WORK)
+            if len(self._declared) % INTEGERS_PER_STEP == 0:
+                yield None
+
+    def _add_natively(self, row: Linear) -> bool:
+        if isinstance(row, IntegerLinear) and all(integer.bits[0] in self.integers for _, integer in row.integers):
+            integers = [(coefficient, self.integers[integer.bits[0]]) for coefficient, integer in row.integers]
+            weights, literals = [weight for weight, _ in row.booleans], [literal for _, literal in row.booleans]
+            if self.add_row(row.conditions, integers, literals, weights, row.least):
+                return True
+        if not self._write_proof and not self._suits_theory(row):
+            return False
+        return self.add_row([row.guard] if row.guard else [], [], row.literals, row.weights, row.bound)
+
+    def _suits_theory(self, row: Linear) -> bool:
+        return min(row.weights, default=0) < row.bound
+
+    def _at_most(self, negated: list[int], weights: list[int], k: int) -> Steps[int]:
+        guard = self.new_variable()
+        self.add_row([guard], [], negated, weights, max(0, sum(weights) - k))
+        yield None
+        return guard
 
     def _add(self, clause: list[int]) -> None:
         """It is sent with the others before the next call."""
@@ -134,7 +212,6 @@ class CdclOracle(EncodingOracle):
         self.budget.charge(len(needed) / 10)
         most = SIMPLIFY_TICKS + SIMPLIFY_TICKS_PER_LITERAL * self._size()
         for _ in chain(self.kernel.simplify(bytes(frozen), STEP_TICKS, most, spare), [None]):
-            self.variables = self._known = self.kernel.variables  # those that it adds are taken
             self.charge()
             # Set at each step, since a limit may end the solve at any of them.
             self._simplified_at, self._simplified_after = self._work, self._work - self._solve_began

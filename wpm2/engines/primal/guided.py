@@ -75,7 +75,7 @@ class _Search:
         if task.bounds.model and task.bounds.model is not self.known:
             self.known = task.bounds.model
             oracle.prefer(list(self.objective.weights))
-            yield from oracle.solve(literals_of(self.known))  # for the values of selectors and encodings
+            yield from oracle.solve(oracle.fixing(literals_of(self.known)))  # for the values of selectors and encodings
             kernel.adopt_model()
             task.budget.check()
         kernel.begin_round(CONFLICTS + self.work // WORK_PER_CONFLICT, *kind)
