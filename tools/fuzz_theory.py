@@ -15,7 +15,7 @@ Point = tuple[int, ...]  # the values of the Boolean variables, and then of the 
 
 
 class Trial:
-    """It keeps all points that are still models. An integer may have a wide domain, of which rows leave a few values."""
+    """It keeps the points that are still models. Of a wide domain, rows leave a few values."""
 
     def __init__(self, seed: int) -> None:
         self.rng = rng = random.Random(seed)
@@ -76,7 +76,7 @@ class Trial:
 
     def add_row(self) -> None:
         rng = self.rng
-        integers = [(rng.randint(-5, 5), i) for i in range(len(self.ranges)) for _ in range(rng.choice((0, 1, 1, 1, 2)))]
+        integers = [(rng.randint(-5, 5), i) for i in range(len(self.ranges)) for _ in range(rng.choice((0, 1, 1, 2)))]
         self.require(self.literals(0, 2), integers, self.literals(0, 3 if integers else 9))
 
     def add_difference(self) -> None:

@@ -86,6 +86,8 @@ def require(sink: Sink, constraint: Linear) -> Steps[None]:
     unless, slack = [-guard] if guard else [], sum(weights) - bound
     sink.budget.charge(5 + len(literals))
     yield None
+    if bound <= 0:
+        return
     if slack < 0 or min(weights) >= bound:
         sink.add_clause(unless + (literals if slack >= 0 else []))
         return

@@ -12,6 +12,8 @@ from ..problem import IntegerLinear, IntegerVariable, Linear, Problem, Steps
 from ..runtime.budget import Budget
 from .base import CLAUSES_PER_STEP, EncodingOracle, Oracle, Sum
 
+Multiples = list[tuple[int, int]]  # (coefficient, one of the kernel's integers)
+
 TICKS_PER_UNIT = 120  # of the kernel, in a unit of work
 STEP_TICKS = 10_000 * TICKS_PER_UNIT
 CALL_WORK = 4
@@ -69,7 +71,7 @@ class CdclOracle(EncodingOracle):
         return partial(self._at_most, [-literal for literal in literals], weights)
 
     def add_row(
-        self, conditions: list[int], integers: list[tuple[int, int]], literals: list[int], weights: list[int], least: int
+        self, conditions: list[int], integers: Multiples, literals: list[int], weights: list[int], least: int
     ) -> bool:
         """As the kernel's add_row()."""
         self.kernel.reserve(self.variables)
