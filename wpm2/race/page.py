@@ -58,7 +58,7 @@ def _totals(standings: Standings) -> Iterator[str]:
 
 
 def _by_family(standings: Standings) -> Iterator[str]:
-    yield '<h2>By family</h2>\n<p class="small">Click a heading to sort by it.</p>\n'
+    yield '<h2>By family</h2>\n<p class="small">Click a heading to sort by it. Wide tables scroll sideways.</p>\n'
     groups = "".join(f'<th colspan="{len(MEASURES)}">{_named(standings, name)}' for name in standings.labels)
     headings = [_heading("family"), _heading("#"), *map(_heading, MEASURES * len(standings.labels))]
     rows = [
