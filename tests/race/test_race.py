@@ -90,7 +90,9 @@ def test_stored_results_of_format_1_open_and_newer_ones_are_left_alone(tmp_path)
         pass
 
 
-@pytest.mark.parametrize("flags", ["3=--engine bnb", "--engine none", "--json", "--variant shua --engine bnb"])
+@pytest.mark.parametrize(
+    "flags", ["3=--engine bnb", "--engine none", "--json", "--variant shua --engine bnb", "--models 2"]
+)
 def test_bad_flags_name_their_contestant(flags, folder, tmp_path):
     run = command("race", folder, "--engines", "bnb", "--options", f"mine={flags}", "--out", tmp_path)
     assert run.returncode == 2 and "contestant 'mine'" in run.stderr
@@ -111,6 +113,13 @@ def test_names_stay_text(tmp_path):
     assert rows(tmp_path, "instance", "contestant") == [("'" + path.name, "'@<script>[bold]$^$")]
     page = (tmp_path / "index.html").read_text(encoding="utf-8").partition("<h1>")[2]
     assert "<script>" not in page and "<b>$" not in page and "&lt;script&gt;" in page
+
+
+def test_the_files_are_utf_8_whatever_the_terminal_takes(tmp_path):
+    narrow = os.environ | {"PYTHONIOENCODING": "ascii"}
+    run = command("race", CASES / "old-format.wcnf", "--options", "名=--engine bnb", "--out", tmp_path, env=narrow)
+    assert run.returncode == 0 and rows(tmp_path, "contestant") == [("名",)]
+    assert all("名".encode() in (tmp_path / name).read_bytes() for name in ("index.html", "cactus.svg"))
 
 
 def test_without_matplotlib_the_tables_and_the_csv_still_come(folder, tmp_path):

@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import io
 import math
 import signal
 import sys
@@ -110,6 +111,8 @@ def _check_flags(words: tuple[str, ...], work_limit: float | None) -> None:
     check(options_of(own))
     if own.json or own.quiet or own.model_format == "none":
         raise UsageError("it must print Evaluation output with its model")
+    if own.models is not None:
+        raise UsageError("a race judges one model, so it takes no --models")
     if work_limit and own.work_limit is not None:
         raise UsageError("its --work-limit would replace that of the race")
 
@@ -121,6 +124,8 @@ def _report(standings: Standings, out: Path) -> None:
         table.add_column(Text(name), justify="right" if place else "left", overflow="fold")
     for place, row in enumerate(rows):
         table.add_row(*map(Text, row), end_section=place == len(rows) - 4)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name may have letters that the output lacks
     Console(width=None if sys.stdout.isatty() else 1000).print(table)
     print(f"A cell is the mean {standings.limits.unit} of the solved instances, and their number.")
     for remark in standings.remarks():
