@@ -23,6 +23,7 @@ cdef class Graph:
         self.neighbours = self.memory.vectors(vertices)
         self.candidates, self.clique = self.memory.vectors(1), self.memory.vectors(1)
         self.mark = <signed char*>self.memory.take(vertices, 1)
+        self.degree = <int*>self.memory.take(vertices, sizeof(int))
         for a, b in edges:
             self.connect(a, b)
 
@@ -75,7 +76,7 @@ cdef class Graph:
         self.candidates.size = size
 
     cdef int grow(self) except -1 nogil:
-        """Extends the clique, each time by the candidate that keeps the most others."""
+        """Extends the clique, each time by the candidate that keeps the most others, and of those the least degree."""
         cdef Vector* candidates = self.candidates
         cdef Vector* around
         cdef int i, j, best, most, kept
@@ -91,7 +92,7 @@ cdef class Graph:
                 else:
                     for j in range(around.size):
                         kept += self.mark[around.data[j]]
-                if kept > most:
+                if kept > most or (kept == most and self.degree[candidates.data[i]] < self.degree[best]):
                     best, most = candidates.data[i], kept
                 if kept == candidates.size - 1:
                     break
@@ -102,31 +103,73 @@ cdef class Graph:
         return 0
 
     def peel(self, weights):
-        """Cliques in order. Each takes its members' least remaining weight from all of them."""
+        """Cliques in order. Each takes its members' least remaining weight from all of them.
+
+        It starts from a vertex of least degree in what is left of the graph, which leaves the fewest without a clique.
+        """
         cdef Weight* left = <Weight*>self.memory.take(self.vertices, sizeof(Weight))
         cdef Weight least
-        cdef int vertex, i
+        cdef int vertex, member, i
         cdef long long room = 20 * self.vertices + 100_000  # for members, over all cliques
+        self.of_degree = self.memory.vectors(self.vertices)
         for vertex in range(self.vertices):
             left[vertex] = weights[vertex]
-        for vertex in self.by_degree():
-            while left[vertex] and room > 0 and self.ticks < MOST_TICKS:
-                self.ticks += self.neighbours[vertex].size
-                self.clique.size = self.candidates.size = 0
-                push(self.clique, vertex)
-                for i in range(self.neighbours[vertex].size):
-                    if left[self.neighbours[vertex].data[i]]:
-                        push(self.candidates, self.neighbours[vertex].data[i])
-                if not self.candidates.size:
-                    break
-                self.grow()
-                least = left[vertex]
-                for i in range(self.clique.size):
-                    least = min(least, left[self.clique.data[i]])
-                for i in range(self.clique.size):
-                    left[self.clique.data[i]] -= least
-                room -= self.clique.size
-                yield [self.clique.data[i] for i in range(self.clique.size)]
+        for vertex in reversed(self.by_degree()):
+            self.set_degree(vertex, self.neighbours[vertex].size)
+        while room > 0 and self.ticks < MOST_TICKS:
+            vertex = self.of_least_degree(left)
+            if vertex < 0:
+                return
+            self.ticks += self.neighbours[vertex].size
+            self.clique.size = self.candidates.size = 0
+            push(self.clique, vertex)
+            for i in range(self.neighbours[vertex].size):
+                if left[self.neighbours[vertex].data[i]]:
+                    push(self.candidates, self.neighbours[vertex].data[i])
+            if not self.candidates.size:  # its neighbours had no weight from the start
+                self.degree[vertex] = 0
+                continue
+            self.grow()
+            least = left[vertex]
+            for i in range(self.clique.size):
+                least = min(least, left[self.clique.data[i]])
+            for i in range(self.clique.size):
+                member = self.clique.data[i]
+                left[member] -= least
+                if not left[member]:
+                    self.remove(member, left)
+            room -= self.clique.size
+            yield [self.clique.data[i] for i in range(self.clique.size)]
+
+    cdef int set_degree(self, int vertex, int degree) except -1 nogil:
+        self.degree[vertex] = degree
+        if degree:
+            push(&self.of_degree[degree], vertex)
+            self.least_degree = min(self.least_degree, degree)
+        return 0
+
+    cdef int remove(self, int vertex, const Weight* left) except -1 nogil:
+        cdef int i, other
+        self.ticks += self.neighbours[vertex].size
+        for i in range(self.neighbours[vertex].size):
+            other = self.neighbours[vertex].data[i]
+            if left[other]:
+                self.set_degree(other, self.degree[other] - 1)
+        return 0
+
+    cdef int of_least_degree(self, const Weight* left) noexcept nogil:
+        """A vertex with weight and a neighbour left, or -1."""
+        cdef Vector* bucket
+        cdef int vertex
+        while self.least_degree < self.vertices:
+            bucket = &self.of_degree[self.least_degree]
+            while bucket.size:
+                vertex = bucket.data[bucket.size - 1]
+                if left[vertex] and self.degree[vertex] == self.least_degree:
+                    return vertex
+                bucket.size -= 1
+            self.least_degree += 1
+        return -1
 
     def cover(self):
         """Cliques that together contain every edge."""

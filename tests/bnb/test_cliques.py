@@ -4,6 +4,7 @@ import random
 from collections import Counter
 from itertools import combinations
 
+import networkx
 import pytest
 
 from bnb.cliques import Graph
@@ -27,3 +28,9 @@ def test_cliques_around_hubs_are_cliques(seed):
     assert {pair for clique in cover for pair in combinations(sorted(clique), 2)} == set(edges)
     assert {pair for clique in peeled for pair in combinations(sorted(clique), 2)} <= set(edges)
     assert max(map(len, cover)) > 3 and set(Counter(v for clique in peeled for v in clique).values()) == {1}
+
+
+def test_peeling_a_sparse_graph_is_nearly_as_good_as_a_maximum_matching():
+    graph = networkx.gnm_random_graph(600, 900, seed=1)
+    bound = sum(len(clique) - 1 for clique in Graph(600, graph.edges).peel([1] * 600))
+    assert bound >= 0.99 * len(networkx.max_weight_matching(graph))
