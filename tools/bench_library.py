@@ -54,7 +54,7 @@ def re_solve(hard: Hard, soft: Soft, requests: list[list]) -> None:
             elif kind == "reweight":
                 pairs[arguments[0]] = arguments[1], pairs[arguments[0]][1]
             units = [[literal] for literal in arguments[0]] if kind == "assume" else []
-            model = rc2(variables, clauses + units, [(weight, clause[:]) for weight, clause in pairs])
+            _, model = rc2(variables, clauses + units, [(weight, clause[:]) for weight, clause in pairs])
             true = set(model or ())
             costs.append(model and sum(weight for weight, clause in pairs if true.isdisjoint(clause)))
         return costs

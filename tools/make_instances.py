@@ -18,7 +18,8 @@ if __name__ == "__main__":
         (folder / name).write_text(
             f"c {generator.__name__} of tools/applications.py, seed 1\n" + "".join(wcnf.lines(formula))
         )
-        true = set(rc2(formula.variables, hard, [(weight, clause[:]) for weight, clause in soft]))
+        _, model = rc2(formula.variables, hard, [(weight, clause[:]) for weight, clause in soft])
+        true = set(model)
         optima[name] = sum(weight for weight, clause in soft if true.isdisjoint(clause))
         print(name, optima[name], flush=True)
     (folder / "optima.json").write_text(json.dumps(optima, indent=1) + "\n")
