@@ -202,3 +202,18 @@ def train_dispatching(rng: Random, trains: int = 8, sections: int = 10, longest_
                 wait = min(d + overlap, longest_delay + 1)
                 hard.append([-order, -late[ahead, section, d], late[behind, section, wait]])
     return hard, soft
+
+
+def lut_mapping(rng: Random, gates: int = 110, inputs: int = 20, width: int = 4) -> tuple[Hard, Soft]:
+    """The fewest lookup tables for a circuit. A gate that gets a table picks a cut, whose gates need tables too."""
+    cuts = {node: [frozenset([node])] for node in range(1, inputs + 1)}
+    numbers, fresh = range(inputs + 1, inputs + gates + 1), count(inputs + gates + 1)
+    hard, read = Hard(), set[int]()
+    for gate in numbers:
+        a, b = rng.randrange(max(1, gate - 6), gate), rng.randrange(1, gate)
+        read |= {a, b}
+        own = sorted({x | y for x, y in product(cuts[a], cuts[b]) if len(x | y) <= width}, key=sorted)
+        cuts[gate], choices = [frozenset([gate]), *own], {next(fresh): cut for cut in own}
+        hard.append([-gate, *choices])
+        hard += [[-choice, leaf] for choice, cut in choices.items() for leaf in cut if leaf > inputs]
+    return hard + [[gate] for gate in numbers if gate not in read], [(1, [-gate]) for gate in numbers]

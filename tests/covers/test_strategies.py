@@ -119,3 +119,21 @@ def test_the_best_model_falsifies_fewer_terms_of_guided_cores(monkeypatch):
 def test_very_many_distinct_weights_are_halved_and_not_sorted():
     n = 2 * strata.MOST_DISTINCT
     assert strata.by_diversity({weight: weight for weight in range(1, n + 1)}, 0) == n // 2 + 1
+
+
+def total_work(formulas):
+    return sum(solve(Formula(*formula), engine="wpm2", work_limit=3e5).stats["work"] for formula in formulas)
+
+
+def test_cores_from_propagation_are_minimized_where_that_pays(monkeypatch):
+    circuits = [applications.lut_mapping(random.Random(seed)) for seed in range(6)]
+    minimized = total_work(circuits)
+    monkeypatch.setattr(finder, "FIRST_CREDIT", -1)
+    assert minimized < 0.75 * total_work(circuits)
+
+
+def test_soft_literals_come_before_the_outputs_of_totalizers(monkeypatch):
+    trees = [applications.phylogeny(random.Random(seed), 40, 25) for seed in range(4)]
+    soft_first = total_work(trees)
+    monkeypatch.setattr(finder.CoreFinder, "_soft_first", lambda self, terms: terms)
+    assert soft_first < 0.9 * total_work(trees)

@@ -16,6 +16,8 @@ LEAST_EFFORT = 0.1  # and never less than this part of it, so that it can show i
 RECENT_CALLS = 50
 ENOUGH_FOR_GROUPS = 16  # terms
 MANY_TERMS = 30  # from here on, a call per core costs more than propagation in bulk
+SMALL_CORE = 3  # terms; a core this small from propagation is seldom worth a call
+FIRST_CREDIT, WORTH_OF_TERM = 10_000, 1000  # work for minimizing the larger ones, and more for each term that drops
 TERMS_PER_UNIT = 10  # that are put in order for a call
 
 
@@ -34,17 +36,18 @@ class CoreFinder:
         self.success = 2 * GOOD_SUCCESS  # the share of its recent calls that dropped a term
         self.probed_threshold: int | None = None
         self.bulk_due = True
+        self.credit = FIRST_CREDIT
 
     def test(self, conflicts: int | None) -> Steps[bool | None]:
-        """Assumes the terms, the heaviest first: cores then favour those, and the oracle keeps their trail."""
-        return self.oracle.solve(self._heaviest_first(), conflicts)
+        """Cores favour the terms that are assumed first, and the oracle keeps their trail."""
+        return self.oracle.solve(self._assumptions(), conflicts)
 
     def test_near(self, false: set[int], conflicts: int | None) -> Steps[bool | None]:
         """The same, but it first asks for a core with only one of the terms that the best model falsifies.
 
         The model pays for such a core just what the bound gains, as an optimal one must for every core in the end.
         """
-        terms = self._heaviest_first()
+        terms = self._assumptions()
         true, paid = [term for term in terms if term not in false], [term for term in terms if term in false]
         if paid:
             satisfiable = yield from self.oracle.solve([*true, paid[0]], conflicts)
@@ -53,10 +56,14 @@ class CoreFinder:
             self.task.bounds.offer(self.oracle.model())
         return (yield from self.oracle.solve(true + paid, conflicts))
 
-    def _heaviest_first(self) -> list[int]:
+    def _assumptions(self) -> list[int]:
         assumed = self.covers.assumed
         self.task.budget.charge(len(assumed) / TERMS_PER_UNIT)
-        return sorted(assumed, key=assumed.__getitem__, reverse=True)
+        return self._soft_first(sorted(assumed, key=assumed.__getitem__, reverse=True))
+
+    def _soft_first(self, heaviest_first: list[int]) -> list[int]:
+        """A core with a totalizer's output merges covers, and the calls on a large cover are the hard ones."""
+        return sorted(heaviest_first, key=self.covers.objective.weights.__contains__, reverse=True)
 
     def at_most_ones(self) -> Steps[list[Core]]:
         """Groups of terms in a new stratum that exclude each other."""
@@ -73,14 +80,24 @@ class CoreFinder:
         found = yield from self.propagation.cores(self.covers.assumed)
         return sorted([Core(*core) for core in found], key=lambda core: len(core.terms))
 
+    def minimize_propagated(self, core: Core) -> Steps[Core]:
+        """A needless term in a core is lost to the next ones. But these cores may be very many, so it has to pay."""
+        if len(core.terms) <= SMALL_CORE or self.credit < 0:
+            return core
+        start = self.task.budget.own
+        smaller = yield from self.minimize(core)
+        self.credit += WORTH_OF_TERM * (len(core.terms) - len(smaller.terms)) - (self.task.budget.own - start)
+        return smaller
+
     def minimize(self, core: Core) -> Steps[Core]:
-        """Drops terms from a core, the lightest first, and more at a time while that succeeds."""
+        """Drops terms from a core, the least wanted first, and more at a time while that succeeds."""
         if self.plain:
             return core
         oracle, budget, conditions = self.oracle, self.task.budget, core.conditions
         start = budget.own
         allowed = MINIMIZE_WORK + max(0.0, self.strategy.shrinking * start - self.minimizing)
-        untested, necessary, chunk = sorted(core.terms, key=self.covers.weight, reverse=True), list[int](), 1
+        untested = self._soft_first(sorted(core.terms, key=self.covers.weight, reverse=True))
+        necessary, chunk = list[int](), 1
         while untested and len(untested) + len(necessary) > 1 and budget.own - start < allowed * self._effort():
             rest = untested[:-chunk]
             refuted = yield from oracle.refutes(rest + necessary, MINIMIZE_CONFLICTS)

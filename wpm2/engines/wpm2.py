@@ -171,7 +171,7 @@ class Wpm2:
         while cores := (yield from self.finder.propagated_cores()):
             before = stats["propagated_cores"]
             for core in cores:
-                if covers.assumes(core.terms):
+                if covers.assumes(core.terms) and (core := (yield from self.finder.minimize_propagated(core))).terms:
                     yield from self.optimizer.count(core)
                     stats["propagated_cores"] += 1
             self.finder.bulk_due = stats["propagated_cores"] > before + 2
