@@ -3,22 +3,20 @@
 import hashlib
 import re
 from collections.abc import Iterable
-from decimal import Decimal
 from itertools import chain
 from typing import NamedTuple, TypeVar
 
 from ...errors import InputError, quoted
 from ...formula.data import FormulaData
-from ...formula.sizes import MAX_DIGITS, MAX_EXPONENT
 from ...formula.weights import Weight
 from .refutation import Refutation
+from .rows import whole_number
 from .rules import Node, Rules
 from .translation import Translation
 
 T = TypeVar("T")
 
-TITLE, VERSION = "wpm2 certificate", "1"
-MOST_DIGITS = 2 * (MAX_DIGITS + MAX_EXPONENT) + 20  # a sum of the largest weights, in units of the smallest
+TITLE, VERSIONS = "wpm2 certificate", ("1", "2")
 _CLAUSE_STARTS = frozenset("d-0123456789")
 _SMALL = re.compile(r"-?[0-9]{1,10}")
 
@@ -45,11 +43,11 @@ def fingerprint(formula: FormulaData) -> str:
     return digest.hexdigest()
 
 
-def verify(formula: FormulaData, lines: Iterable[str]) -> Verdict:
-    """What a certificate proves. Raises InputError with the line of a step that fails."""
+def verify(formula: FormulaData, lines: Iterable[str], for_export: bool = False) -> Verdict:
+    """What a certificate proves of a plain formula. Raises InputError with the line of a step that fails."""
     numbered = enumerate(lines, 1)
-    _check_header(formula, next(numbered, (1, ""))[1], next(numbered, (2, ""))[1])
-    problem = Translation(formula)
+    version = _check_header(formula, next(numbered, (1, ""))[1], next(numbered, (2, ""))[1])
+    problem = Translation(formula, has_rows=version != "1")
     rules, bound, ended = Rules(problem), 0, False
     for number, line in numbered:
         rules.clauses.line = number
@@ -58,6 +56,10 @@ def verify(formula: FormulaData, lines: Iterable[str]) -> Verdict:
                 raise InputError("the certificate goes on after its end")
             if line[:1] in _CLAUSE_STARTS:
                 rules.clauses.read(line.encode())
+                continue
+            if line.startswith("combine "):
+                clause, zero, combination = line[7:].partition(" 0 ")
+                rules.clauses.read((clause + zero).encode(), combination)
                 continue
             match line.split():
                 case ["bound", cost]:
@@ -70,19 +72,25 @@ def verify(formula: FormulaData, lines: Iterable[str]) -> Verdict:
             raise InputError(error.cause, number) from None
     if not ended:
         raise InputError("the certificate is cut short: it has no end line")
-    if (failed := rules.clauses.check()) is not None:
-        raise InputError("this step does not follow by unit propagation from those before it", failed)
+    rules.clauses.reasons = set() if for_export else None
+    try:
+        if rules.clauses.check() is not None:
+            raise InputError("this step does not follow from those before it")
+    except InputError as error:
+        raise InputError(error.cause, rules.clauses.line) from None
     return Verdict(None if bound >= problem.too_costly else problem.formula_cost(bound), rules.clauses)
 
 
-def _check_header(formula: FormulaData, first: str, second: str) -> None:
+def _check_header(formula: FormulaData, first: str, second: str) -> str:
+    """Returns the format's version."""
     title, _, version = first.strip().rpartition(" ")
     if title != TITLE:
         raise InputError("this is not a wpm2 certificate", 1)
-    if version != VERSION:
-        raise InputError(f"the format's version is {quoted(version)}, and this wpm2 reads version {VERSION}", 1)
+    if version not in VERSIONS:
+        raise InputError(f"the format's version is {quoted(version)}, and this wpm2 reads 1 and 2", 1)
     if second.split() != ["formula", fingerprint(formula)]:
-        raise InputError("the certificate is for another formula", 2)
+        raise InputError("the certificate is for another formula, or other assumptions", 2)
+    return version
 
 
 def _apply(rules: Rules, words: list[str]) -> None:
@@ -104,6 +112,15 @@ def _apply(rules: Rules, words: list[str]) -> None:
             rules.group(_large(weight), _small(variable), [*map(_small, terms)])
         case ["harden", term]:
             rules.harden(_small(term))
+        case ["define", variable, bound, *addends] if len(addends) % 2 == 0:
+            numbers = list(map(whole_number, addends))
+            rules.row(_small(variable), whole_number(bound), list(zip(numbers[::2], numbers[1::2], strict=True)))
+        case ["propagate", variable]:
+            rules.propagate(_small(variable))
+        case ["cost", variable, cost]:
+            rules.costs_at_least(_small(variable), _large(cost))
+        case ["below", cost]:
+            rules.below(_large(cost))
         case ["parity", *literals]:
             rules.parity([*map(_small, literals)])
         case ["sum", *parts]:
@@ -128,6 +145,6 @@ def _small(word: str) -> int:
 
 
 def _large(word: str) -> int:
-    if not (word.isascii() and word.isdigit() and len(word) <= MOST_DIGITS):
+    if word.startswith("-"):
         raise InputError(f"{quoted(word)} is not a weight")
-    return int(Decimal(word))  # int() refuses long texts
+    return whole_number(word)

@@ -1,4 +1,4 @@
-"""The clauses of a certificate in order, and the check that unit propagation derives its claims.
+"""The clauses and rows of a certificate in order, and the check that propagation derives its claims.
 
 An axiom is taken as true. A claim must follow from the clauses before it, and a lemma too if a claim needs it.
 So the check runs backwards, and prefers the clauses that are needed already (Heule, Hunt and Wetzler, 2013).
@@ -11,10 +11,11 @@ from libc.stdlib cimport abs, calloc, free, realloc
 from libc.string cimport memset
 
 from ...errors import InputError
+from .rows import Rows
 
 
 cpdef enum Kind:
-    AXIOM, LEMMA, CLAIM, EXCLUSION, DELETION
+    AXIOM, LEMMA, CLAIM, EXCLUSION, DELETION, ROW
 
 cdef enum:
     SIZE, FLAGS, NEXT, SEARCHED, HEADER  # of a clause in the arena, before its literals; the first two are watched
@@ -22,6 +23,7 @@ cdef enum:
 cdef enum:
     NEEDED = 1
     WATCHED = 2
+    COUNTED = 4  # a row, whose literals are heaviest first. Its slack and weights are in `numbers`, from NEXT on
     NONE = 0  # no clause has this place
     LONGEST_VECTOR = 2_000_000_000
 
@@ -77,8 +79,16 @@ cdef class Refutation:
     cdef int* buckets  # the clauses by their literals, chained through NEXT
     cdef size_t bucket_count, stored
     cdef int conflict  # a clause that is false with no assumption; later steps are trivial, and are not kept
+    cdef int* position  # per true literal, in the trail
+    cdef Vector* occurrences  # per literal: (place of a row, place of the weight in `numbers`) pairs
+    cdef array.array numbers
+    cdef int counted  # how much of the trail the slacks have seen
+    cdef dict combinations  # the text of each lemma's, by its place
+    cdef readonly object rows  # that they may cite
+    cdef public set reasons  # if not None, the check puts each clause here that it takes from a row or a combination
 
     def __cinit__(self, int variables):
+        self.numbers, self.combinations, self.rows = array.array("q"), {}, Rows()
         self.make_room(variables)
         push(&self.arena, 0)
         self.rehash(1024)
@@ -86,6 +96,10 @@ cdef class Refutation:
     def __dealloc__(self):
         for i in range(2 * self.room):
             free(self.watches[i].data)
+        for i in range(self.room):
+            free(self.occurrences[i].data)
+        free(self.occurrences)
+        free(self.position)
         free(self.value)
         free(self.marked)
         free(self.explained)
@@ -125,7 +139,27 @@ cdef class Refutation:
         if not self.conflict:
             self.arena.data[place + SEARCHED] = len(known)  # an exclusion is never watched
 
-    def read(self, bytes line not None):
+    def count(self, list addends, bound):
+        """Adds an axiom: the true literals of these (weight, literal) pairs weigh at least `bound`."""
+        cdef int i, place = self.arena.size, first = len(self.numbers)
+        addends = sorted(addends, reverse=True)
+        if bound <= 0 or self.conflict:
+            return
+        if max(bound, total := sum([weight for weight, _ in addends])) >= 1 << 62:
+            raise InputError("this row is too heavy to propagate")
+        if first + len(addends) >= LONGEST_VECTOR:
+            raise MemoryError()
+        self.numbers.extend([total - bound] + [weight for weight, _ in addends])
+        self.add(ROW, [literal for _, literal in addends])
+        self.arena.data[place + FLAGS], self.arena.data[place + NEXT] = COUNTED, first
+        for i in range(self.clause.size):
+            push(&self.occurrences[self.clause.data[i]], place)
+            push(&self.occurrences[self.clause.data[i]], first + 1 + i)
+            if self.value[self.clause.data[i]] < 0:
+                self.numbers.data.as_longlongs[first] -= self.numbers.data.as_longlongs[first + 1 + i]
+        self.conflict = self.force(place, 1LL << 62) or self.propagate()
+
+    def read(self, bytes line not None, str combination=None):
         """Adds a lemma or a deletion in DRAT's text."""
         cdef const char* p = line
         cdef const char* end = p + len(line)
@@ -150,26 +184,35 @@ cdef class Refutation:
                 self.take(-number if negative else number)
         if p != end:
             raise InputError("the line goes on after the clause's 0")
+        if combination is not None and not self.conflict:
+            if kind == DELETION:
+                raise InputError("a clause must be a list of literals that ends in 0")
+            self.combinations[self.arena.size] = combination
         self.record(kind)
 
     def check(self):
         """None if all claims hold, or else the line of a step that does not follow. It can be called once."""
         cdef int* step
-        cdef int i
+        cdef int i, j
         self.sweep()
         if self.conflict:
-            self.explain(self.conflict)
+            self.explain(self.conflict, 0)
         for i in range(self.history.size // STEP - 1, -1, -1):
             step = self.history.data + STEP * i
             if step[KIND] == DELETION:
                 self.watch(step[PLACE])
                 continue
             self.undo(step[TRAIL])
+            self.line = <unsigned int>step[LINE]
+            if step[KIND] == ROW:
+                for j in range(self.arena.data[step[PLACE] + SIZE]):
+                    self.occurrences[self.arena.data[step[PLACE] + HEADER + j]].size -= 2
+                continue
             self.arena.data[step[PLACE] + FLAGS] &= ~WATCHED
             if step[KIND] != AXIOM and self.arena.data[step[PLACE] + FLAGS] & NEEDED:
                 PyErr_CheckSignals()
                 if not (self.excludes(step[PLACE]) if step[KIND] == EXCLUSION else self.follows(step[PLACE])):
-                    return <unsigned int>step[LINE]
+                    return self.line
         return None
 
     def steps(self):
@@ -181,9 +224,7 @@ cdef class Refutation:
         for i in range(self.history.size // STEP):
             kind, place = self.history.data[STEP * i + KIND], self.history.data[STEP * i + PLACE]
             if kind == AXIOM or self.arena.data[place + FLAGS] & NEEDED:
-                literals = []
-                for j in range(place + HEADER, place + HEADER + self.arena.data[place + SIZE]):
-                    literals.append(-(self.arena.data[j] >> 1) if self.arena.data[j] & 1 else self.arena.data[j] >> 1)
+                literals = [outer(self.arena.data[place + HEADER + j]) for j in range(self.arena.data[place + SIZE])]
                 if kind != EXCLUSION:
                     yield kind, literals
                     continue
@@ -204,6 +245,8 @@ cdef class Refutation:
             self.marked = <char*>enlarged(self.marked, old, room)
             self.explained = <char*>enlarged(self.explained, old, room)
             self.reason = <int*>enlarged(self.reason, old * sizeof(int), room * sizeof(int))
+            self.position = <int*>enlarged(self.position, old * sizeof(int), room * sizeof(int))
+            self.occurrences = <Vector*>enlarged(self.occurrences, old * sizeof(Vector), room * sizeof(Vector))
             self.watches = <Vector*>enlarged(self.watches, 2 * old * sizeof(Vector), 2 * room * sizeof(Vector))
             self.room = room
         self.variables = variables
@@ -212,14 +255,14 @@ cdef class Refutation:
     cdef int take(self, long long literal) except -1:
         if not literal or not -self.variables <= literal <= self.variables:
             raise InputError(f"a literal names none of the {self.variables} variables that are defined so far")
-        return push(&self.clause, 2 * abs(<int>literal) + (literal < 0))
+        return push(&self.clause, inner(<int>literal))
 
     cdef int record(self, Kind kind) except -1:
         cdef int i, place = self.arena.size, size = 0
         cdef int* literals = self.clause.data
         if self.conflict:
             return 0
-        if kind != EXCLUSION:  # in which a repeated literal counts twice
+        if kind != EXCLUSION and kind != ROW:  # in which a repeated literal counts twice
             for i in range(self.clause.size):
                 if not self.marked[literals[i]]:
                     self.marked[literals[i]], literals[size] = True, literals[i]
@@ -238,7 +281,7 @@ cdef class Refutation:
         for i in range(self.clause.size):
             clause[HEADER + i] = literals[i]
         self.note(kind, place)
-        return 0 if kind == EXCLUSION else self.connect(place)
+        return 0 if kind == EXCLUSION or kind == ROW else self.connect(place)
 
     cdef int note(self, Kind kind, int place) except -1:
         resize(&self.history, <long long>self.history.size + STEP)
@@ -341,23 +384,63 @@ cdef class Refutation:
 
     cdef inline int assign(self, int literal, int reason) except -1:
         self.value[literal], self.value[literal ^ 1], self.reason[literal] = 1, -1, reason
+        self.position[literal] = self.trail.size
         return push(&self.trail, literal)
 
     cdef void undo(self, int size) noexcept:
         cdef int i, literal
+        cdef long long* numbers = self.numbers.data.as_longlongs
+        cdef Vector* pairs
+        while self.counted > size:
+            self.counted -= 1
+            pairs = &self.occurrences[self.trail.data[self.counted] ^ 1]
+            for i in range(0, pairs.size, 2):
+                numbers[self.arena.data[pairs.data[i] + NEXT]] += numbers[pairs.data[i + 1]]
         for i in range(size, self.trail.size):
             literal = self.trail.data[i]
             self.value[literal] = self.value[literal ^ 1] = self.explained[literal] = 0
         self.trail.size = self.head[0] = self.head[NEEDED] = size
 
     cdef int propagate(self) except -1:
-        """A clause that is false, or NONE."""
+        """A clause or a row that is false, or NONE."""
         cdef int needed, conflict = NONE
         while conflict == NONE and self.head[0] < self.trail.size:
             needed = self.head[NEEDED] < self.trail.size
-            self.head[needed] += 1
-            conflict = self.visit(self.trail.data[self.head[needed] - 1] ^ 1, needed)
+            if not needed and self.counted < self.trail.size:
+                conflict = self.count_next()
+            else:
+                self.head[needed] += 1
+                conflict = self.visit(self.trail.data[self.head[needed] - 1] ^ 1, needed)
         return conflict
+
+    cdef inline int count_next(self) except -1:
+        """Takes the weight of the trail's next false literal off the slack of its rows."""
+        cdef long long* numbers = self.numbers.data.as_longlongs
+        cdef long long* slack
+        cdef const Vector* pairs = &self.occurrences[self.trail.data[self.counted] ^ 1]
+        cdef int i, conflict = NONE
+        self.counted += 1
+        for i in range(0, pairs.size, 2):
+            slack = numbers + self.arena.data[pairs.data[i] + NEXT]
+            slack[0] -= numbers[pairs.data[i + 1]]
+            if conflict == NONE and slack[0] < slack[1]:
+                conflict = self.force(pairs.data[i], slack[0] + numbers[pairs.data[i + 1]])
+        return conflict
+
+    cdef int force(self, int place, long long old_slack) except -1:
+        """Makes the literals true that a row cannot spare. Those above its old slack have a value already."""
+        cdef const int* row = self.arena.data + place
+        cdef const long long* slack = self.numbers.data.as_longlongs + row[NEXT]
+        cdef int i
+        if slack[0] < 0:
+            return place
+        if row[SIZE] and slack[row[SIZE]] <= old_slack:
+            for i in range(row[SIZE]):
+                if slack[1 + i] <= slack[0]:
+                    break
+                if not self.value[row[HEADER + i]]:
+                    self.assign(row[HEADER + i], place)
+        return NONE
 
     cdef inline int visit(self, int false, int needed) except -1:
         cdef const signed char* value = self.value
@@ -405,8 +488,33 @@ cdef class Refutation:
             if self.value[literal] == 0:
                 self.assign(literal ^ 1, NONE)
         refuted = refuted or self.conflicts()
+        if not refuted and place in self.combinations:
+            refuted = self.breaks(self.combinations[place])
         self.undo(root)
         return refuted
+
+    cdef int breaks(self, str text) except -1:
+        """Whether the rows of a combination are in force, and their sum is out of reach whatever the free values."""
+        cdef int literal
+        cdef list used = []
+        names, totals, missing = self.rows.combined(text)
+        for name in names:
+            used.append(inner(name))
+            if self.value[inner(name)] <= 0:
+                return False
+        for variable, total in totals:
+            literal = inner(variable) + (total < 0)
+            if self.value[literal] < 0:
+                used.append(literal ^ 1)
+            if self.value[inner(variable)] > 0 or self.value[literal] == 0 and not literal & 1:
+                missing -= total
+        if missing <= 0:
+            return False
+        for literal in used:
+            self.explain_literal(literal)
+        if self.reasons is not None:
+            self.reasons.add(frozenset([-outer(literal) for literal in used]))
+        return True
 
     cdef int excludes(self, int place) except -1:
         """Whether propagation refutes each pair of some literals. One pass for a literal settles most of its pairs."""
@@ -434,34 +542,53 @@ cdef class Refutation:
     cdef int conflicts(self) except -1:
         cdef int conflict = self.propagate()
         if conflict != NONE:
-            self.explain(conflict)
+            self.explain(conflict, 0)
         return conflict != NONE
 
     cdef int explain_literal(self, int true) except -1:
         if not self.explained[true] and self.reason[true] != NONE:
             self.explained[true] = True
-            self.explain(self.reason[true])
+            self.explain(self.reason[true], true)
         return 0
 
-    cdef int explain(self, int place) except -1:
-        """Marks a clause as needed, and in turn the reasons of its false literals."""
+    cdef int explain(self, int place, int forced) except -1:
+        """Marks a clause as needed, and in turn the reasons of the literals that were false before it forced one."""
         cdef int* clause
-        cdef int i, true
-        push(&self.stack, place)
-        while self.stack.size:
-            self.stack.size -= 1
-            place = self.stack.data[self.stack.size]
-            clause = self.arena.data + place
+        cdef int i, true, before
+        cdef list reason
+        while True:
+            clause, before = self.arena.data + place, self.position[forced] if forced else self.trail.size
+            reason = None
             if clause[FLAGS] == WATCHED:
                 clause[FLAGS] |= NEEDED
                 self.watch(place)
-            clause[FLAGS] |= NEEDED
+            if clause[FLAGS] != COUNTED:
+                clause[FLAGS] |= NEEDED
+            elif self.reasons is not None:
+                reason = [outer(forced)] if forced else []
             for i in range(HEADER, HEADER + clause[SIZE]):
                 true = clause[i] ^ 1
-                if self.value[true] > 0 and not self.explained[true] and self.reason[true] != NONE:
-                    self.explained[true] = True
-                    push(&self.stack, self.reason[true])
-        return 0
+                if self.value[true] > 0 and self.position[true] < before:
+                    if reason is not None:
+                        reason.append(-outer(true))
+                    if not self.explained[true] and self.reason[true] != NONE:
+                        self.explained[true] = True
+                        push(&self.stack, true)
+            if reason is not None:
+                self.reasons.add(frozenset(reason))
+            if not self.stack.size:
+                return 0
+            self.stack.size -= 1
+            forced = self.stack.data[self.stack.size]
+            place = self.reason[forced]
+
+
+cdef inline int inner(int literal) noexcept:
+    return 2 * abs(literal) + (literal < 0)
+
+
+cdef inline int outer(int literal) noexcept:
+    return -(literal >> 1) if literal & 1 else literal >> 1
 
 
 cdef inline int not_false(int* clause, const signed char* value) noexcept:

@@ -1,16 +1,19 @@
 """The steps of a certificate. docs/certificates.md gives their syntax, and the argument in full.
 
 Take any model that costs less than `ceiling`, and give each new variable the value that its step defines.
-If the claims so far hold, it satisfies every clause so far, and costs at least `lower` plus its false terms' weights.
+If the claims so far hold, it satisfies every clause and row so far, and costs at least `lower` plus the weights of
+its false terms.
 """
 
 from collections import Counter
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import product
 from math import inf, prod
 
 from ...errors import InputError
 from .refutation import Kind, Refutation
+from .rows import Sum
 from .translation import Translation
 
 LONGEST_PARITY = 6  # literals; it takes 2 ** (n - 1) claims
@@ -38,6 +41,10 @@ class Rules:
     def __init__(self, problem: Translation) -> None:
         self.clauses = Refutation(problem.variables)
         self.clauses.load(problem.hard.literals)
+        for literals, weights, bound, guard in problem.rows:
+            addends = [*zip(weights, literals, strict=True), *([(bound, -guard)] if guard else [])]
+            self.clauses.rows.given.append((Sum(addends), bound))
+            self.clauses.count(addends, bound)
         self.lower, self.ceiling, self.refuted = 0, inf, False
         self.weights = Counter[int]()
         self.nodes: list[Node] = []
@@ -54,6 +61,13 @@ class Rules:
             paid = min(self.weights[term], self.weights[-term])
             self.spend([term, -term], paid)
             self.lower += paid
+        self.first_terms, self.first_lower = self.weights.copy(), self.lower
+        self.costs: dict[int, int] = {}  # for a cost, the variable that says that a model reaches it
+
+    @cached_property
+    def cost(self) -> Sum:
+        """Of a model, less `first_lower`."""
+        return Sum([(weight, -term) for term, weight in self.first_terms.items()])
 
     def node(self, left: Node, right: Node) -> None:
         if left.size + right.size > self.clauses.variables:
@@ -104,6 +118,39 @@ class Rules:
         self.clauses.add(Kind.AXIOM, [term])
         self.ceiling = min(self.ceiling, self.lower + self.weights[term])
 
+    def row(self, variable: int, bound: int, addends: list[tuple[int, int]]) -> None:
+        """Defines a variable as true exactly if the true literals weigh at least `bound`."""
+        if not all(0 < abs(literal) <= self.clauses.variables for _, literal in addends):
+            raise InputError("a variable must be defined by earlier ones")
+        self.clauses.rows.defined[self.define(variable)] = (terms := Sum(addends)), bound
+        for name in variable, -variable:
+            side, least = terms.side(bound, name > 0)
+            if (slack := sum([weight for weight, _ in side]) - least) < 0:
+                self.clauses.add(Kind.AXIOM, [-name])
+            for literal in [literal for weight, literal in side if 0 <= slack < weight]:
+                self.clauses.add(Kind.AXIOM, [-name, literal])
+            if len(side) > 1 and 0 < least <= min(side)[0]:
+                self.clauses.add(Kind.AXIOM, [-name, *(literal for _, literal in side)])
+
+    def propagate(self, variable: int) -> None:
+        """Lets the row of a variable take part in propagation, where that is true."""
+        if variable not in self.clauses.rows.defined:
+            raise InputError(f"{variable} names no row")
+        terms, bound = self.clauses.rows.defined[variable]
+        side, least = terms.side(bound, True)
+        self.clauses.count([*side, (least, -variable)], least)
+
+    def costs_at_least(self, variable: int, cost: int) -> None:
+        """Defines a variable as true exactly if the model costs that much or more."""
+        self.clauses.rows.defined[self.define(variable)] = self.cost, cost - self.first_lower
+        self.costs[cost] = variable
+
+    def below(self, cost: int) -> None:
+        if cost not in self.costs:
+            raise InputError("no variable is defined for this cost")
+        self.clauses.add(Kind.AXIOM, [-self.costs[cost]])
+        self.ceiling = min(self.ceiling, cost)
+
     def parity(self, literals: list[int]) -> None:
         """An odd number of the literals is true: no even number is."""
         if not 0 < len(literals) <= LONGEST_PARITY:
@@ -130,9 +177,11 @@ class Rules:
 
     def bound(self, cost: int) -> None:
         if cost > self.ceiling:
-            raise InputError("a term was hardened that a model below this bound may leave false")
+            raise InputError("a term was hardened, or a cost excluded, that a model below this bound may have")
         if cost > self.lower and not self.refuted:
-            raise InputError("the steps so far do not add up to this bound")
+            if cost not in self.costs:
+                raise InputError("the steps so far do not add up to this bound")
+            self.clauses.add(Kind.CLAIM, [self.costs[cost]])
 
     def define(self, variable: int) -> int:
         if variable != self.clauses.new_variable():

@@ -1,14 +1,15 @@
-"""Any formula as clauses with positive whole weights, over dense variables.
+"""A file's formula as clauses and rows with positive whole weights, over dense variables.
 
-Each new variable has a meaning, which a comment gives. With those values, every model of the formula
-satisfies the hard clauses here and has the same cost. So a lower bound for these clauses holds for the formula.
+Each new variable has a meaning, which a comment gives. With those values, every model of the formula satisfies
+the hard clauses and rows here and has the same cost. So a lower bound for these holds for the formula.
 """
 
-from collections import deque
+from collections import Counter, deque
 from fractions import Fraction
 from functools import cached_property
 from itertools import combinations, product
-from math import ceil, prod
+from math import ceil, gcd, prod
+from typing import NamedTuple
 
 from ...formula.clauses import Clauses
 from ...formula.data import Constraint, FormulaData, common_unit
@@ -19,23 +20,34 @@ from ...formula.weights import Weight, simplest
 Clause = list[int]
 Addends = list[tuple[int, int]]  # positive weights, each with its literal
 
+HEAVIEST_ROW = 1 << 59  # a sum that can reach this is encoded in clauses
 UNARY_CLAUSES_PER_ADDEND = 300  # beyond this, a sum is encoded in binary, which is small but propagates little
 PER_LITERAL, PER_WEIGHT, PER_CLAUSE = 0.05, 0.2, 2  # units of work
+
+
+class Row(NamedTuple):
+    """If `guard` is 0 or true, the weights of the true literals sum to at least `bound`."""
+
+    literals: list[int]
+    weights: list[int]
+    bound: int
+    guard: int
 
 
 class Translation:
     """A model of the formula costs `offset + unit * cost`, where the latter is less than `too_costly`."""
 
-    def __init__(self, formula: FormulaData, spend: Spend = unlimited) -> None:
-        assert not formula.per_unit and not formula.named, "no file has these"
-        self.spend = spend
+    def __init__(self, formula: FormulaData, spend: Spend = unlimited, has_rows: bool = True) -> None:
+        """Format 1 has no rows."""
+        assert not (formula.per_unit or formula.named or formula.integers), "plain() removes these"
+        self.spend, self.has_rows, self.rows = spend, has_rows, list[Row]()
         spend(PER_LITERAL * (len(formula.hard.literals) + len(formula.soft.literals)))
         self.originals = sorted(used_variables(formula))  # of the variables 1, 2, ...
         self.variables = len(self.originals)
         self.products: dict[tuple[int, ...], int] = {}
         self.hard, self.soft = self.renumbered(formula.hard), self.renumbered(formula.soft)
         for constraint in formula.constraints:
-            for clause in self.clauses_of(constraint):
+            for clause in self.clauses_of(constraint, hard=True):
                 self.require(clause)
 
         weights = [0 if weight < 0 or i in formula.groups else weight for i, weight in enumerate(formula.weights)]
@@ -91,17 +103,18 @@ class Translation:
             self.require([-name, *clause])
         return [name]
 
-    def clauses_of(self, constraint: Constraint, negated: bool = False) -> list[Clause]:
+    def clauses_of(self, constraint: Constraint, negated: bool = False, hard: bool = False) -> list[Clause]:
+        """For a `hard` one they leave out what a row says."""
         grain, relation = constraint.grain(), constraint.relation
         terms = [(c // grain, self.product(factors)) for c, factors in paced(constraint.terms, self.spend, PER_CLAUSE)]
         opposite, bound = [(-c, literal) for c, literal in terms], constraint.bound // grain
         if relation in (">=", "<="):
             if relation == ">=":
                 terms, opposite, bound = opposite, terms, -bound
-            return [self.at_most(opposite, -bound - 1) if negated else self.at_most(terms, bound)]
+            return self.at_most(opposite, -bound - 1) if negated else self.at_most(terms, bound, hard)
         if relation == ("!=" if negated else "="):
-            return [self.at_most(terms, bound), self.at_most(opposite, -bound)]
-        return [self.at_most(terms, bound - 1) + self.at_most(opposite, -bound - 1)]
+            return self.at_most(terms, bound, hard) + self.at_most(opposite, -bound, hard)
+        return [self.at_most(terms, bound - 1)[0] + self.at_most(opposite, -bound - 1)[0]]
 
     def product(self, factors: tuple[int, ...]) -> int:
         if len(factors) == 1:
@@ -113,19 +126,39 @@ class Translation:
                 self.require([-name, self.numbers[factor]])
         return self.products[factors]
 
-    def at_most(self, terms: list[tuple[int, int]], bound: int) -> Clause:
+    def at_most(self, terms: list[tuple[int, int]], bound: int, hard: bool = False) -> list[Clause]:
+        """One clause, unless it is `hard`."""
+        if self.has_rows:  # which name no variable twice
+            merged = Counter[int]()
+            for c, literal in terms:
+                merged[abs(literal)] += c if literal > 0 else -c
+                bound -= 0 if literal > 0 else c
+            terms = [(c, variable) for variable, c in merged.items()]
         bound -= sum(c for c, _ in terms if c < 0)  # c * x = c - c * not x
         addends = sorted((min(abs(c), bound + 1), literal if c > 0 else -literal) for c, literal in terms if c)
         excess = sum(weight for weight, _ in addends) - bound
         if bound < 0:
-            return []
+            return [[]]
         if excess <= 0:
-            return self.conjunction([])
+            return [] if hard and self.has_rows else [self.conjunction([])]
         if addends[0][0] >= excess:
-            return [-literal for _, literal in addends]
+            return [[-literal for _, literal in addends]]
+        if self.has_rows and bound + excess < HEAVIEST_ROW:
+            guard = 0 if hard else self.fresh()  # the sum is within its bound
+            self.add_row({-literal: min(weight, excess) for weight, literal in addends}, excess, guard)
+            return [] if hard else [[guard]]
         if self.unary_sums(addends, bound + 1):
-            return [-self.in_unary(addends, bound + 1, 0)[bound + 1]]
-        return self.conjunction(self.compared(self.in_binary(addends), bound))
+            return [[-self.in_unary(addends, bound + 1, 0)[bound + 1]]]
+        return [self.conjunction(self.compared(self.in_binary(addends), bound))]
+
+    def add_row(self, weights: dict[int, int], bound: int, guard: int) -> None:
+        """The negation of the one literal that is enough on its own serves as a guard."""
+        enough = [literal for literal, weight in weights.items() if weight == bound]
+        if len(enough) == 1 and not guard and sum(weights.values()) >= 2 * bound:
+            guard = -enough[0]
+            del weights[-guard]
+        literals, divisor = sorted(weights, key=abs), gcd(*weights.values())
+        self.rows.append(Row(literals, [weights[x] // divisor for x in literals], -(-bound // divisor), guard))
 
     # Sums.
 
