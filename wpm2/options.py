@@ -115,10 +115,9 @@ class Options:
     def _choose_what_can_be_certified(self) -> None:
         if os.fspath(self.certificate) in ("", "-"):
             raise UsageError(f"certificate must be a file's name, not {quoted(self.certificate)}")
-        for name, value in {"engine": "wpm2", "cover_optimizer": "cores", "oracle": "cdcl"}.items():
-            if getattr(self, name) not in ("auto", value):
-                raise UsageError(f"{name} {getattr(self, name)} cannot be certified; only {value} can")
-            object.__setattr__(self, name, value)
+        for name, able in {"engine": ("wpm2", "lp"), "cover_optimizer": ("cores",), "oracle": ("cdcl",)}.items():
+            if getattr(self, name) not in ("auto", *able):
+                raise UsageError(f"{name} {getattr(self, name)} cannot be certified; only {' and '.join(able)} can")
         for name in ("variant", "as_published", "trust_mip", "scheduler", "bnb"):
             if getattr(self, name):
                 raise UsageError(f"a run with {name} cannot be certified")

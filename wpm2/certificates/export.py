@@ -1,7 +1,8 @@
 """The claims of a checked certificate as one CNF with a DRAT refutation, for other checkers.
 
 A new variable for each claim says "all claims up to this one hold". The CNF asserts the first and denies the last,
-and a clause that a step adds is in force only under the claims before it.
+and a clause that a step adds is in force only under the claims before it. The CNF has no rows, but each clause
+that the check took from one, or from a combination.
 """
 
 import os
@@ -11,14 +12,17 @@ from ..formats.streams import write_atomically
 from .checker.refutation import Kind, Refutation
 
 
-def export(clauses: Refutation, folder: str, proved: str) -> None:
+def export(clauses: Refutation, folder: str, proved: str) -> int:
+    """Returns how many clauses come from rows."""
     os.makedirs(folder, exist_ok=True)
     write_atomically(os.path.join(folder, "refutation.cnf"), _cnf_lines(clauses, proved))
     write_atomically(os.path.join(folder, "refutation.drat"), _drat_lines(clauses))
+    return len(clauses.reasons or ())
 
 
 def _cnf(clauses: Refutation) -> Iterator[list[int]]:
     first = so_far = clauses.variables + 1
+    yield from sorted(map(sorted, clauses.reasons or ()))
     yield [first]
     for kind, literals in clauses.steps():
         if kind == Kind.AXIOM:
@@ -34,6 +38,8 @@ def _cnf_lines(clauses: Refutation, proved: str) -> Iterator[str]:
     for clause in _cnf(clauses):
         count, last = count + 1, clause
     yield f"c the claims of a certificate that {proved}\n"
+    if clauses.reasons:
+        yield f"c the first {len(clauses.reasons)} clauses follow from linear rows, which only wpm2's checker confirms\n"
     yield f"p cnf {-last[0]} {count}\n"
     yield from map(_line, _cnf(clauses))
 

@@ -1,21 +1,22 @@
-"""The search's side of a certificate: it appends its steps to a draft, which draft.py begins and finishes."""
+"""The search's side of a certificate: each engine writes its own proof beside the draft, and draft.py picks one."""
 
 import contextlib
 import os
+import secrets
+import shutil
 from collections.abc import Callable
+from typing import BinaryIO
 
 
 class Writer:
-    """A draft that cannot be written is emptied, and the search goes on without it."""
+    """If a proof cannot be written, the draft is emptied, and the search goes on without it."""
 
-    def __init__(self, path: str, warn: Callable[[str], object]) -> None:
-        self.path, self.warn = path, warn
+    def __init__(self, draft: str, warn: Callable[[str], object]) -> None:
+        self.draft, self.warn = draft, warn
         self._pending = bytearray()
-        self._descriptor: int | None = None
+        self._file: BinaryIO | None = None
         try:
-            self._descriptor = os.open(path, os.O_WRONLY | os.O_APPEND)
-            with open(path, "rb") as draft:  # a worker that died may have left steps after the header
-                os.truncate(self._descriptor, len(draft.readline() + draft.readline()))
+            self._file = open(shutil.copyfile(draft, f"{draft}{secrets.token_hex(4)}"), "ab", buffering=0)  # noqa: SIM115
         except OSError as error:
             self._give_up(error)
 
@@ -28,14 +29,14 @@ class Writer:
         self.lemmas(" ".join([name, *map(str, words)]).encode() + b"\n")
 
     def close(self) -> None:
-        if self._descriptor is not None:
-            os.close(self._descriptor)
-            self._descriptor = None
+        if self._file:
+            self._file.close()
+            self._file = None
 
     def flush(self) -> None:
         try:
-            while self._pending and self._descriptor is not None:
-                del self._pending[: os.write(self._descriptor, self._pending)]
+            while self._pending and self._file:
+                del self._pending[: self._file.write(self._pending)]
         except OSError as error:
             self._give_up(error)
         self._pending.clear()
@@ -44,4 +45,4 @@ class Writer:
         self.warn(f"no certificate was written: {error.strerror}")
         self.close()
         with contextlib.suppress(OSError):
-            os.truncate(self.path, 0)
+            os.truncate(self.draft, 0)

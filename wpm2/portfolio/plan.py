@@ -41,7 +41,7 @@ def check(options: Options) -> None:
 def search(task: Task, worker_id: int = 0, workers: int = 1) -> Steps[None]:
     """The work of one process among `workers`."""
     name = task.options.engine
-    if name == "auto" or task.options.certificate:
+    if name == "auto":
         return portfolio(task, worker_id, workers)
     if name in ("bnb", "bnb-cdcl", "local") and not branch_and_bound.in_range(task.problem):
         task.warn(branch_and_bound.TOO_HEAVY)

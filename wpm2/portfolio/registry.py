@@ -34,7 +34,7 @@ def _never(features: Features) -> bool:
 
 REGISTRY = {
     "wpm2": Entry("engines.wpm2:wpm2", certifies=True),
-    "wpm2-guided": Entry("engines.wpm2:guided_by_best_model", set_up=(400_000, 1)),
+    "wpm2-guided": Entry("engines.wpm2:guided_by_best_model", set_up=(400_000, 1), certifies=True),
     "wpm1": Entry("engines.wpm1:wpm1", applies=_never),
     "bnb": Entry(
         "engines.branch_and_bound:tree_search_beside_heuristics",
@@ -52,6 +52,7 @@ REGISTRY = {
         "engines.lp:lp_if_it_pays",
         applies=lambda features: features.allows_lp,
         set_up=(100_000, 2),
+        certifies=True,
         alone="engines.lp:lp_search",
     ),
     "mip": Entry(

@@ -4,6 +4,7 @@ from heapq import nlargest
 from typing import NamedTuple
 
 from ...problem import Steps
+from .reasons import Duals
 from .relaxation import Basis
 from .search import Search
 
@@ -35,6 +36,7 @@ class Branch(NamedTuple):
     literal: int  # of the child to visit first
     value: float  # of that literal in the LP
     decided: bool = False  # the other child has no solution
+    duals: Duals | None = None  # that show this, unless propagation does
 
 
 class Brancher:
@@ -68,10 +70,10 @@ class Brancher:
             if min(seen[up], seen[up + 1]) < RELIABLE and self.spent <= self.start + SHARE * (work - self.spent):
                 score = self._bonus(column)
                 for literal, own in ((2 * column, value), (2 * column + 1, 1 - value)):
-                    gain = self._look(literal, own, estimate)
+                    gain, duals = self._look(literal, own, estimate)
                     search.lp.restore(basis)
                     if gain is None:
-                        return Branch(literal ^ 1, 1 - own, decided=True)
+                        return Branch(literal ^ 1, 1 - own, decided=True, duals=duals)
                     score *= gain + floor * (1 - own)
                     yield None
             best, worse = ((score, column, value), 0) if score > best[0] else (best, worse + 1)
@@ -83,8 +85,8 @@ class Brancher:
     def _bonus(self, column: int) -> float:
         return SWITCH_BONUS if column in self.switches else 1.0
 
-    def _look(self, literal: int, value: float, estimate: float) -> float | None:
-        """How far a literal raises the bound; None if it leaves no solution."""
+    def _look(self, literal: int, value: float, estimate: float) -> tuple[float | None, Duals | None]:
+        """How far a literal raises the bound; None if it leaves no solution, and then any duals that say so."""
         search = self.search
         size, before = search.trail.size, search.task.budget.work
         consistent = search.trail.assume(literal)
@@ -94,4 +96,4 @@ class Brancher:
         gain = max(0.0, search.lp.estimate - estimate)
         if consistent and not refuted:
             self.observe(literal, value, gain)
-        return None if refuted else gain
+        return None if refuted else gain, search.lp.duality.duals if consistent else None

@@ -12,6 +12,8 @@ from .rows cimport Rows, Sum, zeros
 from .table cimport Table
 from .trail cimport Trail
 
+from .reasons import Clique
+
 cdef array.array INTS = array.array("i")
 cdef int SHORT = 30  # literals of a clause that is merged with others
 cdef double MARGIN = 0.02  # that the point must gain from an escape's edge, and lose to a cut
@@ -29,12 +31,12 @@ def clique_cuts(Trail trail, Table table, Rows cuts, int64_t ticks):
         if trail.rows.ticks > cliques.until:
             break
         if cliques.grow(literal, {}):
-            cuts.put(cliques.cut, True)
+            cuts.put(cliques.cut, True, Clique(cliques.members))
         cliques.merge_clauses(literal, cuts)
         escapes = cliques.escapes_from(literal)
         for other in escapes:
             if other > literal and trail.rows.ticks < cliques.until and cliques.grow(literal, escapes, other):
-                cuts.put(cliques.cut, True)
+                cuts.put(cliques.cut, True, Clique(cliques.members))
 
 
 cdef class Cliques:
@@ -49,7 +51,8 @@ cdef class Cliques:
     cdef int* candidate  # the first `count` have an edge to every member
     cdef int count
     cdef double* gain  # of each candidate literal: its value, less those of its escapes
-    cdef dict owed  # its escapes
+    cdef dict owed  # its escapes, each with the member at the edge's other end
+    cdef dict members  # in order, each with its edges to later ones that have an escape, as clauses
 
     def __init__(self, Trail trail, Table table, int64_t until):
         cdef int literals = 2 * trail.rows.columns
@@ -100,13 +103,13 @@ cdef class Cliques:
         cdef array.array excluded = self.excluded_by(seed)
         cdef int i, best = second
         cdef double reachable, value = self.table.point[seed]
-        self.count, self.owed = 0, {}
+        self.count, self.owed, self.members = 0, {}, {seed: []}
         for i in range(len(excluded)):
             self.enlist(excluded.data.as_ints[i])
         for i in escapes:
             if not self.mark[i]:
                 self.enlist(i)
-                self.owe(i, escapes[i])
+                self.owe(i, escapes[i], seed)
         for i in range(self.count):
             self.mark[self.candidate[i]] = False
         self.cut.clear()
@@ -123,9 +126,11 @@ cdef class Cliques:
                     return False
             value += self.gain[best]
             self.cut.add(best, -1)
-            for i in self.owed.get(best, ()):
-                self.cut.add(i, 1)
-            self.narrow(self.excluded_by(best), self.escapes_from(best) if escapes else escapes)
+            self.members[best] = []
+            for escape, member in self.owed.get(best, ()):
+                self.cut.add(escape, 1)
+                self.members[member].append((member ^ 1, best ^ 1, escape))
+            self.narrow(best, self.escapes_from(best) if escapes else escapes)
             best = -1
         return value >= 1 + MARGIN
 
@@ -133,14 +138,15 @@ cdef class Cliques:
         self.candidate[self.count], self.gain[literal], self.mark[literal] = literal, self.table.point[literal], True
         self.count += 1
 
-    cdef int owe(self, int literal, int escape) except -1:
+    cdef int owe(self, int literal, int escape, int member) except -1:
         self.gain[literal] -= self.table.point[escape]
-        self.owed.setdefault(literal, []).append(escape)
+        self.owed.setdefault(literal, []).append((escape, member))
         self.trail.rows.ticks += 40
         return 0
 
-    cdef int narrow(self, array.array excluded, dict escapes) except -1:
+    cdef int narrow(self, int member, dict escapes) except -1:
         """Keeps the candidates that have an edge to a new member."""
+        cdef array.array excluded = self.excluded_by(member)
         cdef int i, literal, kept = 0
         for i in range(len(excluded)):
             self.mark[excluded.data.as_ints[i]] = True
@@ -149,7 +155,7 @@ cdef class Cliques:
             if not self.mark[literal]:
                 if self.gain[literal] < MARGIN or literal not in escapes:
                     continue
-                self.owe(literal, escapes[literal])
+                self.owe(literal, escapes[literal], member)
                 if self.gain[literal] < MARGIN:
                     continue
             self.candidate[kept] = literal
@@ -180,7 +186,7 @@ cdef class Cliques:
                 neighbours = sorted([(-point[k], k) for k in excluded if point[k] > MARGIN])
             self.cut.clear()
             self.unite(seed, row)
-            members = []
+            members, implied = [], {seed: [row]}
             for _, member in neighbours:
                 if self.cut.is_touched[member >> 1]:
                     continue
@@ -188,9 +194,10 @@ cdef class Cliques:
                 if row >= 0 and all([member in self.excluded_by(k) for k in members]):
                     self.unite(member, row)
                     members.append(member)
+                    implied[member] = [row]
                     excess += point[member] - price
             if excess > MARGIN:
-                cuts.put(self.cut, True)
+                cuts.put(self.cut, True, Clique(implied))
         return 0
 
     cdef inline bint is_short_clause(self, int row) noexcept:

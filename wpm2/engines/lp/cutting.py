@@ -1,7 +1,10 @@
 """Rounds of cuts at the root."""
 
+from functools import partial
+
 from ...problem import Steps
 from .cliques import clique_cuts
+from .cover_proofs import is_proved
 from .cycles import cycle_cuts
 from .gomory import Gomory
 from .knapsack import knapsack_covers
@@ -28,7 +31,8 @@ def cut(search: Search, rounds: int = MOST_ROUNDS) -> Steps[bool]:
             break
         before, iterations = lp.estimate, lp.iterations
         cuts = yield from _separate(search, turn)
-        chosen = lp.table.adopt(cuts, max(CUTS, lp.table.count // 5), entries)
+        admits = partial(is_proved, search.trail, cuts) if search.proof else None
+        chosen = lp.table.adopt(cuts, max(CUTS, lp.table.count // 5), entries, admits)
         lp.drop_idle_rows(age=3)
         if not lp.add(chosen):
             break
@@ -44,7 +48,7 @@ def cut(search: Search, rounds: int = MOST_ROUNDS) -> Steps[bool]:
 
 def _separate(search: Search, turn: int) -> Steps[Rows]:
     lp, trail, rows, budget = search.lp, search.trail, search.program.rows, search.task.budget
-    table, cuts = lp.table, Rows(rows.columns)
+    table, cuts = lp.table, Rows(rows.columns, search.proof is not None)
     clique_cuts(trail, table, cuts, TICKS)
     cycle_cuts(trail, table, cuts, TICKS, turn)
     knapsack_covers(trail, table, cuts, TICKS)

@@ -1,6 +1,7 @@
 """The order of the search: presolve, cuts and heuristics at the root, the tree, and restarts on what is left."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
 from fractions import Fraction
 from functools import partial
 
@@ -10,6 +11,7 @@ from .branching import Pseudocosts
 from .cutting import MOST_ROUNDS, cut
 from .heuristics import Heuristics
 from .program import Program, program_of
+from .proof import Certificate
 from .search import PROVER, Search, presolved
 from .sharing import Sharing
 from .tree import Tree
@@ -26,17 +28,38 @@ CLOSE = Fraction(9, 10)  # which it must reach with cuts
 
 
 def whole_search(task: Task) -> Steps[None]:
-    yield from _finish(task, (yield from _start(task)))
+    with _certificate(task) as certificate:
+        yield from _finish(task, (yield from _start(task, certificate)))
 
 
 def search_after_trial(task: Task) -> Steps[None]:
-    """The trial takes no cores as rows: with them any LP would seem about as good as WPM2."""
+    with _certificate(task) as certificate:
+        yield from _trial(task, certificate)
+
+
+@contextmanager
+def _certificate(task: Task) -> Iterator[Certificate | None]:
+    """Another engine's model may end the search at any step."""
+    if not task.options.certificate:
+        yield None
+        return
+    with closing(Certificate(task)) as certificate:
+        try:
+            yield certificate
+        finally:
+            if task.bounds.closed and task.bounds.prover == PROVER:
+                certificate.conclude()
+
+
+def _trial(task: Task, certificate: Certificate | None) -> Steps[None]:
+    """It takes no cores as rows: with them any LP would seem about as good as WPM2."""
     problem = task.problem
     small = problem.size <= SMALL
-    search = yield from _start(task, units_only=True)
+    search = yield from _start(task, certificate, units_only=True)
     if not search or not (yield from search.solve_root(LINEAR_TRIAL_WORK if problem.linear else TRIAL_WORK)):
         task.bounds.close(PROVER)
         return
+    search.prove_root_bound()
     if not (small and problem.linear):
         if not search.lp.solved or not (small or _reaches(search, HOPEFUL)):
             return
@@ -66,8 +89,8 @@ def root_literals(task: Task) -> Steps[list[int]]:
     return [v if left.settled[v - 1] else -v for v in range(1, task.problem.variables + 1) if v - 1 not in free]
 
 
-def _start(task: Task, units_only: bool = False) -> Steps[Search | None]:
-    program = yield from program_of(task.problem, task.budget)
+def _start(task: Task, certificate: Certificate | None = None, units_only: bool = False) -> Steps[Search | None]:
+    program = yield from program_of(task.problem, task.budget, certificate)
     return (yield from presolved(task, program, [], Sharing(task, program, units_only)))
 
 
@@ -91,6 +114,7 @@ def _root_and_tree(search: Search, pseudocosts: Pseudocosts) -> Steps[bool]:
     lp, whole = search.lp, search.sharing is not None
     if not (yield from search.solve_root()):
         return True
+    search.prove_root_bound()
     for ones_first in False, True:
         yield None
         search.round(ones_first)
@@ -107,6 +131,7 @@ def _root_and_tree(search: Search, pseudocosts: Pseudocosts) -> Steps[bool]:
         yield from heuristics.attempt(method)
         if not (yield from search.solve_root()):
             return True
+    search.prove_root_bound()
     return not search.shrunk and (yield from Tree(search, pseudocosts, heuristics.if_due).explore())
 
 

@@ -7,9 +7,11 @@ of 2**-64, so that unsigned arithmetic is exact modulo 1.
 from libc.math cimport fabs, floor, ldexp
 from libc.stdint cimport uint64_t
 
-from .rows cimport Rows, Sum, int128, zeros
+from .rows cimport Rows, Sum, exact, int128, zeros
 from .table cimport Line, Table
 from .trail cimport Trail
+
+from .reasons import Split
 
 cdef int128 ONE = <int128>1 << 40  # the cut's right side; times a row's total it stays far below 2**127
 cdef int KEPT_BITS = 20  # of a cut's largest weight
@@ -33,19 +35,19 @@ cdef class Gomory:
     cdef Trail trail
     cdef Table table
     cdef Rows cuts
-    cdef Sum equation, cut
+    cdef Sum equation, cut, small
     cdef int longest
     cdef int count  # of the rows that are combined
     cdef int* row
     cdef uint64_t* multiplier
-    cdef char* has_slack
+    cdef int* opposite  # of a row that is one half of an equation, and so has no slack; or -1
 
     def __init__(self, Trail trail, Table table, Rows cuts, int longest):
         self.memory, self.trail, self.table, self.cuts, self.longest = [], trail, table, cuts, longest
-        self.equation, self.cut = Sum(cuts.columns), Sum(cuts.columns)
+        self.equation, self.cut, self.small = Sum(cuts.columns), Sum(cuts.columns), Sum(cuts.columns)
         self.row = <int*>zeros(self.memory, table.count, sizeof(int))
         self.multiplier = <uint64_t*>zeros(self.memory, table.count, sizeof(uint64_t))
-        self.has_slack = <char*>zeros(self.memory, table.count, 1)
+        self.opposite = <int*>zeros(self.memory, table.count, sizeof(int))
 
     def from_lines(self, list multipliers):
         """With a row of the basis's inverse, the cut removes the LP's point."""
@@ -62,7 +64,7 @@ cdef class Gomory:
                     if self.table.surplus(rows, line.opposite) < self.table.surplus(rows, row):
                         row, multiplier = line.opposite, -multiplier
                 self.row[self.count], self.multiplier[self.count] = row, fraction_of(multiplier * line.scale)
-                self.has_slack[self.count] = not line.is_equation
+                self.opposite[self.count] = line.opposite if line.is_equation else -1
                 self.count += 1
         rows.ticks += 15 * self.table.count
         self.derive()
@@ -80,7 +82,7 @@ cdef class Gomory:
                 for i in range(rows.start[row], rows.start[row + 1]):
                     if left and last != rows.weight[i] > 1 and 0.01 < self.table.point[rows.literal[i]] < 0.99:
                         left, last = left - 1, rows.weight[i]
-                        self.count, self.row[0], self.has_slack[0] = 1, row, True
+                        self.count, self.row[0], self.opposite[0] = 1, row, -1
                         self.multiplier[0] = <uint64_t>((<int128>1 << 64) // last)
                         self.derive()
 
@@ -114,14 +116,14 @@ cdef class Gomory:
             literal, fraction = self.low_literal(column), <uint64_t>equation.coefficient[column]
             cut.add(literal, weight_of(-fraction if literal & 1 else fraction, right))
         for i in range(self.count):
-            if self.has_slack[i]:
+            if self.opposite[i] < 0:
                 cut.add_row(rows, self.row[i], weight_of(-self.multiplier[i], right))
         rows.ticks += 25 * equation.size
-        return self.keep()
+        return self.keep(right)
 
-    cdef int keep(self) except -1:
+    cdef int keep(self, uint64_t right) except -1:
         """Weakens the cut to small weights, at the least loss at the point, and keeps it if it still cuts."""
-        cdef Sum cut = self.cut, small = self.equation
+        cdef Sum cut = self.cut, small = self.small
         cdef int i, column, literal, shift = 0
         cdef int128 weight, largest = 0, bound = cut.bound
         cdef double activity = 0
@@ -156,5 +158,40 @@ cdef class Gomory:
         bound = -(-bound >> shift)
         small.bound += bound
         if small.size <= self.longest and activity < <double>bound - 1e-3 * <double>(largest >> shift):
-            self.cuts.put(small, True)
+            self.cuts.put(small, True, None if self.cuts.reasons is None else self.split(right, shift))
         return 0
+
+    cdef object split(self, uint64_t right, int shift):
+        """The whole parts of the equation's coefficients make a sum that is at most that of its right side, or above.
+
+        In either case the cut is a combination of the rows with that one.
+        """
+        cdef Sum equation = self.equation, whole = self.cut
+        cdef int128 coefficient, bound = equation.bound
+        cdef int i, column, literal
+        cdef uint64_t fraction
+        cdef list below = [], above = []
+        one, low, high = exact(ONE), right, <uint64_t>-right
+        whole.clear()
+        for i in range(equation.size):
+            column = equation.touched[i]
+            literal, coefficient = self.low_literal(column), equation.coefficient[column]
+            if literal & 1:
+                bound, coefficient = bound - coefficient, -coefficient
+            whole.add(literal, (coefficient >> 64) + <int>(<uint64_t>coefficient > right))
+        whole.bound += (bound >> 64) + 1
+        for i in range(self.count):
+            fraction, weight, rest = -self.multiplier[i], 0, -<object>self.multiplier[i]
+            if self.opposite[i] < 0:
+                weight = exact(weight_of(fraction, right))
+                if 0 < fraction <= right:
+                    whole.add_row(self.trail.rows, self.row[i], -1)
+                    rest = fraction
+            for case, multiplier in (below, low * weight - one * rest), (above, high * weight + one * rest):
+                if multiplier:
+                    case.append((abs(multiplier), self.row[i] if multiplier > 0 else self.opposite[i]))
+        addends = [
+            (exact(whole.coefficient[whole.touched[i]]), 2 * whole.touched[i])
+            for i in range(whole.size) if whole.coefficient[whole.touched[i]]
+        ]
+        return Split(addends, exact(whole.bound), one << 64, (low << shift, below), (high << shift, above))

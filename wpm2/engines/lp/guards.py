@@ -7,44 +7,47 @@ from itertools import pairwise
 
 from ...problem import Linear
 from ...runtime.budget import Budget
+from .reasons import Combination, Given, Guarded
 
 LONGEST_CHAIN = 8  # guards in one row
 MOST_LIMITS = 20  # that are kept for one literal, the tightest first
 PER_LITERAL = 0.3  # units of work
 
-Limit = tuple[int, frozenset[int]]  # at most so many of these literals are false
+Limit = tuple[int, frozenset[int], int]  # at most so many of these literals are false, by that constraint
 
 
-def without_guards(constraints: Sequence[Linear], budget: Budget) -> Iterator[Linear]:
+def without_guards(constraints: Sequence[Linear], budget: Budget) -> Iterator[tuple[Linear, Given | Guarded]]:
     """Constraints with the same models. Those on one sum also give rows in which each guard pays for its step."""
-    chains: dict[tuple[tuple[int, ...], tuple[int, ...]], list[tuple[int, int]]] = defaultdict(list)
-    for constraint in constraints:
+    chains: dict[tuple[tuple[int, ...], tuple[int, ...]], list[tuple[int, int, int]]] = defaultdict(list)
+    for index, constraint in enumerate(constraints):
         literals, weights, bound, guard = constraint
         if guard:
-            chains[tuple(literals), tuple(weights)].append((min(bound, sum(weights) + 1), guard))
+            chains[tuple(literals), tuple(weights)].append((min(bound, sum(weights) + 1), guard, index))
         else:
-            yield constraint
+            yield constraint, Given(index)
     limits = _limits(constraints, budget) if chains else {}
     for (terms, coefficients), chain in chains.items():
-        least = _least_sum(terms, coefficients, limits, budget)
+        least, cited = _least_sum(terms, coefficients, limits, budget)
         chain = sorted((link for link in chain if link[0] > least), reverse=True)
-        for start, (bound, guard) in enumerate(chain):
-            yield Linear([*terms, -guard], [*coefficients, bound - least], bound)
-            steps = dict(chain[start : start + LONGEST_CHAIN])  # a guard for each bound
+        for start, (bound, guard, index) in enumerate(chain):
+            reason = Guarded([(guard, index)], cited) if least else Given(index)
+            yield Linear([*terms, -guard], [*coefficients, bound - least], bound), reason
+            steps = {link[0]: link[1:] for link in chain[start : start + LONGEST_CHAIN]}  # a guard for each bound
             if len(steps) > 1:
                 heights = [upper - lower for upper, lower in pairwise([*steps, least])]
-                yield Linear([*terms, *(-step for step in steps.values())], [*coefficients, *heights], bound)
+                row = Linear([*terms, *(-step for step, _ in steps.values())], [*coefficients, *heights], bound)
+                yield row, Guarded(list(steps.values()), cited)
 
 
 def _limits(constraints: Sequence[Linear], budget: Budget) -> dict[int, list[Limit]]:
     """By literal, from the cardinality constraints that always hold."""
-    found = dict.fromkeys(
-        ((sum(weights) - bound) // weights[0], frozenset(literals))
-        for literals, weights, bound, guard in constraints
+    found = {
+        ((sum(weights) - bound) // weights[0], frozenset(literals)): index
+        for index, (literals, weights, bound, guard) in enumerate(constraints)
         if not guard and len(set(weights)) == 1 and 0 < bound <= sum(weights)
-    )
+    }
     limits: dict[int, list[Limit]] = defaultdict(list)
-    for limit in sorted(found, key=lambda limit: limit[0]):
+    for limit in sorted([(*limit, index) for limit, index in found.items()], key=lambda limit: limit[0]):
         budget.charge(PER_LITERAL * len(limit[1]))
         for literal in limit[1]:
             if len(limits[literal]) < MOST_LIMITS:
@@ -52,9 +55,11 @@ def _limits(constraints: Sequence[Linear], budget: Budget) -> dict[int, list[Lim
     return limits
 
 
-def _least_sum(literals: Sequence[int], weights: Sequence[int], limits: dict[int, list[Limit]], budget: Budget) -> int:
-    """A value that the sum reaches in every model, from limits on disjoint parts of it."""
-    left, least = dict(zip(literals, weights, strict=True)), 0
+def _least_sum(
+    literals: Sequence[int], weights: Sequence[int], limits: dict[int, list[Limit]], budget: Budget
+) -> tuple[int, Combination]:
+    """A value that the sum reaches in every model, from limits on disjoint parts of it, and their multipliers."""
+    left, least, cited = dict(zip(literals, weights, strict=True)), 0, []
     shared: dict[Limit, list[int]] = defaultdict(list)
     for literal in left:
         budget.charge(PER_LITERAL * (1 + len(limits.get(literal, ()))))
@@ -63,5 +68,7 @@ def _least_sum(literals: Sequence[int], weights: Sequence[int], limits: dict[int
     for limit in sorted(shared, key=lambda limit: Fraction(limit[0], len(shared[limit]))):
         most_false, part = limit[0], [literal for literal in shared[limit] if literal in left]
         if len(part) > most_false:
-            least += sum(sorted(map(left.pop, part), reverse=True)[most_false:])
-    return least
+            lightest = sorted(map(left.pop, part), reverse=True)[most_false:]
+            least += sum(lightest)
+            cited.append((lightest[0], limit[2]))
+    return least, cited

@@ -135,5 +135,5 @@ class Heuristics:
                 yield None
         if free <= FREE_SHARE * free_before:
             method.room /= GROWTH  # if the search is cut short
-            yield from self.solver(*search.program.under(trail, search.lp.rows))
+            yield from self.solver(*search.program.under(trail, search.lp.rows, at_root=False))
             method.room = min(0.9 * FREE_SHARE, GROWTH * free / max(1, free_before))

@@ -8,6 +8,8 @@ from .rows cimport Rows, Sum, zeros
 from .table cimport Table
 from .trail cimport Trail
 
+from .reasons import Lifted
+
 cdef int MOST_PROFIT = 500  # of the cut's right side; a lifting takes time in proportion
 cdef int64_t NEVER = <int64_t>1 << 60
 
@@ -23,7 +25,7 @@ def knapsack_covers(Trail trail, Table table, Rows cuts, int64_t ticks):
         if rows.is_cut[row] or rows.start[row] == rows.start[row + 1] or rows.weight[rows.start[row]] == 1:
             continue
         if table.depth(rows, row) > -0.3 and lifting.separate(trail, table, row):
-            cuts.put(lifting.cut, True)
+            cuts.put(lifting.cut, True, Lifted(row))
         rows.ticks += lifting.ticks
         lifting.ticks = 0
 

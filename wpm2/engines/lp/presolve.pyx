@@ -4,8 +4,10 @@ from libc.stdint cimport int64_t
 from .rows cimport Rows, Sum, zeros
 from .trail cimport Trail
 
+from .reasons import Restricted
 
-def restrict(Trail trail, wanted):
+
+def restrict(Trail trail, wanted, bint explained):
     """The rows over the free columns, renumbered, and the new numbers of the `wanted` ones. Other cuts are dropped."""
     cdef Rows rows = trail.rows
     cdef list memory = [], kept = []
@@ -17,7 +19,7 @@ def restrict(Trail trail, wanted):
         free += not trail.value[2 * column]
     for row in wanted:
         is_wanted[row] = True
-    cdef Rows rest = Rows(free)
+    cdef Rows rest = Rows(free, explained)
     cdef Sum terms = Sum(free)
     for row in range(rows.count):
         if rows.is_cut[row] and not is_wanted[row]:
@@ -30,14 +32,17 @@ def restrict(Trail trail, wanted):
                 terms.add(2 * renumbered[literal >> 1] + (literal & 1), rows.weight[i])
             elif trail.value[literal] > 0:
                 terms.bound -= rows.weight[i]
-        if rest.put(terms, rows.is_cut[row]) and is_wanted[row]:
+        if rest.put(terms, rows.is_cut[row], Restricted(row) if explained else None) and is_wanted[row]:
             kept.append(rest.count - 1)
     rest.ticks += 3 * rows.start[rows.count]
     return rest, kept
 
 
-def probe(Trail trail, int64_t ticks):
-    """Fixes what both values of a column force, for about that many ticks. False if both of some column fail."""
+def probe(Trail trail, int64_t ticks, list lemmas):
+    """Fixes what both values of a column force, for about that many ticks. False if both of some column fail.
+
+    Unless `lemmas` is None, it gets the clauses by which propagation confirms all this.
+    """
     cdef Rows rows = trail.rows
     cdef list memory = [], forced
     cdef int* forced_by = <int*>zeros(memory, 2 * rows.columns, sizeof(int))  # 1 + the column that was true
@@ -57,10 +62,14 @@ def probe(Trail trail, int64_t ticks):
                 forced = [
                     trail.literals[i] for i in range(root, trail.size) if forced_by[trail.literals[i]] == column + 1
                 ]
+                if lemmas is not None:
+                    lemmas += [(2 * column + 1, literal) for literal in forced]
             else:
                 forced = [2 * column]
         trail.undo(root)
         rows.ticks += 60
+        if lemmas is not None:
+            lemmas += [(literal,) for literal in forced]
         if forced and not trail.assume_all(forced):
             return False
     return True

@@ -8,11 +8,14 @@ from functools import cached_property
 from itertools import chain, combinations
 from math import gcd
 
+from ...certificates.combinations import Combinations
 from ...problem import Linear, Problem, Steps
 from ...runtime.budget import Budget
 from ..branch_and_bound import cliques
 from .guards import without_guards
+from .ledger import FirstLedger, LaterLedger, Ledger
 from .presolve import restrict
+from .reasons import Given, Guarded, Reason, Rounded
 from .rows import Rows, Sum
 from .trail import Trail
 
@@ -39,6 +42,7 @@ class Program:
     origins: Sequence[int]  # for each column, that of the whole program
     settled: bytes  # the values of the whole program's other columns
     blockers: dict[int, int]  # soft clause -> its column in the whole program
+    ledger: Ledger | None = None  # if its search is certified
 
     @cached_property
     def least(self) -> int:
@@ -68,18 +72,20 @@ class Program:
             whole[origin] = value
         return whole
 
-    def under(self, trail: Trail, wanted: Iterable[int]) -> tuple["Program", list[int]]:
+    def under(self, trail: Trail, wanted: Iterable[int], at_root: bool = True) -> tuple["Program", list[int]]:
         """What a trail leaves of the program, and the new numbers of the wanted rows."""
+        earlier = self.ledger if at_root else None
         settled, offset = bytearray(self.settled), self.offset
         for literal in trail.since(0):
             if not literal & 1:
                 settled[self.origins[literal >> 1]] = 1
                 offset += self.costs[literal >> 1]
-        rows, kept = restrict(trail, wanted)
+        rows, kept = restrict(trail, wanted, earlier is not None)
         free = trail.free_columns()
         costs, origins = [self.costs[column] for column in free], [self.origins[column] for column in free]
         rows.ticks += 100 * len(self.costs)
-        return Program(rows, costs, offset, origins, bytes(settled), self.blockers), kept
+        ledger = earlier and LaterLedger(earlier, rows, free)
+        return Program(rows, costs, offset, origins, bytes(settled), self.blockers, ledger), kept
 
 
 def charge(rows: Rows, budget: Budget) -> None:
@@ -87,7 +93,7 @@ def charge(rows: Rows, budget: Budget) -> None:
     budget.charge(work)
 
 
-def program_of(problem: Problem, budget: Budget) -> Steps[Program]:
+def program_of(problem: Problem, budget: Budget, certificate: Combinations | None = None) -> Steps[Program]:
     costs, offset, blockers, relaxed = [0] * problem.variables, 0, {}, array("i")
     for index, (weight, clause) in enumerate(zip(problem.weights, problem.soft, strict=True)):
         if not clause:
@@ -106,7 +112,7 @@ def program_of(problem: Problem, budget: Budget) -> Steps[Program]:
             yield None
     for literal in problem.assumptions:
         relaxed.extend([literal, 0])
-    rows, scratch, pairs = Rows(len(costs)), Sum(len(costs)), list[tuple[int, int]]()
+    rows, scratch, pairs = Rows(len(costs), certificate is not None), Sum(len(costs)), list[tuple[int, int]]()
     for clauses in (problem.hard.literals, relaxed):
         position = 0
         while position < len(clauses):
@@ -119,13 +125,21 @@ def program_of(problem: Problem, budget: Budget) -> Steps[Program]:
         if index % 10_000 == 9_999:
             yield None
     constraints = [*problem.linear, *(yield from _at_most_ones(len(costs), pairs, budget))]
-    for constraint in without_guards(constraints, budget):
-        rows.add(scratch, *_inequality(constraint))
+    for constraint, reason in without_guards(constraints, budget):
+        rows.add(scratch, *_inequality(constraint, reason))
         rows.ticks += 1000 + 40 * len(constraint.literals)
         if rows.ticks > 50 * SLICE:
             charge(rows, budget)
             yield None
-    return Program(rows, costs, offset, range(len(costs)), bytes(len(costs)), blockers)
+    program = Program(rows, costs, offset, range(len(costs)), bytes(len(costs)), blockers)
+    if certificate:
+        # There the variable of a soft clause is true if the clause is.
+        variables = [v if v <= problem.variables else -v for v in range(1, len(costs) + 1)]
+        program.ledger = ledger = FirstLedger(certificate, rows, variables, constraints, len(problem.linear))
+        for row in ledger.stronger_rows():
+            certificate.writer.step("propagate", ledger.name(row))
+            yield None
+    return program
 
 
 def _exclusions(constraint: Linear) -> list[tuple[int, int]]:
@@ -157,10 +171,10 @@ def _at_most_ones(columns: int, pairs: list[tuple[int, int]], budget: Budget) ->
     return [Linear(literals, [1] * len(literals), len(literals) - 1) for literals in negated]
 
 
-def _inequality(constraint: Linear) -> tuple[list[int], list[int], int]:
+def _inequality(constraint: Linear, reason: Given | Guarded) -> tuple[list[int], list[int], int, Reason]:
     """Weights that are too large are divided and rounded up. That loses no model, and each is checked anyway."""
     literals, weights, bound, _ = constraint
     bound = max(0, min(bound, sum(weights) + 1))
     if (shift := sum(weights).bit_length() - ROW_BITS) > 0:
-        weights, bound = [-(-weight >> shift) for weight in weights], -(-bound >> shift)
-    return literals, weights, bound
+        return literals, [-(-weight >> shift) for weight in weights], -(-bound >> shift), Rounded(reason, 1 << shift)
+    return literals, weights, bound, reason

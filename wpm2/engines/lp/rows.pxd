@@ -1,9 +1,13 @@
 from cpython cimport array
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint64_t
 
 from bnb.portable cimport int128
 
 cdef void* zeros(list owner, size_t count, size_t size) except NULL
+
+
+cdef inline object exact(int128 number):
+    return (<object><int64_t>(number >> 64) << 64) + <uint64_t>number
 
 
 cdef class Rows:
@@ -17,9 +21,10 @@ cdef class Rows:
     cdef int64_t* weight
     cdef int64_t* bound
     cdef signed char* is_cut  # the other rows imply it, so it may be dropped
+    cdef readonly list reasons  # for a certificate, or None: why each row holds, and what it was divided by
 
-    cdef int put(self, Sum terms, bint is_cut) except -1
-    cdef int64_t total(self, int row) noexcept
+    cdef int put(self, Sum terms, bint is_cut, object reason=*) except -1
+    cpdef int64_t total(self, int row) noexcept
 
 
 cdef class Sum:

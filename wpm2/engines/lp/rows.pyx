@@ -31,8 +31,8 @@ cdef int64_t gcd(int64_t a, int64_t b) noexcept:
 
 
 cdef class Rows:
-    def __init__(self, int columns):
-        self.columns = columns
+    def __init__(self, int columns, bint explained=False):
+        self.columns, self.reasons = columns, [] if explained else None
         self.starts, self.literals = array.array("i", [0]), array.array("i")
         self.weights, self.bounds, self.cuts = array.array("q"), array.array("q"), array.array("b")
         self.start = self.starts.data.as_ints
@@ -41,7 +41,7 @@ cdef class Rows:
     def size(self):
         return self.start[self.count]
 
-    cdef int put(self, Sum terms, bint is_cut) except -1:
+    cdef int put(self, Sum terms, bint is_cut, object reason=None) except -1:
         """Adds the inequality in its tightest form, unless it always holds. Returns how many rows that made."""
         cdef int i, column, size = 0, first = self.start[self.count]
         cdef int128 bound = terms.bound, total = 0
@@ -78,15 +78,27 @@ cdef class Rows:
         self.start[self.count] = first + size
         self.bound[self.count - 1] = (<int64_t>bound + divisor - 1) // divisor
         self.is_cut[self.count - 1] = is_cut and size > 1
+        if self.reasons is not None:
+            self.reasons.append((reason, divisor))
         self.ticks += 60 + 25 * size
         return 1
 
-    cdef int64_t total(self, int row) noexcept:
+    cpdef int64_t total(self, int row) noexcept:
         cdef int64_t total = 0
         cdef int i
         for i in range(self.start[row], self.start[row + 1]):
             total += self.weight[i]
         return total
+
+    def inequality(self, int row):
+        """Its literals, their weights, and its bound."""
+        cdef int first = self.start[row], end = self.start[row + 1]
+        return self.literals[first:end], self.weights[first:end], self.bound[row]
+
+    def shortest(self):
+        """The rows of at most one literal."""
+        cdef int row
+        return [row for row in range(self.count) if self.start[row + 1] - self.start[row] <= 1]
 
     def switches(self, int64_t ratio):
         """The columns that outweigh every other of some row by that ratio, as a guard does."""
@@ -97,13 +109,13 @@ cdef class Rows:
             and self.weight[self.start[row]] >= ratio * self.weight[self.start[row] + 1]
         }
 
-    def add(self, Sum scratch, literals, weights, bound):
+    def add(self, Sum scratch, literals, weights, bound, reason=None):
         """Takes DIMACS literals, whose variable v is column v - 1."""
         scratch.clear()
         for literal, weight in zip(literals, weights):
             scratch.add(from_dimacs(literal), <int64_t>weight)
         scratch.bound += <int64_t>bound
-        self.put(scratch, False)
+        self.put(scratch, False, reason)
 
     def add_clauses(self, Sum scratch, array.array clauses, Py_ssize_t position, Py_ssize_t most, list pairs):
         """Reads about `most` DIMACS literals from a position on, and returns the next one.

@@ -1,12 +1,14 @@
 """What the root, the tree and the heuristics share: a presolved program, its trail and its LP."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from math import inf
 
 from ...problem import Steps
 from ...runtime.task import Task
 from .presolve import probe
 from .program import Program, charge
+from .proof import Proof
+from .reasons import NO_DUALS
 from .relaxation import NO_SOLUTION, Relaxation
 from .rounding import Rounding
 from .sharing import Sharing
@@ -25,11 +27,12 @@ class Search:
 
     def __init__(self, task: Task, program: Program, sharing: Sharing | None) -> None:
         self.task, self.program, self.sharing = task, program, sharing
+        self.proof = Proof(program) if program.ledger else None
         self.trail = Trail(program.rows)
         self.lp = Relaxation(task, program, self.trail)
         task.budget.check()
         self.rounding = Rounding(self.trail, self.lp.table, program.prices)
-        self.root_bound = 0
+        self.root_bound, self.root_duals = 0, NO_DUALS
         self._fixed_for = inf  # the cutoff for which the root's reduced costs were last read
 
     @property
@@ -43,9 +46,24 @@ class Search:
         """To be asked at the root."""
         return self.trail.size >= SHRUNK * len(self.program.costs)
 
-    def report(self, bound: int) -> None:
+    def report(self, bound: int, refute: Callable[[], object]) -> None:
+        """`refute` writes the proof, once the cutoff has come down to the bound."""
+        cost = self.task.bounds.upper if bound >= self.cutoff else self.program.least + bound * self.program.unit
+        if self.proof:
+            self.proof.steps.promise(cost, refute)
+            if self.task.options.gap is not None and cost < self.task.bounds.upper:
+                return  # the run might end on a bound that is never proved
         if self.sharing:
-            self.task.bounds.raise_lower(self.program.least + bound * self.program.unit, PROVER)
+            self.task.bounds.raise_lower(cost, PROVER)
+
+    def prove_root_bound(self) -> None:
+        if self.proof:
+            self.proof.bound(self.root_bound, self.root_duals)
+            self.task.bounds.raise_lower(self.proof.steps.proved, PROVER)
+
+    def _refute_root(self) -> None:
+        assert self.proof
+        self.proof.refute([], self.root_duals, self.cutoff)
 
     def round(self, ones_first: bool = False) -> None:
         """Tries to complete the trail near the LP's point."""
@@ -64,7 +82,9 @@ class Search:
         forced = self.sharing.import_into(self.program) if self.sharing else []
         if (cutoff := self.cutoff) < self._fixed_for:
             self._fixed_for = cutoff
-            forced += self.lp.duality.forced_at_root(cutoff)
+            forced += (dear := self.lp.duality.forced_at_root(cutoff))
+            if self.proof and self.root_bound < cutoff:
+                self.proof.fix_at_root(dear, self.lp.duality.duals_if, cutoff)
         return self.root_bound < cutoff and self.fix_at_root(forced)
 
     def fix_at_root(self, literals: list[int]) -> bool:
@@ -78,8 +98,9 @@ class Search:
     def solve_root(self, work: float = inf) -> Steps[bool]:
         """False if no solution is left. A long solve reports its bound on the way."""
         while True:
-            self.root_bound = max(self.root_bound, (yield from self.lp.solve(self.cutoff, min(work, REPORT_EVERY))))
-            self.report(self.root_bound)
+            if (bound := (yield from self.lp.solve(self.cutoff, min(work, REPORT_EVERY)))) > self.root_bound:
+                self.root_bound, self.root_duals = bound, self.lp.duality.duals
+            self.report(self.root_bound, self._refute_root)
             if self.root_bound >= self.cutoff:
                 return False
             work -= REPORT_EVERY
@@ -101,7 +122,10 @@ def presolved(task: Task, program: Program, rows: Sequence[int], sharing: Sharin
     alive = not trail.refuted and trail.assume_all(sharing.import_into(program) if sharing else [])
     charge(program.rows, task.budget)
     yield None
-    alive = alive and probe(trail, min(PROBING, PROBING_PER_ENTRY * program.rows.size))
+    lemmas: list[tuple[int, ...]] | None = [] if program.ledger else None
+    alive = alive and probe(trail, min(PROBING, PROBING_PER_ENTRY * program.rows.size), lemmas)
+    if program.ledger:
+        program.ledger.propagate(lemmas or [])
     charge(program.rows, task.budget)
     if not alive:
         return None

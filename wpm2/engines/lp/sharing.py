@@ -12,6 +12,7 @@ class Sharing:
         self.units_only = units_only
         self.task, self.blockers = task, whole.blockers
         self.softs = list(whole.blockers)  # by column, after those of the variables
+        self.clauses = [] if whole.ledger else task.shared  # each engine has its own proof
         self.place = 0
 
     def take_all(self) -> None:
@@ -19,7 +20,7 @@ class Sharing:
 
     def import_into(self, program: Program) -> list[int]:
         """Adds the new shared clauses to the rows. Returns those of one literal, so that they are fixed."""
-        clauses, units = self.task.shared, list[int]()
+        clauses, units = self.clauses, list[int]()
         if self.place == len(clauses):
             return units
         scratch = Sum(len(program.costs))
@@ -53,7 +54,7 @@ class Sharing:
 
     def export(self, program: Program, literals: list[int]) -> None:
         """Passes on literals that the root has fixed."""
-        clauses, variables = self.task.shared, self.task.problem.variables
+        clauses, variables = self.clauses, self.task.problem.variables
         up_to_date = self.place == len(clauses)
         for literal in literals:
             origin, sign = program.origins[literal >> 1], -1 if literal & 1 else 1

@@ -249,8 +249,11 @@ cdef class Table:
         rows.ticks += 150 * len(found)
         return [pair[1] for pair in sorted(found)[:most]]
 
-    def adopt(self, Rows cuts, int most, int entries):
-        """Copies the deepest cuts to the rows, but no two that are nearly parallel. Returns their numbers."""
+    def adopt(self, Rows cuts, int most, int entries, admits=None):
+        """Copies the deepest cuts to the rows, but no two that are nearly parallel. Returns their numbers.
+
+        `admits` has the last word on each.
+        """
         cdef list memory = [], chosen = []
         cdef double* direction = <double*>zeros(memory, 2 * cuts.columns, sizeof(double))
         cdef double* norms = <double*>zeros(memory, cuts.count, sizeof(double))
@@ -272,11 +275,15 @@ cdef class Table:
                 if product > PARALLEL * norms[other]:
                     break
             else:
+                other = -1
+            if other < 0 and (admits is None or admits(cut)):
                 chosen.append(cut)
                 entries -= cuts.start[cut + 1] - cuts.start[cut]
                 self.scratch.clear()
                 self.scratch.add_row(cuts, cut, 1)
                 self.rows.put(self.scratch, True)
+                if cuts.reasons is not None:
+                    self.rows.reasons[self.rows.count - 1] = cuts.reasons[cut]
             for i in range(cuts.start[cut], cuts.start[cut + 1]):
                 direction[cuts.literal[i]] = direction[cuts.literal[i] ^ 1] = 0
         self.rows.ticks += cuts.ticks

@@ -92,6 +92,9 @@ cdef class Trail:
     def since(self, int size):
         return [self.literals[i] for i in range(size, self.size)]
 
+    def is_true(self, int literal):
+        return self.value[literal] > 0
+
     def is_free(self, int literal):
         return not self.value[literal]
 

@@ -7,6 +7,7 @@ from heapq import heappop, heappush
 
 from ...problem import Progress, Steps
 from .branching import Branch, Brancher, Pseudocosts
+from .reasons import Duals
 from .relaxation import Basis
 from .search import Search
 
@@ -24,10 +25,19 @@ class Node:
     parent: "Node | None"
     literals: "array[int]"  # its decision, and then what its LP has forced
     bound: int
+    duals: Duals  # that give it
     estimate: float  # HiGHS's word on its parent's bound
     value: float  # of its decision in its parent's LP
     share: float  # of the tree, if both children of each node were alike
     basis: Basis | None = None  # of its parent's LP, while it waits
+    open_children: int = 2
+
+    def path(self) -> list[int]:
+        node, decisions = self, []
+        while node.parent:
+            decisions.append(node.literals[0])
+            node = node.parent
+        return decisions
 
 
 class Tree:
@@ -37,6 +47,7 @@ class Tree:
         self.brancher = Brancher(search, pseudocosts)
         self.open: list[tuple[int, float, int, Node]] = []
         self.stack: list[Node] = []
+        self.current: Node | None = None  # of the plunge
         self.nodes, self.done = 0, 0.0
         self.basis = search.lp.basis()  # of the node that was last solved
         self.work = 0  # its own; other engines may run between its steps
@@ -46,9 +57,10 @@ class Tree:
         """True once no solution is left; False to ask for a restart from the root."""
         search, budget = self.search, self.search.task.budget
         started = budget.work
-        self.stack.append(Node(None, array("i"), search.root_bound, search.lp.estimate, 1.0, 1.0))
+        self.stack.append(Node(None, array("i"), search.root_bound, search.root_duals, search.lp.estimate, 1.0, 1.0))
         while self.open or self.stack:
-            search.report(min([entry[0] for entry in self.open[:1]] + [node.bound for node in self.stack]))
+            lowest = min([entry[0] for entry in self.open[:1]] + [node.bound for node in self.stack])
+            search.report(lowest, self._close_all)
             search.trail.undo(self.root_size)
             if not search.update_root():
                 return True
@@ -65,21 +77,41 @@ class Tree:
     def _plunge(self, node: Node) -> Steps[None]:
         search, trail = self.search, self.search.trail
         search.task.budget.charge(3)
+        self.current = node
         alive = node.bound < search.cutoff and self._enter(node)
         if alive and node.basis:
             search.lp.restore(node.basis)
         node.basis = None
         while alive and (branch := (yield from self._visit(node))):
-            bound, estimate, literal = node.bound, node.estimate, branch.literal
-            self._postpone(Node(node, array("i", [literal ^ 1]), bound, estimate, 1 - branch.value, node.share / 2))
-            node = Node(node, array("i", [literal]), bound, estimate, branch.value, node.share / 2)
+            known, literal = (node.bound, node.duals, node.estimate), branch.literal
+            self._postpone(Node(node, array("i", [literal ^ 1]), *known, 1 - branch.value, node.share / 2))
+            self.current = node = Node(node, array("i", [literal]), *known, branch.value, node.share / 2)
             if self._has_strayed(node):
                 self._postpone(node)
+                self.current = None
                 return
             alive = trail.assume(literal)
             yield None
         self.done += node.share
+        self.current = None
+        self._close(node)
         yield None
+
+    def _close(self, node: Node) -> None:
+        """Writes that a node has no solution below the cutoff, nor has any ancestor that it was the last hope of."""
+        if proof := self.search.proof:
+            path, cutoff = node.path(), self.search.cutoff
+            proof.refute(path, node.duals if node.bound >= cutoff else None, cutoff)
+            while parent := node.parent:
+                parent.open_children -= 1
+                if parent.open_children:
+                    break
+                node, path = parent, path[1:]
+                proof.lemma(path)
+
+    def _close_all(self) -> None:
+        for node in filter(None, [self.current, *self.stack, *(entry[-1] for entry in self.open)]):
+            self._close(node)
 
     def _enter(self, last: Node) -> bool:
         node: Node | None = last
@@ -128,6 +160,8 @@ class Tree:
                 branch = yield from self.brancher.choose(undecided, self.work, self.basis)
                 if not branch.decided:
                     return branch
+                if search.proof:
+                    search.proof.refute([branch.literal ^ 1, *node.path()], branch.duals, search.cutoff)
                 node.literals.append(branch.literal)
                 if not trail.assume(branch.literal):
                     return None
@@ -140,13 +174,17 @@ class Tree:
         search, lp, trail = self.search, self.search.lp, self.search.trail
         while True:
             search.task.budget.charge(NODE_WORK)
-            node.bound = max(node.bound, (yield from lp.solve(search.cutoff)))
+            if (bound := (yield from lp.solve(search.cutoff))) > node.bound:
+                node.bound, node.duals = bound, lp.duality.duals
             if first and node.parent:
                 self.brancher.observe(node.literals[0], node.value, min(lp.estimate, search.cutoff) - node.estimate)
             node.estimate, size, first = lp.estimate, trail.size, False
             if node.bound >= search.cutoff:
                 return False
             forced = lp.duality.forced(search.cutoff)
+            if search.proof and forced:
+                least = lp.duality.least_reduced_cost(forced)
+                search.proof.fix(node.path(), forced, lp.duality.duals, search.cutoff, least)
             node.literals.extend(forced)
             if not trail.assume_all(forced):
                 return False
