@@ -2,11 +2,24 @@
 
 from .api.solve import solve
 from .api.solver import Solver
-from .errors import InputError
+from .api.verification import verify
+from .errors import InputError, VerificationError
 from .formats import parse, read
 from .formula import Formula
 from .formula.integers import Integer
 from .formula.result import Result, Status
 
 __version__ = "0.1.0"
-__all__ = ["Formula", "InputError", "Integer", "Result", "Solver", "Status", "parse", "read", "solve"]
+__all__ = [
+    "Formula",
+    "InputError",
+    "Integer",
+    "Result",
+    "Solver",
+    "Status",
+    "VerificationError",
+    "parse",
+    "read",
+    "solve",
+    "verify",
+]

@@ -19,6 +19,10 @@ class UsageError(InputError):
     """Options that are unknown or contradict each other."""
 
 
+class VerificationError(InputError):
+    """A result that does not hold. `line` is set when a step of its certificate is to blame."""
+
+
 class EngineError(RuntimeError):
     """An engine failed, or contradicted a model that was checked."""
 

@@ -33,7 +33,7 @@ def certified(formula, **options):
 
 
 def signed(formula, steps):
-    return ["wpm2 certificate 1", f"formula {fingerprint(formula)}", *steps]
+    return ["wpm2 certificate 2", f"formula {fingerprint(formula)}", *steps]
 
 
 def proved(formula, lines):

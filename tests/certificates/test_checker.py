@@ -68,7 +68,7 @@ def test_another_formula_version_or_a_missing_end():
     with pytest.raises(InputError, match="another formula"):
         proved(FormulaData(FORMULA.hard, [(2, [1]), (3, [2]), (2, [3])]), lines)
     with pytest.raises(InputError, match="version"):
-        proved(FORMULA, ["wpm2 certificate 2", *lines[1:]])
+        proved(FORMULA, ["wpm2 certificate 3", *lines[1:]])
     for count in range(len(lines)):
         with pytest.raises(InputError):
             proved(FORMULA, lines[:count])

@@ -3,7 +3,6 @@
 import io
 import json
 import random
-import resource
 from fractions import Fraction
 from functools import partial
 from itertools import combinations, product
@@ -120,8 +119,8 @@ def test_a_draft_that_was_cut_anywhere_is_finished(tmp_path):
     result, lines = certified(formula)
     steps, bounds = "".join(line + "\n" for line in lines[2:-1]), []
     for size in range(len(steps) + 1):
-        draft = Draft(tmp_path / "proof", formula)
-        draft.begin()
+        draft = Draft(tmp_path / "proof")
+        draft.begin(formula)
         with open(draft.path, "a") as file:
             file.write(steps[:size])
         bounds.append(draft.cut())
@@ -155,6 +154,7 @@ def test_the_command_proves_and_exports(name, claim, tmp_path):
 
 @pytest.mark.parametrize("room", [10, 300])
 def test_a_full_disk_costs_only_the_certificate(room, tmp_path):
+    resource = pytest.importorskip("resource")
     hard, soft = random_formula(random.Random(2), 10, 5, 80)
     (tmp_path / "proof").write_text("an earlier one")
     run = command(
@@ -189,12 +189,6 @@ def test_the_formula_is_not_overwritten(tmp_path):
     assert command(file, "--certificate", file).returncode == 2 and file.read_text() == "1 1 0\n"
 
 
-def test_a_solver_cannot_be_certified():
-    for attempt in (lambda: wpm2.Solver(certificate="proof"), lambda: wpm2.Solver().solve(certificate="proof")):
-        with pytest.raises(UsageError, match="cannot be certified"):
-            attempt()
-
-
 def test_the_fingerprint_is_of_the_content():
     _, lines = certified(wpm2.Formula([[1, 2]], [(2, [-1]), (0.5, [-2])]))
     same = read_stream(io.BytesIO(b"c old style\r\np wcnf 2 3 9\r\n9 1 2 0\r\n2 -1 0\r\n.50 -2 0\r\n"), "a.wcnf")
@@ -202,7 +196,7 @@ def test_the_fingerprint_is_of_the_content():
 
 
 def exported(formula, folder):
-    export(verify(formula, certified(formula)[1]).clauses, folder, "it holds")
+    export(verify(formula, certified(formula)[1], for_export=True).clauses, folder, "it holds")
     return (folder / "refutation.cnf").read_text(), (folder / "refutation.drat").read_text()
 
 

@@ -61,6 +61,7 @@ class Run:
         self.task: Task | None = None
         self.out_of_memory = False
         self._weights: Sequence[Weight] = self.formula.weights
+        self._assumptions: tuple[int, ...] = ()
         self._priced: bytes | None = None
         self._was_better = False  # of `_priced`
         self._best: tuple[Weight, bytes, list[int]] | None = None
@@ -78,6 +79,7 @@ class Run:
         normalizer, budget = self.normalizer, self.budget
         if self.levels:
             self._weights = self.levels.scaled
+        self._assumptions = tuple(assumptions)
         self._variables = max([self.formula.variables, *map(abs, assumptions)])
         try:
             problem = budget.finish(normalizer.problem(assumptions, self._weights, spending(budget)))
@@ -195,7 +197,10 @@ class Run:
         stats = {"decisions": 0, "work": self.budget.work, "seconds": self.budget.elapsed()}
         if task is None:
             least = self.formula.least_cost(self._weights)
-            return Result(status=Status.UNKNOWN, lower_bound=least, warnings=list(self.formula.warnings), stats=stats)
+            warnings, assumed = list(self.formula.warnings), self._assumptions
+            return Result(
+                status=Status.UNKNOWN, lower_bound=least, warnings=warnings, stats=stats, _assumptions=assumed
+            )
         bounds = task.bounds
         closed, lower = bounds.closed, self._cost(bounds.lower)  # before the model, which a running search may yet find
         if model := bounds.model:
@@ -217,4 +222,5 @@ class Run:
             stats={**stats, **task.stats, "proof": bounds.prover},
             _values=values,
             _variables=self.variable_names,
+            _assumptions=self._assumptions,
         )

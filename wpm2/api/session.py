@@ -116,6 +116,10 @@ class Session:
         driver: Engine | None = None,
     ) -> Result:
         """`selector` is a literal of the problem, which is assumed too."""
+        if run.options.certificate:  # its proof has to be whole, so it uses nothing of this session
+            from .certified import search_from_nothing
+
+            return search_from_nothing(run, driver or driver_for(run.options), assumptions, hint)
         self._assume(assumptions, selector)
         numbering, options, state = self.normalizer.numbering, run.options, self.state
         dense_hint = list(map(numbering.literal, hint))  # before the oracle numbers variables of its own

@@ -33,8 +33,6 @@ def solve(
     chosen = Options.of(options)
     check_hooks(on_model, stop)
     assumed, hinted = as_clause(assumptions), [] if hint is None else as_clause(hint)
-    if chosen.certificate and (assumed or hinted):
-        raise UsageError("a solve with assumptions or a hint cannot be certified")
     protect_input(formula, chosen)
     budget = Budget(chosen.time_limit, chosen.work_limit, stop)
     try:

@@ -298,7 +298,7 @@ class Solver(IntegerModel):
     def _options_with(self, time_limit: float | None, changes: dict[str, Any]) -> Options:
         if time_limit is not None:
             changes = changes | {"time_limit": time_limit}
-        return _without_certificate(Options.of(vars(self._options) | changes)) if changes else self._options
+        return Options.of(vars(self._options) | changes) if changes else self._options
 
     def _proving_options(self, time_limit: float | None) -> Options:
         """For a series of results, whose order rests on proofs."""
@@ -312,5 +312,5 @@ class Solver(IntegerModel):
 
 def _without_certificate(options: Options) -> Options:
     if options.certificate:
-        raise UsageError("a Solver cannot be certified; write() its formula, and pass that file to wpm2.solve()")
+        raise UsageError("a certificate is for one solve; pass it to solve()")
     return options

@@ -17,15 +17,15 @@ BOUND = b"\nbound "
 class Draft:
     """It lies beside the certificate, and has only the header. The best of the engines' copies takes the name."""
 
-    def __init__(self, target: str, formula: FormulaData) -> None:
+    def __init__(self, target: str) -> None:
         self.target = os.path.realpath(target)
         self.path = os.path.join(os.path.dirname(self.target), f"wpm2-{secrets.token_hex(8)}.part")
-        self.header = f"{TITLE} {VERSIONS[-1]}\nformula {fingerprint(formula)}\n".encode()
         self._best = self.path
         if os.path.exists(target) and not os.path.isfile(target):
             raise InputError("a certificate must be a regular file, not a folder, a pipe or a device", source=target)
 
-    def begin(self) -> None:
+    def begin(self, formula: FormulaData) -> None:
+        self.header = f"{TITLE} {VERSIONS[-1]}\nformula {fingerprint(formula)}\n".encode()
         with open(self.path, "xb") as file:
             file.write(self.header)
 

@@ -12,12 +12,10 @@ from ..formats.streams import write_atomically
 from .checker.refutation import Kind, Refutation
 
 
-def export(clauses: Refutation, folder: str, proved: str) -> int:
-    """Returns how many clauses come from rows."""
+def export(clauses: Refutation, folder: str, proved: str) -> None:
     os.makedirs(folder, exist_ok=True)
     write_atomically(os.path.join(folder, "refutation.cnf"), _cnf_lines(clauses, proved))
     write_atomically(os.path.join(folder, "refutation.drat"), _drat_lines(clauses))
-    return len(clauses.reasons or ())
 
 
 def _cnf(clauses: Refutation) -> Iterator[list[int]]:
@@ -39,7 +37,7 @@ def _cnf_lines(clauses: Refutation, proved: str) -> Iterator[str]:
         count, last = count + 1, clause
     yield f"c the claims of a certificate that {proved}\n"
     if clauses.reasons:
-        yield f"c the first {len(clauses.reasons)} clauses follow from linear rows, which only wpm2's checker confirms\n"
+        yield f"c the first {len(clauses.reasons)} clauses come from linear rows; wpm2's checker vouches for them\n"
     yield f"p cnf {-last[0]} {count}\n"
     yield from map(_line, _cnf(clauses))
 

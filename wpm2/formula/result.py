@@ -38,6 +38,7 @@ class Result:
     models: list["Result"] = field(default_factory=list, repr=False)
     _values: bytes | None = field(default=None, repr=False)
     _variables: Mapping[Hashable, Any] | None = field(default=None, repr=False, compare=False)  # as in Labels
+    _assumptions: tuple[int, ...] = field(default=(), repr=False, compare=False)
 
     @cached_property
     def model(self) -> list[int] | None:
@@ -99,6 +100,10 @@ def copy_of(result: Result, stats: dict[str, Any]) -> Result:
 def values_of(result: Result) -> bytes:
     """The model as one 0 or 1 for each variable, after an unused first byte; empty without a model."""
     return result._values or b""
+
+
+def assumptions_of(result: Result) -> tuple[int, ...]:
+    return result._assumptions
 
 
 def satisfies(values: bytes, clause: Iterable[int]) -> bool:

@@ -54,7 +54,7 @@ def verify(formula: FormulaData, lines: Iterable[str], for_export: bool = False)
         try:
             if ended and line.strip():
                 raise InputError("the certificate goes on after its end")
-            if line[:1] in _CLAUSE_STARTS:
+            if line[:1] in _CLAUSE_STARTS and not line.startswith("define"):
                 rules.clauses.read(line.encode())
                 continue
             if line.startswith("combine "):

@@ -114,7 +114,7 @@ class FirstLedger(Ledger):
         if isinstance(reason, Given) and divisor == 1:
             return self._constraint(reason.constraint)
         if isinstance(reason, Rounded):
-            reason, divisor = reason.reason, divisor * reason.divisor
+            divisor, reason = divisor * reason.divisor, reason.reason
         if isinstance(reason, Given):
             reason = Guarded([], [(1, reason.constraint)])
         if not isinstance(reason, Guarded):

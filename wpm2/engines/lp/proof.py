@@ -16,7 +16,9 @@ class Certificate(Combinations):
 
     def __init__(self, task: Task) -> None:
         problem = task.problem
-        selectors = sum(len(clause) > 1 and weight > 0 for weight, clause in zip(problem.weights, problem.soft, strict=True))
+        selectors = sum(
+            len(clause) > 1 and weight > 0 for weight, clause in zip(problem.weights, problem.soft, strict=True)
+        )
         super().__init__(task.options.certificate, task.warn, problem.variables + selectors, task.budget)
         self.bounds = task.bounds
         self.promised = 0
@@ -116,5 +118,8 @@ class Proof:
                 totals[row] = self.ledger.rows.total(row) + 1
         spare = max(0, (margin // (total + sum(map(totals.__getitem__, duals.rows)))).bit_length() - 1)
         spare = spare if duals.is_ray else min(spare, BITS)
-        cited = [(int(multiplier) >> spare, names[row]) for row, multiplier in zip(duals.rows, duals.multipliers, strict=True)]
+        cited = [
+            (int(multiplier) >> spare, names[row])
+            for row, multiplier in zip(duals.rows, duals.multipliers, strict=True)
+        ]
         return [*((multiplier >> spare, name) for multiplier, name in others), *cited]
