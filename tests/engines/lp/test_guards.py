@@ -32,7 +32,7 @@ def models(rows):
 
 @given(constraints())
 def test_the_rows_have_the_same_models(given_rows):
-    rows = list(without_guards(given_rows, Budget()))
+    rows = [row for row, _ in without_guards(given_rows, Budget())]
     assert not any(row.guard for row in rows)
     assert models(rows) == models(given_rows)
 
@@ -40,7 +40,8 @@ def test_the_rows_have_the_same_models(given_rows):
 def test_a_guard_pays_only_for_what_can_go_wrong():
     one_shift_a_day = [Linear([-1, -2, -3], [1, 1, 1], 2), Linear([-4, -5, -6], [1, 1, 1], 2)]
     off = [-1, -2, -3, -4, -5, -6]
-    rows = list(without_guards([*one_shift_a_day, Linear(off, [1] * 6, 6, 7), Linear(off, [1] * 6, 5, 8)], Budget()))
+    given_rows = [*one_shift_a_day, Linear(off, [1] * 6, 6, 7), Linear(off, [1] * 6, 5, 8)]
+    rows = [row for row, _ in without_guards(given_rows, Budget())]
     assert rows[2:] == [
         Linear([*off, -7], [1] * 6 + [2], 6),
         Linear([*off, -7, -8], [1] * 8, 6),
