@@ -178,6 +178,7 @@ def test_the_kernel_against_plain_propagation(seed):
 
 
 STEPS = ["node", "output", "core", "group", "harden", "parity", "sum", "contradiction", "bound", "end", "d"]
+STEPS += ["define", "define 4", "combine", "combine 1 0", "propagate", "cost", "cost 4", "below"]
 WORDS = ["#1", "#2", "#0", "#", "-", "0", "0", "1", "1", "-1", "2", "-2", "3", "4", "5", "end"]
 WORDS += ["2147483648", "-2147483648", "9" * 30, "9" * 20_000, "1e9", "\0", "\u0663", "\ufffd", "\t"]
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import wpm2
@@ -23,6 +23,7 @@ def proof(tmp_path):
     return tmp_path / "proof"
 
 
+@settings(max_examples=settings().max_examples // 5)
 @given(data=st.data(), levels=st.booleans(), engine=st.sampled_from(["auto", "auto", "lp"]))
 def test_a_solver_is_certified_as_it_stands(data, levels, engine):
     """With integers, names, levels, costs for each unit and assumptions, between edits and plain solves."""

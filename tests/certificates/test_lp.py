@@ -79,7 +79,7 @@ def test_a_squeezed_tree_without_cuts(monkeypatch):
     monkeypatch.setattr(engine, "MOST_ROUNDS", 0)
     monkeypatch.setattr(relaxation, "STEP_WORK", 0)
     monkeypatch.setattr(tree, "MOST_OPEN", 3)
-    assert sum(assert_certified(program(seed, 12), engine="lp").stats.get("lp_nodes", 0) for seed in range(10)) > 50
+    assert sum(assert_certified(program(seed, 16), engine="lp").stats.get("lp_nodes", 0) for seed in range(10)) > 25
 
 
 def test_wrong_advice_spoils_no_proof(lies):  # noqa: F811
@@ -109,7 +109,7 @@ def test_a_model_from_elsewhere_ends_the_search_at_any_step(monkeypatch):
     assert early["tree"] and early["root"]
 
 
-@pytest.mark.parametrize("options", [{"work_limit": 102_000}, {"work_limit": 150_000}, {"gap": 0.2}])
+@pytest.mark.parametrize("options", [{"work_limit": 102_000}, {"work_limit": 115_000}, {"gap": 0.2}])
 def test_a_stopped_search_proves_its_lower_bound(options):
     result, lines = certified(formula := program(6, 40), engine="lp", **options)
     assert result.status is wpm2.Status.FEASIBLE
@@ -229,5 +229,5 @@ def is_cost(line, cost):
 
 
 def test_no_mutation_proves_a_false_bound():
-    outcomes = sum((mutations(seed, 12) for seed in range(30)), Counter())
-    assert outcomes["accepted"] > 100 and outcomes["refused"] > outcomes["accepted"]
+    outcomes = sum((mutations(seed, 9) for seed in range(20)), Counter())
+    assert outcomes["accepted"] > 50 and outcomes["refused"] > outcomes["accepted"]

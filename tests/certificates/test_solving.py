@@ -64,9 +64,9 @@ def test_a_clause_that_is_dropped_while_it_is_a_reason_stays_in_the_proof(seed, 
     assert proved(formula, lines) == result.cost
 
 
-@pytest.mark.parametrize("unary", [0, 300])
+@pytest.mark.parametrize(("heaviest", "unary"), [(0, 0), (0, 300), (translation.HEAVIEST_ROW, 300)])
 @given(st.integers(0, 2**32))
-def test_linear_constraints_and_any_exact_weights(unary, seed):
+def test_linear_constraints_and_any_exact_weights(heaviest, unary, seed):
     rng, n, formula = random.Random(seed), 6, FormulaData()
     most = rng.choice((1, 5, 2**66))
 
@@ -89,6 +89,7 @@ def test_linear_constraints_and_any_exact_weights(unary, seed):
     models = [b"\0" + b"".join(bytes([0, 0, bit]) for bit in bits) for bits in product((0, 1), repeat=n)]
     best = min((formula.cost(model) for model in models if not formula.fault(model)), default=None)
     with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(translation, "HEAVIEST_ROW", heaviest)
         patch.setattr(translation, "UNARY_CLAUSES_PER_ADDEND", unary)
         result, lines = certified(formula)
         assert (result.cost, result.lower_bound, proved(formula, lines)) == (best, best, best)
