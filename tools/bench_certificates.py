@@ -34,7 +34,7 @@ def main(seconds: float, paths: list[str]) -> None:
     with tempfile.TemporaryDirectory() as folder:
         output, certificate = Path(folder, "output"), Path(folder, "certificate")
         for path in instances(paths):
-            plain, plain_time = timed(path, "-q", "--engine", "wpm2", "--jobs", 1, "--time-limit", seconds)
+            plain, plain_time = timed(path, "-q", "--jobs", 1, "--time-limit", seconds)
             if plain.returncode not in PROVED:
                 continue
             proved += 1
@@ -51,7 +51,7 @@ def main(seconds: float, paths: list[str]) -> None:
             size = certificate.stat().st_size / 1e6 if certificate.exists() else 0
             certificate.unlink(missing_ok=True)
             print(f"{plain_time:7.2f}{solving:9.2f}{checking:9.2f}{size:8.1f}  {path.name}: {verdict}", flush=True)
-    print(f"accepted: {len(checks)} of the {proved} that --engine wpm2 proves")
+    print(f"accepted: {len(checks)} of the {proved} that the default proves")
     if checks:
         print(f"certified / plain: median {median(slowdowns):.2f}, most {max(slowdowns):.2f}")
         print(f"check / certified: median {median(checks):.2f}, most {max(checks):.2f}")

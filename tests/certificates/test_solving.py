@@ -14,7 +14,7 @@ from pysat.formula import CNF
 from pysat.solvers import Solver
 
 import wpm2
-from tests.certificates.samples import certified, proved, small
+from tests.certificates.samples import certified, program, proved, small
 from tests.oracle import CASES, as_wcnf, assert_optimal, command, formulas, hard_max_cut, random_formula
 from tools.applications import qubit_routing
 from wpm2.certificates.checker import translation
@@ -149,7 +149,8 @@ def test_the_command_stopped_and_verified(tmp_path):
 def test_the_command_proves_and_exports(name, claim, tmp_path):
     answer = command(CASES / name, "--certificate", proof := tmp_path / "proof").stdout
     run = command("verify", CASES / name, "-", "--certificate", proof, "--export", tmp_path / "new", input=answer)
-    assert run.returncode == 0 and run.stdout.endswith(f"the certificate proves {claim}\n")
+    assert run.returncode == 0 and f"the certificate proves {claim}" in run.stdout
+    assert ("a DRAT checker takes" in run.stdout) == name.endswith(".opb")
     assert sorted(path.name for path in (tmp_path / "new").iterdir()) == ["refutation.cnf", "refutation.drat"]
 
 
@@ -196,8 +197,8 @@ def test_the_fingerprint_is_of_the_content():
     assert proved(same, lines) == Fraction(1, 2)
 
 
-def exported(formula, folder):
-    export(verify(formula, certified(formula)[1], for_export=True).clauses, folder, "it holds")
+def exported(formula, folder, **options):
+    export(verify(formula, certified(formula, **options)[1], for_export=True).clauses, folder, "it holds")
     return (folder / "refutation.cnf").read_text(), (folder / "refutation.drat").read_text()
 
 
@@ -208,6 +209,18 @@ def test_another_checker_accepts_the_export(tmp_path, monkeypatch):
         cnf, proof = exported(FormulaData(*small(random.Random(seed), 12)), tmp_path)
         verdict = dratify.check_proof(dratify.parse_dimacs(cnf), proof)
         assert verdict.ok and verdict.reached_empty
+
+
+@pytest.mark.parametrize("engine", ["wpm2", "lp"])
+def test_the_export_begins_with_what_rests_on_rows(engine, tmp_path):
+    dratify = pytest.importorskip("dratify")
+    for seed in 0, 1, 4, 5, 9:
+        cnf, proof = exported(program(seed, 9), tmp_path, engine=engine)
+        verdict = dratify.check_proof(dratify.parse_dimacs(cnf), proof)
+        assert verdict.ok and verdict.reached_empty
+        trusted = int(cnf.splitlines()[1].removeprefix("c the first ").split()[0])
+        with Solver(bootstrap_with=CNF(from_string=cnf).clauses[trusted:]) as without_them:
+            assert without_them.solve()
 
 
 def test_the_exported_formula_is_unsatisfiable_only_through_its_claims(tmp_path):
