@@ -14,7 +14,12 @@ from hypothesis import strategies as st
 
 import wpm2
 from wpm2 import InputError, Solver, Status
-from wpm2.options import VARIANTS
+from wpm2.options import VARIANTS, Options
+from wpm2.portfolio.plan import search
+from wpm2.presolve import Presolve
+from wpm2.problem.normalize import Normalizer
+from wpm2.runtime.budget import Budget
+from wpm2.runtime.task import Task
 
 HUGE = 10**30
 RELATIONS = {"<=": operator.le, ">=": operator.ge, "==": operator.eq}
@@ -172,6 +177,57 @@ def test_the_variants(oracle, data, variant, as_published):
 def test_levels(data):
     mirror = Mirror(data.draw).build(levels=True)
     mirror.check(mirror.solver.solve())
+
+
+@given(st.data(), st.integers(1, 2))
+def test_enumeration(data, distance):
+    mirror = Mirror(data.draw).build()
+    over = data.draw(st.none() | st.lists(st.sampled_from(list(mirror.values)), unique=True))
+    left, results = mirror.models(), list(mirror.solver.enumerate(6, over, distance=distance))
+    for result in results:
+        point = mirror.point(result)
+        assert point in left and mirror.costs(point) == min(map(mirror.costs, left))
+        varied = mirror.values if over is None else over
+        left = [other for other in left if sum(other[item] != point[item] for item in varied) >= distance]
+    assert len(results) == 6 or not left
+
+
+@given(st.data())
+def test_the_pareto_front(data):
+    mirror = Mirror(data.draw).build(levels=True)
+    costs = {tuple(mirror.costs(point)) for point in mirror.models()}
+    front = [own for own in costs if not any(own != other and all(map(operator.le, other, own)) for other in costs)]
+    assert [tuple(mirror.costs(mirror.point(result))) for result in mirror.solver.pareto()] == sorted(front)
+
+
+@given(st.data())
+def test_an_explanation_is_a_minimal_conflict(data):
+    mirror = Mirror(data.draw).build()
+    assumptions = mirror.literals(1, 3)
+    conflict = mirror.solver.explain(assumptions)
+
+    def has_model(items):
+        return bool(mirror.models([item for item in items if type(item) is int], items))
+
+    assert bool(conflict) != bool(mirror.models(assumptions))
+    if conflict and has_model([]):
+        assert not has_model(conflict)
+        assert all(has_model([item for item in conflict if item != dropped]) for dropped in conflict)
+
+
+@given(st.data())
+def test_presolve_keeps_integers(data):
+    formula = Mirror(data.draw).build().solver._formula.flattened()
+    problem, presolve = Budget().finish(Normalizer(formula).problem()), Presolve()
+    presolved = Budget().finish(presolve.apply(problem, Budget()))
+    tasks = [Task.of(each, Budget(), Options(engine="wpm2")) for each in (problem, presolved)]
+    for task in tasks:
+        task.run(search(task))
+    before, after = (task.bounds for task in tasks)
+    assert bool(before.model) == bool(after.model)
+    if after.model:
+        assert problem.admits(model := presolve.extend(after.model)) and problem.cost(model) == before.upper
+        assert list(map(type, presolved.linear)) == list(map(type, problem.linear))
 
 
 @given(st.data())

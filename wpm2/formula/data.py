@@ -45,19 +45,33 @@ class Constraint(NamedTuple):
     def holds(self, model: bytes) -> bool:
         return not self.shortfall(model)
 
+    def extremes(self) -> tuple[Weight, Weight]:
+        """The sum is never below the first or above the second."""
+        least: Weight = 0
+        most: Weight = 0
+        for c, _ in self.terms:
+            if c < 0:
+                least += c
+            else:
+                most += c
+        for c, integer in self.integers:
+            least += c * (integer.low if c > 0 else integer.high)
+            most += c * (integer.high if c > 0 else integer.low)
+        return least, most
+
     def worst(self) -> Weight:
         """No shortfall is larger."""
-        below = self.bound - sum(c for c, _ in self.terms if c < 0)
-        above = sum(c for c, _ in self.terms if c > 0) - self.bound
-        for c, integer in self.integers:
-            below -= c * (integer.low if c > 0 else integer.high)
-            above += c * (integer.high if c > 0 else integer.low)
+        least, most = self.extremes()
+        below, above = self.bound - least, most - self.bound
         return max(0, {">=": below, "<=": above, "=": max(below, above)}[self.relation])
 
     def grain(self) -> Weight:
         """Every shortfall is a multiple of this."""
         numbers: list[Any] = [self.bound, *map(itemgetter(0), self.terms), *map(itemgetter(0), self.integers)]
-        return common_unit(numbers) if Fraction in set(map(type, numbers)) else gcd(*numbers) or 1
+        try:
+            return gcd(*numbers) or 1
+        except TypeError:  # there is a fraction
+            return common_unit(numbers)
 
     def sides(self) -> list["Constraint"]:
         """The same as one or two inequalities."""
@@ -65,14 +79,15 @@ class Constraint(NamedTuple):
 
     def only_if(self, conditions: Sequence[int]) -> list["Constraint"]:
         """Inequalities in which any false condition makes up for the worst shortfall."""
-        conditional = []
-        for side in self.sides():
-            relief = side.worst() if side.relation == ">=" else -side.worst()
-            conditional.append(side._replace(terms=side.terms + tuple((relief, (-lit,)) for lit in conditions)))
+        (terms, relation, bound, integers), (least, most), conditional = self, self.extremes(), []
+        for side, relief in (">=", max(0, bound - least)), ("<=", min(0, bound - most)):
+            if relation in (side, "="):
+                unless = [(relief, (-literal,)) for literal in conditions]
+                conditional.append(Constraint((*terms, *unless), side, bound, integers))
         return conditional
 
     def highest_variable(self) -> int:
-        return max((abs(literal) for _, product in self.terms for literal in product), default=0)
+        return max([0] + [abs(literal) for _, product in self.terms for literal in product])
 
 
 Member = list[int] | Constraint  # a clause, or a linear constraint

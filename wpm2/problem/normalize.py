@@ -22,7 +22,7 @@ Penalty = tuple[int, Weight]  # a literal, and how many times a weight is paid i
 FIRST_INTEGER = 1 << 32
 UNARY_SLACK = 8  # units of shortfall that get a literal each; beyond them the literals' sizes double
 # Units of work.
-PER_LITERAL, PER_WEIGHT, PER_FRACTION, PER_TERM, PER_CONSTRAINT = 0.005, 0.05, 2, 0.6, 6
+PER_LITERAL, PER_WEIGHT, PER_FRACTION, PER_TERM, PER_INTEGER, PER_CONSTRAINT = 0.005, 0.05, 2, 0.6, 2.5, 6
 
 
 class Normalizer:
@@ -160,8 +160,6 @@ class Normalizer:
 
     def _reach(self, coefficients: dict[int, int]) -> int:
         """The greatest value of a sum."""
-        if not self.integers:
-            return sum(coefficients.values())
         integers, first = self.integers, FIRST_INTEGER
         return sum([c if abs(key) < first else c * integers[abs(key) - first].span for key, c in coefficients.items()])
 
@@ -279,12 +277,11 @@ class Normalizer:
 
     def _inequalities(self, constraint: Constraint) -> list[Inequality]:
         """In multiples of the constraint's grain."""
-        self._spend(PER_CONSTRAINT)
         terms: Iterable[tuple[Weight, tuple[int, ...]]] = constraint.terms
-        if len(constraint.terms) > BATCH:
+        if is_long := len(constraint.terms) > BATCH:
             terms = paced(terms, self._spend, PER_TERM)
-        else:
-            self._spend(PER_TERM * (len(constraint.terms) + len(constraint.integers)))
+        at_once = 0 if is_long else len(constraint.terms)
+        self._spend(PER_CONSTRAINT + PER_TERM * at_once + PER_INTEGER * len(constraint.integers))
         grain, number = constraint.grain(), self.numbering.literal
         bound = constraint.bound // grain
         of_variable: dict[int, int] = {}
@@ -300,8 +297,13 @@ class Normalizer:
         sides = []
         for sign in {">=": (1,), "<=": (-1,), "=": (1, -1), "!=": (1, -1)}[constraint.relation]:
             side = {v if sign * c > 0 else -v: abs(c) for v, c in of_variable.items() if c}
-            sides.append((side, sign * bound + self._reach({key: c for key, c in side.items() if key < 0})))
-            self._spend(0)  # a look at the limits, since each side of a long row takes a while
+            least = sign * bound
+            for key, c in side.items():
+                if key < 0:
+                    least += c if key > -FIRST_INTEGER else c * self.integers[-key - FIRST_INTEGER].span
+            sides.append((side, least))
+            if is_long:
+                self._spend(0)  # a look at the limits, since each side takes a while
         if constraint.relation == "!=":
             return [({self._exceeds(side): 1 for side in sides}, 1)]
         return sides
