@@ -73,10 +73,6 @@ class Constraint(NamedTuple):
         except TypeError:  # there is a fraction
             return common_unit(numbers)
 
-    def sides(self) -> list["Constraint"]:
-        """The same as one or two inequalities."""
-        return [self._replace(relation=side) for side in (">=", "<=") if self.relation in (side, "=")]
-
     def only_if(self, conditions: Sequence[int]) -> list["Constraint"]:
         """Inequalities in which any false condition makes up for the worst shortfall."""
         (terms, relation, bound, integers), (least, most), conditional = self, self.extremes(), []

@@ -10,6 +10,7 @@ import z3
 from ..errors import EngineError
 from ..formula.clauses import Clauses
 from ..problem import IntegerLinear, IntegerVariable, Linear, Problem, Steps
+from ..problem.linear import spelled_out
 from ..runtime.budget import Budget
 from .base import Oracle, Sum
 from .z3_bulk import Bulk
@@ -93,9 +94,6 @@ class Z3Oracle(Oracle):
     def load(self, problem: Problem, budget: Budget, final: bool = True) -> Steps[None]:
         if not self.calls:
             budget.charge(START_WORK)
-        for integer in problem.integers[self._integers_loaded :]:
-            self._untied.update(dict.fromkeys(integer.bits, integer))
-        self._integers_loaded = len(problem.integers)
         return super().load(problem, budget, final)
 
     def model(self) -> bytes:
@@ -114,6 +112,17 @@ class Z3Oracle(Oracle):
             for bit, digit in zip(integer.bits, reversed(self._integers.digits(integer, model.model)), strict=False):
                 values[bit] = digit == "1"
         return bytes(values)
+
+    def fixing(self, literals: list[int]) -> list[int]:
+        values, others = spelled_out(dict.fromkeys(self._untied.values()), literals)
+        if not values:
+            return literals
+        guard = self.new_variable()
+        for integer, value in values:
+            self.budget.charge(2 * PER_INTEGER_TERM)
+            for sign in 1, -1:
+                self._assert(self._integers.at_least([self._integers.multiple(integer, sign)], sign * value), guard)
+        return [*others, guard]
 
     def prefer(self, literals: Sequence[int]) -> None:
         """Z3 keeps the phases of its own last model, and no others."""
@@ -142,6 +151,12 @@ class Z3Oracle(Oracle):
             return guard
 
         return at_most
+
+    def _declare(self, problem: Problem) -> Steps[None]:
+        for integer in problem.integers[self._integers_loaded :]:
+            self._untied.update(dict.fromkeys(integer.bits, integer))
+        self._integers_loaded = len(problem.integers)
+        yield from ()
 
     def _require_with_integers(self, constraint: IntegerLinear) -> Steps[None]:
         literals = [literal for _, literal in constraint.booleans]

@@ -1,6 +1,6 @@
 """Linear constraints over literals, and over integers too."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -50,6 +50,19 @@ class IntegerVariable(NamedTuple):
     def domain(self) -> list["Linear"]:
         """The constraint that keeps the bits within the span, if they can pass it."""
         return [IntegerLinear([(-1, self)], [], -self.span, [])] if self.span & (self.span + 1) else []
+
+
+def spelled_out(
+    integers: Iterable[IntegerVariable], literals: list[int]
+) -> tuple[list[tuple[IntegerVariable, int]], list[int]]:
+    """The integers of which the literals give every bit, with their values, and the other literals."""
+    left, values = dict.fromkeys(literals), []
+    for integer in integers:
+        if all((bit in left) != (-bit in left) for bit in integer.bits):
+            values.append((integer, sum([1 << place for place, bit in enumerate(integer.bits) if bit in left])))
+            for bit in integer.bits:
+                del left[bit if bit in left else -bit]
+    return values, list(left)
 
 
 class IntegerLinear(Linear):
