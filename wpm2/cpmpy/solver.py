@@ -1,51 +1,39 @@
-"""wpm2 as a CPMpy solver. Importing this module registers it, so that model.solve(solver="wpm2") works."""
+"""The solver interface of CPMpy."""
 
 import itertools
 from collections import deque
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
+from math import lcm
 from time import monotonic
 from typing import Any
 
-import cpmpy
 from cpmpy.exceptions import NotSupportedError
-from cpmpy.expressions.core import BoolVal, Comparison, Operator
 from cpmpy.expressions.globalconstraints import DirectConstraint
 from cpmpy.expressions.globalfunctions import FloatSum
 from cpmpy.expressions.utils import argval, flatlist, is_int
-from cpmpy.expressions.variables import NegBoolView, _BoolVarImpl
-from cpmpy.solvers.pysat import CPM_pysat
+from cpmpy.expressions.variables import _BoolVarImpl, _NumVarImpl
 from cpmpy.solvers.solver_interface import ExitStatus, SolverInterface, SolverStatus
-from cpmpy.transformations.flatten_model import flatten_constraint
 from cpmpy.transformations.get_variables import get_variables
-from cpmpy.transformations.int2bool import IntVarEncLog, int2bool
-from cpmpy.transformations.linearize import decompose_linear, linearize_constraint, linearize_reified_variables
-from cpmpy.transformations.negation import push_down_negation
-from cpmpy.transformations.normalize import simplify_boolean, toplevel_list
-from cpmpy.transformations.reification import only_bv_reifies, only_implies
-from cpmpy.transformations.safening import no_partial_functions
-from cpmpy.transformations.to_cnf import to_cnf_objective
+from cpmpy.transformations.normalize import toplevel_list
 
-from . import __version__
-from .api.set_up import LimitReached, SetUp
-from .api.solver import Solver
-from .formula.result import Result, Status
-from .formula.weights import Weight, as_weight
+from .. import __version__
+from ..api.set_up import LimitReached, SetUp
+from ..api.solver import Solver
+from ..flattening.flattener import Flattener
+from ..flattening.sums import weighted
+from ..formula.result import Result, Status
+from ..formula.weights import Weight, as_weight, simplest
+from .catalogue import CONSTRAINTS, FUNCTIONS
+from .expressions import Translator
 
-__all__ = ["CPM_wpm2"]
-
-BATCH = 300  # constraints that are lowered between two looks at the limits; CPMpy encodes better the more it sees
-BATCH_WORK = 30_000
 HINT_WORK = 500_000  # for completing a hint; a bad partial one may be as hard as the whole model
-LINEAR = frozenset({"sum", "wsum", "->", "and", "or"})  # what _post() takes
 
 
 class CPM_wpm2(SolverInterface):  # type: ignore[misc]
-    """CPMpy lowers a model to clauses and linear constraints, as it does for PySAT; wpm2 takes them as they are."""
-
-    supported_global_constraints = CPM_pysat.supported_global_constraints
-    supported_reified_global_constraints = CPM_pysat.supported_reified_global_constraints
+    supported_global_constraints = supported_reified_global_constraints = frozenset({*CONSTRAINTS, *FUNCTIONS})
 
     @staticmethod
     def supported() -> bool:
@@ -56,23 +44,31 @@ class CPM_wpm2(SolverInterface):  # type: ignore[misc]
         return __version__
 
     def __init__(self, cpm_model: Any = None, subsolver: None = None, **options: Any) -> None:
-        """The model is lowered by the first call that needs it, so that the time limit of solve() covers that."""
+        """The model is flattened by the first call that needs it, so that the time limit of solve() covers that."""
         super().__init__(name="wpm2", subsolver=subsolver)
         self.solver, self._options = Solver(**options), options
-        self.ivarmap: dict[str, Any] = {}
-        self.encoding = "binary"  # with a Boolean for each value, a sum of a few integers has hundreds of terms
+        self._flat = Flattener(self.solver)
+        self._translator = Translator(self._flat)
+        self.ivarmap = self._translator.integers
         self._waiting: deque[Callable[[], None]] = deque()
         self._objective: Any = None
         self._soft: list[int] = []
+        self._hinted: list[tuple[Any, int]] = []
         self._hint: list[int] = []
         self._assumed: dict[int, Any] = {}
         if cpm_model is not None:
-            constraints = toplevel_list(cpm_model.constraints)
-            get_variables(cpm_model.constraints, collect=self.user_vars)
-            for start in range(0, len(constraints), BATCH):
-                self._waiting.append(partial(self._lower, constraints[start : start + BATCH]))
+            self._note(cpm_model.constraints)
             if cpm_model.objective_ is not None:
                 self._aim(cpm_model.objective_, cpm_model.objective_is_min)
+
+    @property
+    def encoding(self) -> str:
+        """Of the integers that are not flattened yet."""
+        return self._translator.encoding
+
+    @encoding.setter
+    def encoding(self, encoding: str) -> None:
+        self._translator.encoding = encoding
 
     @property
     def native_model(self) -> Solver:
@@ -80,39 +76,33 @@ class CPM_wpm2(SolverInterface):  # type: ignore[misc]
         return self.solver
 
     def solver_var(self, cpm_var: Any) -> Any:
-        """A literal for a Boolean variable. A constant stays as it is."""
-        if isinstance(cpm_var, NegBoolView):
-            return -self.solver_var(~cpm_var)
-        if isinstance(cpm_var, _BoolVarImpl):
-            if cpm_var.name not in self._varmap:
-                self._varmap[cpm_var.name] = self.solver.variable(cpm_var.name)
-            return self._varmap[cpm_var.name]
+        """A literal for a Boolean variable, and a wpm2.Integer for an integer one. A constant stays as it is."""
         if is_int(cpm_var):
             return cpm_var
-        raise TypeError(f"expected a Boolean variable, not {cpm_var}")
-
-    def transform(self, cpm_expr: Any) -> list[Any]:
-        """To clauses and linear constraints over Booleans, whose coefficients may have any sign."""
-        shared = {"csemap": self._csemap}
-        total = push_down_negation(no_partial_functions(toplevel_list(cpm_expr)))
-        kept = self.supported_global_constraints, self.supported_reified_global_constraints
-        flat = flatten_constraint(simplify_boolean(decompose_linear(total, *kept, **shared)), **shared)
-        flat = linearize_reified_variables(flat, min_values=2, ivarmap=self.ivarmap, **shared)
-        linear = linearize_constraint(only_implies(only_bv_reifies(flat, **shared), **shared), LINEAR, **shared)
-        return list(int2bool(linear, self.ivarmap, self.encoding, **shared))
+        if not isinstance(cpm_var, _NumVarImpl):
+            raise TypeError(f"expected a variable, not {cpm_var}")
+        if cpm_var.is_bool():
+            return self._flat.literal(self._translator.literal(cpm_var))
+        return self._flat.native_integer(self._translator.number(cpm_var))
 
     def add(self, cpm_expr: Any) -> "CPM_wpm2":
         self._catch_up()
-        get_variables(cpm_expr, collect=self.user_vars)
-        self._lower(cpm_expr)
+        self._note(cpm_expr)
+        self._catch_up_or_drop()
         return self
 
     __add__ = add
 
     def objective(self, expr: Any, minimize: bool = True) -> None:
         """Replaces any earlier objective."""
-        self._aim(expr, minimize)
         self._catch_up()
+        earlier = self._objective
+        self._aim(expr, minimize)
+        try:
+            self._catch_up_or_drop()
+        except Exception:
+            self._objective = earlier
+            raise
 
     def has_objective(self) -> bool:
         return self._objective is not None
@@ -122,14 +112,7 @@ class CPM_wpm2(SolverInterface):  # type: ignore[misc]
         variables, values = flatlist([cpm_vars]), flatlist([vals])
         if len(variables) != len(values):
             raise ValueError(f"the hint has {len(variables)} variables, but {len(values)} values")
-        self._catch_up()
-        literals = []
-        for variable, value in zip(variables, values, strict=True):
-            if variable.is_bool():
-                literals.append(variable if value else ~variable)
-            else:
-                literals += self._encoding_of(variable).encode_comparison("==", int(value))
-        self._hint = [self.solver_var(literal) for literal in literals if isinstance(literal, _BoolVarImpl)]
+        self._hinted = [(variable, int(value)) for variable, value in zip(variables, values, strict=True)]
 
     def solve(
         self,
@@ -180,14 +163,16 @@ class CPM_wpm2(SolverInterface):  # type: ignore[misc]
         activation, complete = self.solver.variable(), False  # of the blocking clauses
         try:
             self._prepare(set_up, assumptions)
+            variables = sorted(self.user_vars, key=str)
             for _ in set_up.metered(itertools.count() if solution_limit is None else range(solution_limit)):
                 result = self._search(set_up, [activation], [] if count else self._hint, None)
                 if result.cost is None:
                     complete = result.status is Status.UNSATISFIABLE
                     break
                 count, last = count + 1, result
-                self.solver.add_hard([-activation, *(-bit if result.value(bit) else bit for bit in self._bits())])
                 self._read(result)
+                found = self._agreement((variable, int(variable.value())) for variable in variables)
+                self.solver.add_hard([-activation, *(-literal for literal in found)])
                 self.print_display(display)
         except LimitReached:
             pass
@@ -237,24 +222,38 @@ class CPM_wpm2(SolverInterface):  # type: ignore[misc]
 
     # From CPMpy
 
+    def _note(self, constraints: Any) -> None:
+        self._waiting += [partial(self._post, constraint) for constraint in toplevel_list(constraints)]
+        get_variables(constraints, collect=self.user_vars)
+
     def _prepare(self, set_up: SetUp, assumptions: Iterable[Any] | None) -> None:
-        self._catch_up(set_up)
-        unencoded = [v for v in self.user_vars if not v.is_bool() and v.name not in self.ivarmap]
-        for variable in set_up.metered(sorted(unencoded, key=str)):
-            self._encoding_of(variable)
         self._assumed = {self._assumption(a): a for a in flatlist([] if assumptions is None else list(assumptions))}
+        with self._flat.paced_by(set_up):
+            self._catch_up()
+            self._translator.numbers(sorted(self.user_vars, key=str))  # some may be in no constraint that is left
+            self._hint = self._agreement(self._hinted)
 
-    def _bits(self) -> list[int]:
-        """The Booleans that spell the user's variables."""
-        variables = sorted(self.user_vars, key=str)
-        spellings = ([v] if v.is_bool() else self._encoding_of(v).vars() for v in variables)
-        return [self.solver_var(bit) for spelling in spellings for bit in spelling]
-
-    def _catch_up(self, set_up: SetUp | None = None) -> None:
-        steps = list(self._waiting)
-        for step in set_up.metered(steps, BATCH_WORK) if set_up else steps:
-            step()
+    def _catch_up(self) -> None:
+        self._flat.flush()
+        while self._waiting:
+            self._waiting[0]()
             self._waiting.popleft()
+            self._flat.flush()
+
+    def _catch_up_or_drop(self) -> None:
+        """What is refused must not be refused again by every later call."""
+        try:
+            self._catch_up()
+        except Exception:
+            self._waiting.clear()
+            raise
+
+    def _agreement(self, values: Iterable[tuple[Any, int]]) -> list[int]:
+        """Literals of the solver that are true exactly if the variables have these values."""
+        pairs = ((self._translator.number(variable), value) for variable, value in values)
+        literals = [literal for total, value in pairs for literal in self._flat.fixing(total, value)]
+        self._flat.flush()
+        return literals
 
     def _assumption(self, variable: Any) -> int:
         if not isinstance(variable, _BoolVarImpl):
@@ -262,45 +261,11 @@ class CPM_wpm2(SolverInterface):  # type: ignore[misc]
         get_variables(variable, collect=self.user_vars)
         return int(self.solver_var(variable))
 
-    def _encoding_of(self, integer: Any) -> Any:
-        """An integer that no constraint needed has none yet."""
-        if integer.name not in self.ivarmap:
-            encoding = self.ivarmap[integer.name] = IntVarEncLog(integer, csemap=self._csemap)
-            self._lower(encoding.encode_domain_constraint())
-        return self.ivarmap[integer.name]
-
-    def _lower(self, constraints: Any) -> None:
-        for constraint in self.transform(constraints):
-            self._post(constraint, [])
-
-    def _post(self, constraint: Any, only_if: list[int]) -> None:
-        unless = [-literal for literal in only_if]
-        if isinstance(constraint, BoolVal):
-            if not constraint.args[0]:
-                self.solver.add_hard(unless)
-        elif isinstance(constraint, _BoolVarImpl):
-            self.solver.add_hard([*unless, self.solver_var(constraint)])
-        elif isinstance(constraint, Comparison):
-            left, bound = constraint.args
-            # An integer with one value has no bits, so a sum may have become a number.
-            terms, bound = ([], bound - left) if is_int(left) else (self._terms(left), bound)
-            self.solver.add_linear(terms, constraint.name, int(bound), only_if=only_if)
-        elif isinstance(constraint, DirectConstraint):
+    def _post(self, constraint: Any) -> None:
+        if isinstance(constraint, DirectConstraint):
             constraint.callSolver(self, self.solver)
-        elif constraint.name == "or":
-            self.solver.add_hard([*unless, *map(self.solver_var, constraint.args)])
-        elif constraint.name == "and":
-            for part in constraint.args:
-                self._post(part, only_if)
-        elif constraint.name == "->":
-            self._post(constraint.args[1], [*only_if, self.solver_var(constraint.args[0])])
         else:
-            raise NotImplementedError(f"wpm2 cannot post {constraint}")
-
-    def _terms(self, total: Any) -> list[tuple[Any, int]]:
-        if isinstance(total, Operator) and total.name == "wsum":
-            return [(weight, self.solver_var(variable)) for weight, variable in zip(*total.args, strict=True)]
-        return [(1, self.solver_var(variable)) for variable in (total.args if isinstance(total, Operator) else [total])]
+            self._translator.require(constraint)
 
     def _aim(self, objective: Any, minimize: bool) -> None:
         self._objective = objective
@@ -308,35 +273,16 @@ class CPM_wpm2(SolverInterface):  # type: ignore[misc]
         self._waiting.append(partial(self._post_objective, objective, 1 if minimize else -1))
 
     def _post_objective(self, objective: Any, sign: int) -> None:
-        parts = zip(objective.coeffs, objective.vars, strict=True) if isinstance(objective, FloatSum) else None
-        terms = [
-            (sign * as_weight(factor) * weight, literal)
-            for factor, part in parts or [(1, objective)]
-            for weight, literal in self._lower_objective(part)
-        ]
-        for index in self._soft:
-            self.solver.set_weight(index, 0)
-        self._soft = [self.solver.add_soft([-literal if w > 0 else literal], abs(w)) for w, literal in terms]
-
-    def _lower_objective(self, objective: Any) -> list[tuple[Weight, int]]:
-        weights, variables, _, definitions = to_cnf_objective(
-            objective,
-            encoding=self.encoding,
-            csemap=self._csemap,
-            ivarmap=self.ivarmap,
-            supported=self.supported_global_constraints,
-            supported_reified=self.supported_reified_global_constraints,
-        )
-        self._lower(definitions)
-        return [(as_weight(w), self.solver_var(v)) for w, v in zip(weights, variables, strict=True)]
+        factors = list(map(as_weight, objective.coeffs)) if isinstance(objective, FloatSum) else [1]
+        parts = objective.vars if isinstance(objective, FloatSum) else [objective]
+        scale = lcm(*(factor.denominator for factor in factors))
+        total = weighted([(int(f * scale), self._translator.objective(p)) for f, p in zip(factors, parts, strict=True)])
+        while self._soft:
+            self.solver.set_weight(self._soft.pop(), 0)
+        for index in self._flat.add_costs(total, simplest(Fraction(sign, scale))):
+            self._soft.append(index)
 
     # Back to CPMpy
-
-    def _holds(self, result: Result, literal: Any) -> bool:
-        """A variable that no constraint needed is false."""
-        if isinstance(literal, NegBoolView):
-            return not self._holds(result, ~literal)
-        return literal.name in self._varmap and result.value(self._varmap[literal.name])
 
     def _read(self, result: Result) -> None:
         """A solver sets `_value`, as in CPMpy's template."""
@@ -346,15 +292,8 @@ class CPM_wpm2(SolverInterface):  # type: ignore[misc]
                 variable.clear()
             return
         for variable in self.user_vars:
-            if variable.is_bool():
-                variable._value = self._holds(result, variable)
-            else:
-                terms, least = self.ivarmap[variable.name].encode_term()
-                variable._value = int(least + sum(w for w, bit in terms if self._holds(result, bit)))
+            value = self._flat.value(result, self._translator.number(variable))
+            variable._value = bool(value) if variable.is_bool() else value
         if self.has_objective():
             value = self._objective.value() if isinstance(self._objective, FloatSum) else argval(self._objective)
             self.objective_value_ = int(value) if value == int(value) else None
-
-
-_solvers = cpmpy.SolverLookup.base_solvers
-cpmpy.SolverLookup.base_solvers = classmethod(lambda cls: [*_solvers(), ("wpm2", CPM_wpm2)])

@@ -1,0 +1,1 @@
+"""Nested expressions over Booleans and bounded integers, as the clauses and linear constraints of a Solver."""
