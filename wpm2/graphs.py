@@ -10,7 +10,7 @@ from typing import Any
 
 from .api.set_up import LimitReached, SetUp
 from .api.solve import solve
-from .errors import InputError, quoted
+from .errors import InputError, UsageError, quoted
 from .formula import Formula
 from .formula.result import Status
 from .formula.weights import Weight, as_weight, simplest
@@ -91,6 +91,8 @@ def _answer(
 ) -> GraphResult:
     """`build` gives a formula and a base. The value of a model is the base, plus its cost times the sign."""
     set_up = SetUp(options)
+    if options.get("models") is not None:
+        raise UsageError("models does not apply to a graph, which has one answer")
     if not hasattr(graph, "is_directed"):
         raise InputError(f"expected a networkx graph, not {quoted(graph)}")
     if graph.is_directed():
@@ -100,7 +102,8 @@ def _answer(
         formula, base = build(ids, set_up)
     except LimitReached:
         return GraphResult(status=Status.UNKNOWN, value=None, nodes=set(), bound=None)
-    result = solve(formula, **set_up.rest())
+    target = {} if options.get("target") is None else {"target": sign * (as_weight(options["target"]) - base)}
+    result = solve(formula, **set_up.rest() | target)
     value, bound = (None if n is None else simplest(base + sign * n) for n in (result.cost, result.lower_bound))
     nodes = {node for node, variable in ids.items() if value is not None and result.value(variable)}
     return GraphResult(status=result.status, value=value, nodes=nodes, bound=bound)

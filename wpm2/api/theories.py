@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import wait
 from contextlib import closing, contextmanager
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import z3
@@ -31,6 +31,7 @@ from .run import Run
 
 __all__ = ["TICKS", "UNLIMITED", "Bound", "LimitReached", "Theories", "conjunction", "script_at", "theory_options"]
 
+STEP_WORK = 8
 LOOK_SECONDS = 0.01  # between two looks at the user's context, each of which is a call into Z3
 
 
@@ -42,6 +43,7 @@ def theory_options(options: Options) -> Options:
         f"the oracle {options.oracle}": options.oracle not in ("auto", "z3", "z3-lia"),
         f"the cover optimizer {options.cover_optimizer}": options.cover_optimizer in ("bnb", "mip", "lp"),
         "a scheduler": options.scheduler is not None,
+        "a list of models": options.models is not None,
     }
     for what, given in refused.items():
         if given:
@@ -119,11 +121,20 @@ class Theories:
 
     def __init__(self, context: Any, options: Options) -> None:
         self.context, self.options = context, theory_options(options)
+        self.may_use_solver = options.oracle == "auto" and not options.as_published
+        self.solver_options = vars(replace(options, time_limit=None, work_limit=None, memory_limit=None, jobs=1))
         self._budget = ContextBudget(options, context)
-        self._own = z3.Context(timeout=UNLIMITED, rlimit=0)  # the budget alone sets limits
-        self._latest = z3.SimpleSolver(ctx=self._own)  # the solver or optimizer that ran last
+        self._latest: Any = None  # the solver or optimizer that ran last
         self._caller: Checks | TermOptimizer | None = None  # whose thread ran it
         self._counts: Counter[str] = Counter()
+
+    @cached_property
+    def _own(self) -> Any:
+        return z3.Context(timeout=UNLIMITED, rlimit=0)  # the budget alone sets limits
+
+    @property
+    def exhausted(self) -> bool:
+        return self._budget.exhausted
 
     @property
     def interrupted(self) -> bool:
@@ -132,8 +143,21 @@ class Theories:
     def interrupt(self) -> None:
         self._budget.stop()
 
-    def check_limits(self) -> None:
+    def pace(self) -> None:
+        """For each small step of a translation."""
         self._budget.check()
+        self._budget.charge(STEP_WORK)
+
+    def limits_left(self) -> dict[str, Any]:
+        """As options of a solve."""
+        budget = self._budget
+        left = {"time_limit": budget.seconds_left(), "work_limit": budget.most_work - budget.work}
+        return {name: max(0, rest) for name, rest in left.items() if getattr(self.options, name) is not None}
+
+    def account(self, result: Result) -> None:
+        """For the work of a solve."""
+        self._budget.charge(result.stats["work"])
+        self._counts.update({name: count for name, count in result.stats.items() if isinstance(count, int)})
 
     def stats(self) -> dict[str, Any]:
         return {"decisions": 0, **self._counts, "work": self._budget.work, "seconds": self._budget.elapsed()}
@@ -141,7 +165,7 @@ class Theories:
     def z3_statistics(self) -> Any:
         if self._caller and self._caller.running:
             wait([self._caller.running])
-        return self._latest.statistics()
+        return (z3.SimpleSolver(ctx=self.context) if self._latest is None else self._latest).statistics()
 
     def evaluate(self, model: Any, term: Any) -> Any:
         self._budget.charge(EVALUATION_WORK)

@@ -32,9 +32,10 @@ class Update(NamedTuple):
 
 
 def solve_smt(text: bytes, path: str, options: Options, budget: Budget, report: Report) -> int:
+    theory_options(options)  # for its usage errors
     update, warnings = Update(Result(status=Status.UNKNOWN), {}, [], last=False), []
     with Supervisor(budget) as supervisor:
-        worker = supervisor.start(_work, text, theory_options(options), budget)
+        worker = supervisor.start(_work, text, options, budget)
         while not update.last and not budget.exhausted:
             supervisor.wait()
             for message in worker.receive():
@@ -74,8 +75,9 @@ def _work(parent: Channel, text: bytes, options: Options, budget: Budget) -> Non
         context = z3.Context()
         check = Lex(statements_of(text.decode(errors="replace"), context), [], context)
         one_soft_goal = len(check.goals) == 1 and isinstance(check.goals[0], SoftGoal)
-        if not one_soft_goal and (options.gap is not None or options.trace):
-            raise UsageError("in SMT-LIB, gap and trace need soft constraints under one id, and no other objective")
+        if not one_soft_goal and (options.trace or (options.gap, options.target, options.stall_limit) != (None,) * 3):
+            needy = "target, stall limit, gap and trace"
+            raise UsageError(f"in SMT-LIB, {needy} need soft constraints under one id, and no other objective")
         if options.time_limit is not None:
             seconds = max(0, budget.seconds_left())
             options = replace(options, time_limit=seconds - SENDING_TIME * min(1, seconds))

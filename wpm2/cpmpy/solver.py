@@ -22,6 +22,7 @@ from cpmpy.transformations.normalize import toplevel_list
 from .. import __version__
 from ..api.set_up import LimitReached, SetUp
 from ..api.solver import Solver
+from ..errors import UsageError
 from ..flattening.flattener import Flattener
 from ..flattening.sums import weighted
 from ..formula.result import Result, Status
@@ -52,6 +53,7 @@ class CPM_wpm2(SolverInterface):  # type: ignore[misc]
         self.ivarmap = self._translator.integers
         self._waiting: deque[Callable[[], None]] = deque()
         self._objective: Any = None
+        self._sign = 1  # the solver's cost is the objective times this
         self._soft: list[int] = []
         self._hinted: list[tuple[Any, int]] = []
         self._hint: list[int] = []
@@ -197,6 +199,8 @@ class CPM_wpm2(SolverInterface):  # type: ignore[misc]
     def _search(self, set_up: SetUp, activations: list[int], hint: list[int], display: Any) -> Result:
         """A solution that agrees with the hint is the answer, unless another one is better."""
         shown: Weight | None = None
+        if set_up.rest().get("models") is not None:
+            raise UsageError("models does not apply to CPMpy, which has solveAll()")
 
         def improved(result: Result) -> None:
             nonlocal shown
@@ -207,6 +211,8 @@ class CPM_wpm2(SolverInterface):  # type: ignore[misc]
 
         def solve(assumed: list[int], **limit: Any) -> Result:
             on_model = None if display is None else improved
+            if (target := set_up.rest().get("target")) is not None:
+                limit["target"] = self._sign * as_weight(target)
             return self.solver.solve([*self._assumed, *assumed], on_model=on_model, hint=hint, **set_up.rest() | limit)
 
         if not hint:
@@ -273,10 +279,13 @@ class CPM_wpm2(SolverInterface):  # type: ignore[misc]
         self._waiting.append(partial(self._post_objective, objective, 1 if minimize else -1))
 
     def _post_objective(self, objective: Any, sign: int) -> None:
-        factors = list(map(as_weight, objective.coeffs)) if isinstance(objective, FloatSum) else [1]
-        parts = objective.vars if isinstance(objective, FloatSum) else [objective]
+        factors: list[Weight] = [1]
+        parts = [objective]
+        if isinstance(objective, FloatSum):
+            factors, parts = list(map(as_weight, [*objective.coeffs, objective.const])), [*objective.vars, 1]
         scale = lcm(*(factor.denominator for factor in factors))
         total = weighted([(int(f * scale), self._translator.objective(p)) for f, p in zip(factors, parts, strict=True)])
+        self._sign = sign
         while self._soft:
             self.solver.set_weight(self._soft.pop(), 0)
         for index in self._flat.add_costs(total, simplest(Fraction(sign, scale))):

@@ -276,7 +276,7 @@ class Flattener(Gates):
                 yield self.solver.add_cost(self._native(node), cost, level=level)
             else:
                 fixed += min(cost, 0)
-                yield self.solver.add_soft([self.literal(-node if cost > 0 else node)], abs(cost), level=level)
+                yield self.add_soft(-node if cost > 0 else node, abs(cost), level)
         if fixed or not spelt.terms:
             yield self.solver.add_soft([], fixed, level=level)
 

@@ -8,6 +8,7 @@ from itertools import repeat
 
 from ..api.set_up import SetUp
 from ..api.solver import Solver
+from ..formula.weights import Weight
 from .sums import FALSE, TRUE
 
 Clauses = Callable[[], Iterable[list[int]]]
@@ -102,6 +103,13 @@ class Gates:
             self._add_clause(list(literals))
         if len(literals) == 1:
             self._facts.update(literals)
+
+    def add_soft(self, literal: int, weight: Weight, level: int = 0) -> int:
+        """Pays the weight, of either sign, if the literal is false. Returns the index."""
+        self.pace()
+        if weight < 0:
+            self.literal(-literal)
+        return self.solver.add_soft([self.literal(literal)], weight, level=level)
 
     def later(self, clauses: Clauses) -> None:
         self._waiting.append(partial(self._add_all, clauses, []))

@@ -152,7 +152,7 @@ class Optimize:
             if len(check.goals) < 2 and kind is not Lex:  # as in Z3, there is then one answer, given every time
                 check = Lex(self._statements, assumed, self.ctx)
         self.last_check, self._changed = check, False
-        return check.check(self._theories, partial(_announce, self._on_model))
+        return check.check(self._theories, partial(_announce, self._on_model) if self._on_model else None)
 
     def interrupt(self) -> None:
         """May be called from any thread."""
@@ -253,9 +253,9 @@ class Optimize:
                 raise Refusal(f"expected a Boolean Z3 formula of this optimizer's context, not {quoted(item)}")
 
 
-def _announce(on_model: Callable[[Any], object] | None, search: Search) -> None:
+def _announce(on_model: Callable[[Any], object], search: Search) -> None:
     """No method, since a cycle of references would keep each check's large context until the next collection."""
-    if on_model and search.best:
+    if search.best:
         on_model(search.best.model)
 
 

@@ -37,7 +37,7 @@ class Search(ABC):
         hard: Sequence[Any],
         assumed: Sequence[Any],
         goals: Sequence[Goal],
-        on_model: Callable[["Search"], object],
+        on_model: "OnModel",
     ) -> None:
         self.theories, self.context, self.on_model = theories, theories.context, on_model
         self.hard, self.assumed, self.goals = list(hard), assumed, goals
@@ -203,8 +203,12 @@ class Search(ABC):
             self.best = solution
             if self.settled < len(self.goals):
                 self._note_best(self.settled)
-            self.on_model(self)
+            self._announce()
         return True
+
+    def _announce(self) -> None:
+        if self.on_model:
+            self.on_model(self)
 
     def _priced(self, model: Any, truths: dict[int, bool]) -> Solution:
         """`truths` are those of the soft constraints that the search has evaluated."""
@@ -296,6 +300,9 @@ class Search(ABC):
     @property
     def attained(self) -> bool:
         return all(lower.attained and upper.attained for lower, upper in self.bounds)
+
+
+OnModel = Callable[[Search], object] | None
 
 
 def _cost(goal: Goal, value: Any) -> Weight:

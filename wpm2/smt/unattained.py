@@ -45,13 +45,13 @@ class LimitSearch(Search):
                 self.best = self._priced(rest.best.model, {})
                 self.bounds[self.settled :] = rest.bounds[place:]
                 self.settled = len(self.goals)
-                self.on_model(self)
+                self._announce()
                 return
             near = progress[0] >= numeral(_nearer(rational(reach.number), limit), self.context)
         raise Undecided(UNDECIDED)
 
     def _solved(self, added: Sequence[Any], goals: Sequence[Goal]) -> Search:
-        search = LimitSearch(self.theories, [*self.hard, *added], [], goals, lambda _: None)
+        search = LimitSearch(self.theories, [*self.hard, *added], [], goals, None)
         if not search._optimize(anchored=False):  # so Z3 was wrong about the limit
             raise Undecided(UNDECIDED)
         return search
