@@ -138,7 +138,10 @@ def truncated(flat: Flattener, dividend: Sum, divisor: Sum) -> tuple[Sum, Sum]:
     else:
         if (key := ("quotient", size.key(), step.key())) not in flat.sums:
             (least, most), (shortest, longest) = flat.range_of(size), flat.range_of(step)
-            quotient, remainder = flat.integer(least // longest, most // shortest), flat.integer(0, min(most, longest - 1))
+            quotient, remainder = (
+                flat.integer(least // longest, most // shortest),
+                flat.integer(0, min(most, longest - 1)),
+            )
             flat.add([flat.within(size - product(flat, quotient, step) - remainder, 0, 0)])
             flat.add([flat.at_least(step - remainder, 1)])
             flat.sums[key], flat.sums[key, "remainder"] = quotient, remainder

@@ -18,7 +18,11 @@ class Task(NamedTuple):
 
 
 def _is_sound(flat: Flattener, task: Task) -> int:
-    rules = [flat.at_least(task.duration), flat.at_least(task.demand), flat.equals(task.start + task.duration - task.end)]
+    rules = [
+        flat.at_least(task.duration),
+        flat.at_least(task.demand),
+        flat.equals(task.start + task.duration - task.end),
+    ]
     return flat.any_of([-task.present, flat.all_of(rules)])
 
 
@@ -28,7 +32,9 @@ def _active(flat: Flattener, tasks: Sequence[Task]) -> list[Task]:
     for task in tasks:
         present = flat.all_of([task.present, flat.at_least(task.duration, 1)])
         if present != FALSE and flat.range_of(task.demand)[1] > 0:
-            active.append(task._replace(present=present, end=task.end if task.duration.terms else task.start + task.duration))
+            active.append(
+                task._replace(present=present, end=task.end if task.duration.terms else task.start + task.duration)
+            )
     return active
 
 

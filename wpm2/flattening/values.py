@@ -95,7 +95,9 @@ def _places(flat: Flattener, parts: Sequence[Sum]) -> list[list[int]]:
 def inverse(flat: Flattener, forward: Sequence[Sum], backward: Sequence[Sum]) -> int:
     there, back = _places(flat, forward), _places(flat, backward)
     inside = [flat.within(part, 0, len(forward) - 1) for part in (*forward, *backward)]
-    return flat.all_of([*inside, *(flat.same(arc, back[j][i]) for i, row in enumerate(there) for j, arc in enumerate(row))])
+    return flat.all_of(
+        [*inside, *(flat.same(arc, back[j][i]) for i, row in enumerate(there) for j, arc in enumerate(row))]
+    )
 
 
 def circuit(flat: Flattener, successors: Sequence[Sum]) -> int:

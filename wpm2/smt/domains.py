@@ -21,7 +21,8 @@ class Domains:
         self._evaluate_functions()
         facts = list(self._facts(hard))
         for _ in range(MOST_PASSES):
-            if not any([self._tighten(fact) for fact in (*facts, *reversed(facts))]) or not self._open():
+            gains = sum(map(self._tighten, (*facts, *reversed(facts))))
+            if not gains or not self._open():
                 break
         self._evaluate_functions()
         if unbounded := self._open():
@@ -73,7 +74,9 @@ class Domains:
 
     def _size(self, total: Sum, without: Sequence[int] = ()) -> Any:
         sizes = [(abs(f), max(map(abs, self.ranges[node]))) for node, f in total.terms.items() if node not in without]
-        return inf if any(size == inf for _, size in sizes) else abs(total.constant) + sum(f * size for f, size in sizes)
+        return (
+            inf if any(size == inf for _, size in sizes) else abs(total.constant) + sum(f * size for f, size in sizes)
+        )
 
     def _compared(self) -> Iterator[Sum]:
         for kind, *parts in self.nodes:
@@ -88,7 +91,10 @@ class Domains:
         for cost in costs:
             if any(abs(self.ranges[node][factor < 0]) == inf for node, factor in cost.terms.items()):
                 raise Unsupported
-        if any(kind == "distinct" and any(map(unbounded.intersection, (p.terms for p in parts[0]))) for kind, *parts in self.nodes):
+        if any(
+            kind == "distinct" and any(map(unbounded.intersection, (p.terms for p in parts[0])))
+            for kind, *parts in self.nodes
+        ):
             raise Unsupported
         gap = 0
         for total in self._compared():

@@ -108,7 +108,9 @@ class Reader:
         raise Unsupported
 
     def _equal(self, first: Any, second: Any) -> int:
-        return self._node("==", first - second) if isinstance(first, Sum) else self._node("either", first, second, -second)
+        return (
+            self._node("==", first - second) if isinstance(first, Sum) else self._node("either", first, second, -second)
+        )
 
     def _node(self, *node: Any) -> int:
         self.nodes.append(node)

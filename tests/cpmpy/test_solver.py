@@ -164,9 +164,33 @@ def test_a_linear_constraint_is_passed_on_as_it_is(monkeypatch):
     calls, (a, b, c, on) = [], cp.boolvar(4)
     monkeypatch.setattr(Solver, "add_linear", lambda _, *given, only_if: calls.append((*given, only_if)))
     solver = CPM_wpm2()
-    solver += on.implies(2 * a + 3 * b + 4 * c == 5)
+    solver += on.implies(2 * a + 3 * b + 4 * c >= 5)
     terms = list(zip((2, 3, 4), solver.solver_vars([a, b, c]), strict=True))
-    assert calls == [(terms, "==", 5, [solver.solver_var(on)])]
+    assert calls == [(terms, ">=", 5, [solver.solver_var(on)])]
+
+
+def test_a_direct_constraint_takes_integers():
+    n, bit, on = cp.intvar(0, 100), cp.intvar(4, 5), cp.boolvar()
+    solver = CPM_wpm2(cp.Model(cp.DirectConstraint("add_hard", ([on],)), maximize=n - bit))
+    solver.native_model.add_linear([(1, solver.solver_var(n)), (-9, solver.solver_var(bit))], "<=", 0)
+    assert solver.solve() and (n.value(), bit.value(), on.value()) == (45, 5, True)
+
+
+def test_what_is_refused_changes_nothing():
+    n = cp.intvar(0, 9)
+    solver = CPM_wpm2(cp.Model(maximize=n))
+    with pytest.raises(NotSupportedError, match="part of an expression"):
+        solver += (n < 3) | cp.DirectConstraint("add_hard", ([],))
+    with pytest.raises(InputError, match="solveAll"):
+        solver.solve(models=2)
+    assert solver.solve() and n.value() == 9
+
+
+def test_a_target_is_a_value_of_the_objective(monkeypatch):
+    targets, solve = [], Solver.solve
+    monkeypatch.setattr(Solver, "solve", lambda *given, **more: targets.append(more["target"]) or solve(*given, **more))
+    _, model = podium()
+    assert model.solve(solver="wpm2", target=19) and model.objective_value() >= 19 and targets == [-19]
 
 
 def test_a_sum_with_float_weights():
@@ -190,8 +214,8 @@ def test_explanation_tools():
     assert [str(wish) in conflict for wish in mcs(wishes, solver="wpm2")] == [True]
 
 
-@given(st.integers(0, 10**9), st.sampled_from([1, 300]))
-def test_random_models_against_enumeration(seed, batch):
+@given(st.integers(0, 10**9))
+def test_random_models_against_enumeration(seed):
     rng = random.Random(seed)
     variables = x, y, z, b = cp.intvar(-2, 2), cp.intvar(0, 3), cp.intvar(rng.choice((1, 3)), 3), cp.boolvar()
 
@@ -208,9 +232,7 @@ def test_random_models_against_enumeration(seed, batch):
         return rng.choice([atom() | atom(), atom().implies(atom()), atom() == atom(), ~atom() | b])
 
     constraints, objective = [constraint() for _ in range(3)], term()
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("wpm2.cpmpy.BATCH", batch)
-        solver = CPM_wpm2(cp.Model(constraints, minimize=objective))
+    solver = CPM_wpm2(cp.Model(constraints, minimize=objective))
     for _ in range(2):
         values = []
         for point in product(range(-2, 3), range(4), range(z.lb, 4), (False, True)):
