@@ -13,6 +13,7 @@ from wpm2.oracles.difference import is_difference_logic
 from wpm2.runtime.budget import Budget
 from wpm2.smt import Optimize
 
+pytestmark = pytest.mark.usefixtures("on_z3")
 X, Y, R, B, P = z3.Int("x"), z3.Int("y"), z3.Real("r"), z3.BitVec("b", 2), z3.Bool("p")
 DOMAIN = [X >= -1, X <= 2, Y >= 0, Y <= 2, z3.Or(z3.Q(1, 2) == R, R == -1)]
 POINTS = list(product(range(-1, 3), range(3), (Fraction(1, 2), -1), range(4), (False, True)))

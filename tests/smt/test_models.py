@@ -23,6 +23,7 @@ def names_in(model):
 @pytest.mark.parametrize("priority", ["lex", "box", "pareto"])
 @pytest.mark.parametrize("aim", ["minimize", "maximize"])
 @pytest.mark.parametrize("sort", [z3.IntSort(), z3.RealSort(), z3.BitVecSort(6)])
+@pytest.mark.usefixtures("on_both")
 def test_a_model_has_only_the_callers_constants(priority, aim, sort):
     stools, tables, optimize, models = z3.Const("stools", sort), z3.FreshConst(sort, "tables"), Optimize(), []
     optimize.set(priority=priority)

@@ -93,6 +93,7 @@ def test_accepts_tuning_settings():
     assert (optimize.check(), price.value().as_long()) == (z3.sat, 2)
 
 
+@pytest.mark.usefixtures("on_both")
 def test_tracks_assertions_for_a_core():
     age = z3.Int("age")
     optimize = Optimize()
@@ -110,6 +111,7 @@ def test_lists_assertions_and_objectives():
     assert [optimize.model().eval(term, model_completion=True).as_long() for term in optimize.objectives()] == [2]
 
 
+@pytest.mark.usefixtures("on_both")
 def test_minimizes_and_maximizes_terms():
     width, height = z3.Ints("width height")
     optimize = Optimize()
@@ -120,6 +122,7 @@ def test_minimizes_and_maximizes_terms():
     assert (narrow.value().as_long(), tall.value().as_long()) == (4, 5)
 
 
+@pytest.mark.usefixtures("on_both")
 def test_exact_weights_scopes_and_assumptions():
     optimize, x = Optimize(), z3.Int("x")
     handle = optimize.add_soft(x > 0, 1e-7)
@@ -183,6 +186,7 @@ def test_an_irrational_optimum():
     assert abs(optimize.result.cost**2 - 2) < Fraction(1, 10**29) and "rounded" in optimize.result.warnings[0]
 
 
+@pytest.mark.usefixtures("on_z3")
 def test_a_wrong_optimum_from_z3_is_beaten(monkeypatch):
     x, make, lies = z3.Int("x"), TermOptimizer.__init__, iter([3, 5])
 
@@ -218,6 +222,7 @@ def global_settings():
 
 @pytest.mark.parametrize("as_term", [False, True])
 @pytest.mark.parametrize("how", ["timeout", "rlimit", "global timeout", "interrupt", "context"])
+@pytest.mark.usefixtures("on_both")
 def test_every_stop_leaves_true_bounds(how, as_term, global_settings):
     optimize, objective = crowded(as_term)
     if how == "global timeout":
@@ -239,6 +244,7 @@ def test_every_stop_leaves_true_bounds(how, as_term, global_settings):
 
 
 @pytest.mark.parametrize("as_term", [False, True])
+@pytest.mark.usefixtures("on_z3")
 def test_an_interrupt_does_not_wait_for_a_check_that_ignores_it(as_term, monkeypatch):
     """As Z3 does for seconds while it turns a wide product into bits."""
     (optimize, _), release, ended = crowded(as_term, seats=2), threading.Event(), []
@@ -263,6 +269,7 @@ def test_an_earlier_interrupt_and_the_global_priority(global_settings):
     assert (optimize.check(), price.value().as_long(), early.value().as_long()) == (z3.sat, 2, 0)
 
 
+@pytest.mark.usefixtures("on_both")
 def test_the_timeout_covers_the_set_up(monkeypatch):
     optimize, count = Optimize(), 500
     declarations = "".join(f"(declare-const x{i} Int)" for i in range(count))
@@ -274,6 +281,7 @@ def test_the_timeout_covers_the_set_up(monkeypatch):
 
 @pytest.mark.parametrize("as_term", [False, True])
 @pytest.mark.parametrize("error", [ZeroDivisionError, KeyboardInterrupt, z3.Z3Exception])
+@pytest.mark.usefixtures("on_both")
 def test_an_exception_in_a_callback_reaches_the_caller(error, as_term):
     optimize, objective = crowded(as_term, seats=3)
 
@@ -306,6 +314,7 @@ def test_refusals(call, cause):
     assert isinstance(refusal.value, z3.Z3Exception)
 
 
+@pytest.mark.usefixtures("on_z3")
 def test_a_check_frees_its_context_without_a_collection():
     def contexts():
         return sum(type(thing) is z3.Context for thing in gc.get_objects())

@@ -121,8 +121,7 @@ class Theories:
 
     def __init__(self, context: Any, options: Options) -> None:
         self.context, self.options = context, theory_options(options)
-        self.may_use_solver = options.oracle == "auto" and not options.as_published
-        self.solver_options = vars(replace(options, time_limit=None, work_limit=None, memory_limit=None, jobs=1))
+        self._given = options
         self._budget = ContextBudget(options, context)
         self._latest: Any = None  # the solver or optimizer that ran last
         self._caller: Checks | TermOptimizer | None = None  # whose thread ran it
@@ -131,6 +130,13 @@ class Theories:
     @cached_property
     def _own(self) -> Any:
         return z3.Context(timeout=UNLIMITED, rlimit=0)  # the budget alone sets limits
+
+    @property
+    def solver_options(self) -> dict[str, Any] | None:
+        """For a Solver in the place of Z3. None if the options ask for Z3."""
+        if self._given.oracle != "auto" or self._given.as_published:
+            return None
+        return vars(replace(self._given, time_limit=None, work_limit=None, memory_limit=None, jobs=1))
 
     @property
     def exhausted(self) -> bool:

@@ -34,7 +34,7 @@ class Translation:
         ]
         domains = Domains(reader.nodes, required, [aim for aim in aims if isinstance(aim, Sum)], theories.pace)
 
-        self.solver = Solver(**theories.solver_options)
+        self.solver = Solver(**theories.solver_options or {})
         self._flat = flat = Flattener(self.solver)
         flat.pace = theories.pace
         self._meanings: list[Any] = [None]  # a literal or a sum, for each of the reader's nodes
@@ -117,7 +117,7 @@ class IntegerSearch(LimitSearch):
 
     def _translation(self, anchored: bool) -> Translation | None:
         # A front has one budget of work, and cannot have a new one for each check.
-        if self.theories.may_use_solver and not (anchored and self.theories.options.work_limit):
+        if self.theories.solver_options and not (anchored and self.theories.options.work_limit):
             with suppress(Unsupported):
                 return Translation(self.theories, self.hard, self.assumed, self.goals)
         return None
