@@ -44,7 +44,7 @@ class Covers:
     def __init__(self, objective: Objective) -> None:
         self.objective = objective
         self.assumed: dict[int, int] = {}
-        self.waiting = dict(objective.weights)  # terms below the current stratum
+        self.waiting = objective.weights | objective.per_unit  # terms below the current stratum
         self.threshold = 0  # new terms of OLL that are lighter than this wait
         self.bound = objective.offset  # the sum of all k
         self.excess = 0  # of the external bounds over their covers' own

@@ -1,9 +1,12 @@
 """Core-boosted linear search: the paper's upper-bound optimizer, on all that the cores have left of the objective."""
 
+from functools import partial
+
 from ..errors import EngineError
 from ..oracles.base import Sum
 from ..problem import Steps
 from ..runtime.task import Task
+from .amounts import Amount, Amounts
 from .cover import Covers
 
 TERMS_PER_STEP = 5000
@@ -32,7 +35,9 @@ class Descent:
             if count % TERMS_PER_STEP == 0:
                 yield None
         covers.assumed, covers.waiting = {}, {}
-        if weights:
+        if (amounts := covers.objective.amounts) and covers.objective.per_unit:
+            self.at_most = partial(_limit, amounts, amounts.sum(weights))
+        elif weights:
             self.at_most = self.oracle.sum([-term for term in weights], list(weights.values()))
 
     def tighten(self) -> Steps[None]:
@@ -60,3 +65,8 @@ class Descent:
                     self.oracle.add_clause([-term, cover.literals[-1]])
                     term = cover.literals[-1]
                     paid += covers.weight(term)
+
+
+def _limit(amounts: Amounts, amount: Amount, k: int) -> Steps[int]:
+    yield None
+    return amounts.at_most(amount, k)

@@ -4,9 +4,12 @@ from collections.abc import Iterable
 
 from ..certificates.listener import Listener
 from ..oracles.base import Oracle
+from ..oracles.cdcl import CdclOracle
 from ..problem import Problem, Steps
+from .amounts import HEAVIEST, Amount, Amounts
 
 READ_PER_STEP, SENT_PER_STEP = 50_000, 2_000  # soft clauses
+INTEGER_WORK = 10
 
 
 class Objective:
@@ -21,19 +24,23 @@ class Objective:
         self.listener.attach(oracle)
         self.literals: list[int] = []  # per soft clause; 0 for an empty one
         self.weights: dict[int, int] = {}  # never both signs of a variable
+        self.amounts: Amounts | None = None  # once integers were read as such
+        self.per_unit: dict[int, int] = {}  # the weights of their terms; their bits are then not in `weights`
         self.offset = 0  # what every assignment pays
         self._selectors: dict[int, int] = {}
         self._indices: dict[int, int] = {}  # the inverse
         self._unsent: set[int] = set()
 
-    def read(self, problem: Problem) -> Steps[None]:
-        self.soft, self.offset = problem.soft, 0
+    def read(self, problem: Problem, integers: bool = False) -> Steps[None]:
+        """With `integers`, each one that the oracle has natively is one term."""
+        self.soft, self.offset, self.per_unit = problem.soft, 0, {}
+        bits = (yield from self._read_integers(problem)) if integers and problem.integers else set()
         self.literals = literals = list(problem.soft.units())
         self.weights = weights = dict[int, int]()
         for index, weight in enumerate(problem.weights):
             if index % READ_PER_STEP == READ_PER_STEP - 1:
                 yield None
-            if not weight:
+            if not weight or index in bits:
                 continue
             literal = literals[index] = literals[index] or self._selector(index)
             if not literal:
@@ -45,6 +52,30 @@ class Objective:
                     weights[literal if weight > opposite else -literal] = abs(weight - opposite)
             else:
                 weights[literal] = weights.get(literal, 0) + weight
+
+    def _read_integers(self, problem: Problem) -> Steps[set[int]]:
+        """Returns the indices of the soft clauses that their terms stand for."""
+        oracle, bits, coefficients = self.oracle, set[int](), dict[tuple[int, int], int]()
+        if not isinstance(oracle, CdclOracle) or sum(problem.weights) > HEAVIEST:
+            return bits
+        self.amounts = amounts = self.amounts or Amounts(oracle)
+        for integer, coefficient, constant, softs in problem.integer_costs:
+            if integer.bits[0] in oracle.integers:
+                key = oracle.integers[integer.bits[0]], integer.span
+                coefficients[key] = coefficients.get(key, 0) + coefficient
+                self.offset += constant
+                bits.update(softs)
+        for count, ((index, span), coefficient) in enumerate(coefficients.items(), 1):
+            if coefficient:
+                amount = Amount(index, span, falling=coefficient < 0)
+                oracle.kernel.set_good_side(index, amount.falling)
+                least = amounts.range(amount)[0]
+                self.offset += min(0, coefficient * span) + abs(coefficient) * least
+                self.per_unit[amounts.term(amount, least)] = abs(coefficient)
+                oracle.budget.charge(INTEGER_WORK)
+            if count % SENT_PER_STEP == 0:
+                yield None
+        return bits
 
     def _selector(self, index: int) -> int:
         if index not in self._selectors:

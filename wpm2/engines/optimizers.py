@@ -3,12 +3,13 @@
 from ..covers.cover import Covers
 from ..covers.optimizers.base import Optimizer
 from ..covers.optimizers.hitting_sets import HittingSets
+from ..covers.optimizers.integers import IntegerOll
 from ..covers.optimizers.oll import Oll
 from ..covers.optimizers.refinement import METHODS, Refinement
 from ..covers.optimizers.subformula import Subformulas
 from ..covers.optimizers.subsolver import CoverSubsolver
 from ..covers.state import Wpm2State
-from ..options import VARIANTS, Variant
+from ..options import VARIANTS, Options, Variant
 from ..oracles import new_oracle
 from ..problem import Steps
 from ..problem.structure import suits_tree_search
@@ -36,7 +37,14 @@ def new_optimizer(task: Task, covers: Covers, state: Wpm2State) -> Optimizer:
         return Subformulas(task, covers, subsolver) if small else HittingSets(task, covers, state, subsolver)
     if name == "bnb":
         task.warn(TOO_HEAVY)
+    if (amounts := covers.objective.amounts) and covers.objective.per_unit:
+        return IntegerOll(task, covers, state, amounts)
     return Oll(task, covers, state)
+
+
+def takes_integers(options: Options) -> bool:
+    """Whether the optimizer has terms for integers. The others work on their bits."""
+    return not options.variant and options.cover_optimizer in ("auto", "cores")
 
 
 def _of_variant(task: Task, covers: Covers, variant: Variant) -> Optimizer:

@@ -19,7 +19,7 @@ from ..oracles.base import Oracle
 from ..problem import Steps
 from ..runtime.state import IncrementalState
 from ..runtime.task import Task
-from .optimizers import new_optimizer
+from .optimizers import new_optimizer, takes_integers
 
 HINT_CONFLICTS = 1000
 # The work after which a solve that is not the last uses its upper bound. The cores that rest on that are lost
@@ -59,8 +59,10 @@ def _solve(task: Task, state: Wpm2State, strategy: Strategy, final: bool) -> Ste
     oracle, objective = state.oracle, state.objective
     yield from oracle.load(task.problem, task.budget, final)
     covers = resumed = state.resume(task)
+    if objective.per_unit and not takes_integers(task.options):
+        covers = resumed = None
     if not covers:
-        yield from objective.read(task.problem)
+        yield from objective.read(task.problem, takes_integers(task.options))
         oracle.prefer(list(objective.weights))
         covers = Covers(objective)
     if not task.options.as_published:

@@ -123,8 +123,11 @@ class Oll(Optimizer):
             cover = next(reversed(covers.unencoded))
             known = len(cover.literals)
             yield from covers.next_delayed(cover)(cover)
-            if self.wasted < allowed and len(cover.literals) > known:
+            if len(cover.literals) > known and self.exhausts(cover.literals[-1], allowed):
                 yield from self.exhaust(cover.literals[-1])
+
+    def exhausts(self, term: int, allowed: float) -> bool:
+        return self.wasted < allowed
 
     def exhaust(self, term: int) -> Steps[None]:
         oracle, start = self.oracle, self.task.budget.own
