@@ -1,0 +1,4 @@
+from bnb.local.table import Table
+
+class Matrix:
+    def __init__(self, table: Table) -> None: ...
