@@ -99,9 +99,10 @@ def _size(formula: FormulaData, names: Iterable[Hashable]) -> int:
 
 def _named_after_themselves(formula: FormulaData, spend: Spend) -> FormulaData:
     named = FormulaData()
+    named.integers = formula.integers
     for clause in paced(formula.hard, spend, PER_UNNAMED):
         named.add_hard(clause, tuple(clause))
     for constraint in paced(formula.constraints, spend, PER_UNNAMED):
         terms = tuple((coefficient, *product) for coefficient, product in constraint.terms)
-        named.add_hard(constraint, (terms, constraint.relation, constraint.bound))
+        named.add_hard(constraint, ((*terms, *constraint.integers), constraint.relation, constraint.bound))
     return named

@@ -156,20 +156,28 @@ class Solver(IntegerModel):
         results = best_models(self._current_session, search, budget, limit, shown, int(distance), integers)
         return (result for result in results if result.status is not Status.UNSATISFIABLE)
 
-    def pareto(self, time_limit: float | None = None, *, assumptions: Iterable[int] = ()) -> Iterator[Result]:
+    def pareto(
+        self, time_limit: float | None = None, *, assumptions: Iterable[int] = (), stop: Event | None = None
+    ) -> Iterator[Result]:
         """One result for each undominated vector of level costs, of the formula as it is now, in lexicographic order.
 
         If the time is up or the solver is interrupted, the last result is the one that is no OPTIMUM.
         """
         self._check_idle()
+        check_hooks(None, stop)
         assumed, options = as_clause(assumptions), self._proving_options(time_limit)
-        budget, twin = Budget(options.time_limit, options.work_limit), copy(self)
+        budget, twin = Budget(options.time_limit, options.work_limit, stop), copy(self)
         for literal in assumed:
             twin.add_hard([literal])
         return self._pareto(twin, options, budget, self._interrupts)
 
     def explain(
-        self, assumptions: Iterable[int] | None = None, *, time_limit: float | None = None, minimal: bool = True
+        self,
+        assumptions: Iterable[int] | None = None,
+        *,
+        time_limit: float | None = None,
+        minimal: bool = True,
+        stop: Event | None = None,
     ) -> list[Hashable]:
         """A minimal conflicting set of names and assumptions (by default the last solve's), or [] if none.
 
@@ -177,6 +185,7 @@ class Solver(IntegerModel):
         """
         from .explanation import Explainer
 
+        check_hooks(None, stop)
         assumed = self._assumptions if assumptions is None else as_clause(assumptions)
         options = self._options_with(time_limit, {})
         self._check_idle()
@@ -188,7 +197,7 @@ class Solver(IntegerModel):
         def report(smaller: list[Hashable]) -> None:
             conflict[:] = smaller
 
-        self._limit = limit = Budget(options.time_limit, options.work_limit)
+        self._limit = limit = Budget(options.time_limit, options.work_limit, stop)
         try:
             limit.finish(explainer.explain(assumed, minimal, limit, options, report))
             self._explainer = explainer

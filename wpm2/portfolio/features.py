@@ -16,6 +16,7 @@ class Features(NamedTuple):
     direct: bool  # only clauses, of whose variables the objective names many
     wide: bool  # far more variables than hard constraints, as in set covering
     suits_lp: bool
+    suits_tableau: bool
     allows_tree: bool
     allows_lookahead: bool
     allows_lp: bool
@@ -33,6 +34,7 @@ class Features(NamedTuple):
             direct=not problem.linear and structure.has_direct_objective(problem),
             wide=not problem.integers and structure.is_wide(problem),
             suits_lp=highs and (bool(problem.linear) or structure.suits_lp(problem)),
+            suits_tableau=structure.suits_tableau(problem),
             allows_tree=kernels and structure.allows_tree_search(problem),
             allows_lookahead=kernels and structure.allows_lookahead(problem),
             allows_lp=highs,

@@ -13,7 +13,7 @@ from ..runtime.scheduler import Scheduler, Subsolver
 from ..runtime.task import Task
 from .features import Features
 from .registry import REGISTRY, entry, lead_for
-from .shares import HEURISTICS, Shares
+from .shares import FALLBACK, HEURISTICS, Shares
 
 ALONE = 10_000  # work of WPM2, in which most small problems are over before a portfolio could be set up
 CONTEST = 200_000  # work; who wins a shorter search may only have started first
@@ -54,7 +54,11 @@ def portfolio(task: Task, worker_id: int = 0, workers: int = 1, without: str = "
     strategy = STRATEGIES[worker_id % len(STRATEGIES)]._replace(seed=worker_id)
     task.exports = not task.options.certificate
     with closing(Subsolver(task, wpm2(task, strategy), "wpm2")) as first:
-        yield from first.run(ALONE)
+        state = task.state
+        if state.winner in ("", "wpm2") or FALLBACK * state.waited >= ALONE:  # else it has lost too lately
+            yield from first.run(ALONE)
+            if not task.bounds.closed:
+                state.waited = 0
         if not task.bounds.closed:
             yield from _interleave(task, first, worker_id, workers, without)
 
@@ -71,13 +75,19 @@ def _interleave(task: Task, first: Subsolver, worker_id: int, workers: int, with
     subsolvers = [first, *(Subsolver(task, REGISTRY[name].run(task), name) for name in own)]
     subsolvers.append(Subsolver(task, _heuristics(task, features, task.options.seed + worker_id), HEURISTICS))
     delay = 1 if workers == 1 else LATER_DELAY if worker_id else FIRST_DELAY
-    shares = Shares(task, subsolvers, [lead, "wpm2"] if lead in own else ["wpm2"], set_up, features, delay)
+    # A prover with a head start may give up, so the usual lead stands behind it.
+    leads = [lead, lead_for(features), "wpm2"] if REGISTRY[lead].head_start else [lead, "wpm2"]
+    leads = [name for name in dict.fromkeys(leads) if name in set_up]
+    shares = Shares(task, subsolvers, leads, set_up, features, delay)
     try:
         yield from Scheduler(subsolvers, shares.of).run(lambda _: shares.update())
     finally:
         task.stats.update({f"{each.name.replace('-', '_')}_work": each.work for each in subsolvers if each.work})
-        if task.bounds.closed and sum(each.work for each in subsolvers) > CONTEST:
-            state.winner = max(shares.provers, key=lambda prover: prover.lower.values[-1]).name
+        work = sum(each.work for each in subsolvers)
+        best = max(shares.provers, key=lambda prover: prover.lower.values[-1]).name
+        if task.bounds.closed and (work > CONTEST or REGISTRY[best].head_start):
+            state.winner = best
+        state.waited += work
 
 
 def _provers(features: Features, options: Options) -> list[str]:
@@ -87,12 +97,11 @@ def _provers(features: Features, options: Options) -> list[str]:
 
 
 def _dealt(provers: list[str], lead: str, worker_id: int, workers: int) -> list[str]:
-    """The first worker has the lead, and the others have the rest."""
+    """The first worker has the lead and those with a head start, and the others have the rest."""
     if workers == 1:
         return provers
-    if worker_id == 0:
-        return [name for name in provers if name == lead]
-    return [name for name in provers if name != lead][worker_id - 1 :: workers - 1]
+    first = [name for name in provers if name == lead or REGISTRY[name].head_start]
+    return [name for name in provers if name not in first][worker_id - 1 :: workers - 1] if worker_id else first
 
 
 def _heuristics(task: Task, features: Features, seed: int) -> Steps[None]:

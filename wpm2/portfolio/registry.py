@@ -15,6 +15,7 @@ class Entry(NamedTuple):
     proves: bool = True  # or else it is a primal heuristic
     applies: Callable[[Features], bool] = lambda features: True  # in the default
     set_up: tuple[float, float] = (0, 0)  # work: a fixed part, and a part for each literal
+    head_start: float = 0  # work, for which a prover that is often quick gets more than the lead
     certifies: bool = False  # whether it can write a certificate; a primal heuristic need not
     prior: float = 1  # of a primal heuristic: its share until the gains say otherwise
     needs_model: bool = False  # whether a primal heuristic waits for one
@@ -54,6 +55,11 @@ REGISTRY = {
         set_up=(100_000, 2),
         certifies=True,
         alone="engines.lp:lp_search",
+    ),
+    "tableau": Entry(
+        "engines.tableau:tableau_search",
+        applies=lambda features: features.suits_tableau and not features.dense,
+        head_start=100_000,
     ),
     "mip": Entry(
         "engines.mip:mip", applies=lambda features: features.allows_mip, alone="portfolio.plan:mip_beside_wpm2"

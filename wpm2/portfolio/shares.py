@@ -8,6 +8,7 @@ from math import inf, sqrt
 from ..runtime.scheduler import TIME_SLICE, History, Subsolver
 from ..runtime.task import Task
 from .features import Features
+from .registry import REGISTRY
 
 HEURISTICS = "heuristics"  # the name of the one subsolver that runs them all
 
@@ -17,6 +18,7 @@ LEAD_STARTS, OTHER_STARTS = 0.5, 4  # a prover starts once the work so far is th
 REST = 0.3  # the share of the other provers together,
 OPEN_REST = 2  # and where any of them may win: the clauses show the objective, and are not dense
 IN_REACH = 0.25  # of that share is left once a proof is in reach
+HEAD_START = 2  # the share of a prover that has one
 FALLBACK = 0.08  # the least share of WPM2, which is set up already and proves many a problem at once
 REACH = 5  # a proof is in reach if, at the recent pace, it needs at most this many times the work so far,
 TREE_REACH = 10_000_000  # and this much more for a tree, whose early estimates are rough
@@ -73,6 +75,9 @@ class Shares:
         self.shares = dict.fromkeys(active, rest) | dict.fromkeys(on_course, max(rest, warmth))
         for name, least in zip([name for name in self.leads if name in active], (1, FALLBACK), strict=False):
             self.shares[name] = max(least, self.shares[name])
+        for name, each in active.items():
+            if each.work < REGISTRY[name].head_start:
+                self.shares[name] = HEAD_START
         if heuristics:
             if self.bounds.upper < self.upper:
                 self.upper, self.improved_at = self.bounds.upper, heuristics.work

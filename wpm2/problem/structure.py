@@ -47,6 +47,13 @@ def suits_lp(problem: Problem) -> bool:
     return few_rows and has_direct_objective(problem) and len(set(problem.weights)) >= 30
 
 
+def suits_tableau(problem: Problem) -> bool:
+    """An LP suits it, and is small enough to be dense. A float has to hold each cost."""
+    if problem.size > 15_000 or problem.integers or not (problem.linear or suits_lp(problem)):
+        return False
+    return _variables(problem) + problem.soft.units().count(0) <= 700 and sum(problem.weights) < 1 << 50
+
+
 def suits_arithmetic(problem: Problem) -> bool:
     """Many different coefficients in one constraint: its encoding is large, or propagates little."""
     return any(len(set(constraint.weights)) >= 10 for constraint in problem.linear)
