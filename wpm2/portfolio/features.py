@@ -25,6 +25,7 @@ class Features(NamedTuple):
     @classmethod
     def of(cls, problem: Problem, options: Options) -> "Features":
         kernels, highs = in_range(problem), not options.no_mip
+        disjunctive = structure.is_disjunctive(problem)
         return cls(
             size=problem.size,
             linear=bool(problem.linear),
@@ -33,10 +34,10 @@ class Features(NamedTuple):
             dense=kernels and structure.suits_tree_search(problem),
             direct=not problem.linear and structure.has_direct_objective(problem),
             wide=not problem.integers and structure.is_wide(problem),
-            suits_lp=highs and (bool(problem.linear) or structure.suits_lp(problem)),
+            suits_lp=highs and not disjunctive and (bool(problem.linear) or structure.suits_lp(problem)),
             suits_tableau=structure.suits_tableau(problem),
             allows_tree=kernels and structure.allows_tree_search(problem),
             allows_lookahead=kernels and structure.allows_lookahead(problem),
-            allows_lp=highs,
+            allows_lp=highs and not (disjunctive and structure.pays_for_integers(problem)),
             allows_mip=options.trust_mip and structure.allows_mip(problem),
         )

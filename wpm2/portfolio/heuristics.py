@@ -54,10 +54,10 @@ def _search(whole: Task, problem: Problem, mapping: Step, features: Features, op
     exchange = _Exchange(whole, task, mapping)
     entries = {name: entry for name, entry in REGISTRY.items() if not entry.proves and entry.applies(features)}
     bandit = Bandit({Subsolver(task, entry.run(task), name): entry.prior for name, entry in entries.items()})
-    descending = True  # while each of its slices gains, local search is far quicker than the others
+    descending = repairs = "local" in entries  # while each of its slices gains, it is far quicker than the others
 
     def share(subsolver: Subsolver) -> float:
-        if descending or (task.hint and not task.bounds.model and bandit.work < REPAIR_WORK + problem.size):
+        if descending or (repairs and task.hint and not task.bounds.model and bandit.work < REPAIR_WORK + problem.size):
             return subsolver.name == "local"
         return bandit.share(subsolver) if task.bounds.model or not entries[subsolver.name].needs_model else 0
 

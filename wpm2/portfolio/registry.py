@@ -65,9 +65,27 @@ REGISTRY = {
         "engines.mip:mip", applies=lambda features: features.allows_mip, alone="portfolio.plan:mip_beside_wpm2"
     ),
     "components": Entry("portfolio.components:solve_components", set_up=(30_000, 0.3)),
-    "local": Entry("engines.primal.local:local_search", proves=False, alone="engines.primal.local:local_search_alone"),
+    "local": Entry(
+        "engines.primal.local:local_search",
+        proves=False,
+        applies=lambda features: not features.arithmetic,
+        alone="engines.primal.local:local_search_alone",
+    ),
     "guided": Entry("engines.primal.guided:guided_search", proves=False, prior=1.4),
-    "lns": Entry("engines.primal.lns:neighbourhood_search", proves=False, prior=0.4, needs_model=True),
+    "lns": Entry(
+        "engines.primal.lns:neighbourhood_search",
+        proves=False,
+        applies=lambda features: not features.arithmetic,
+        prior=0.4,
+        needs_model=True,
+    ),
+    "integer-lns": Entry(
+        "engines.primal.integers:integer_neighbourhoods",
+        proves=False,
+        applies=lambda features: features.integers,
+        prior=4,
+        needs_model=True,
+    ),
     "core-problems": Entry(
         "engines.primal.lns:core_problems",
         proves=False,

@@ -112,16 +112,22 @@ class IntegerLinear(Linear):
         return IntegerLinear(terms, booleans, self.least, list(map(number, self.conditions)))
 
     def holds(self, model: bytes) -> bool:
-        for literal in self.conditions:
+        return not self.applies(model) or self.total(model) >= self.least
+
+    def applies(self, model: bytes) -> bool:
+        for literal in self.conditions:  # noqa: SIM110 (all() takes three times as long)
             if model[abs(literal)] != (literal > 0):
-                return True
+                return False
+        return True
+
+    def total(self, model: bytes) -> int:
         total = 0
         for coefficient, integer in self.integers:
             total += coefficient * binary(integer.bits, model)
         for coefficient, literal in self.booleans:
             if model[abs(literal)] == (literal > 0):
                 total += coefficient
-        return total >= self.least
+        return total
 
     @cached_property
     def _in_bits(self) -> Linear:

@@ -65,5 +65,17 @@ def turns_on_integers(problem: Problem) -> bool:
     return 20 * rows > len(problem.linear) + len(problem.hard)
 
 
+def is_disjunctive(problem: Problem) -> bool:
+    """Most rows compare integers under a condition, as in a schedule. An LP half obeys each, and so learns little."""
+    rows = [row for row in problem.linear if isinstance(row, IntegerLinear)] if problem.integers else []
+    return 2 * sum(len(row.integers) > 1 for row in rows if row.conditions) > len(problem.linear)
+
+
+def pays_for_integers(problem: Problem) -> bool:
+    """They are at least half of the objective's terms."""
+    costs = problem.integer_costs
+    return 0 < len(costs) >= sum(map(bool, problem.weights)) - sum(len(cost.softs) for cost in costs)
+
+
 def allows_mip(problem: Problem) -> bool:
     return problem.size <= 2_000_000

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 from bnb.local.search import TICKS_PER_UNIT
 from bnb.local.table import Table
@@ -21,31 +22,24 @@ from .lagrangian import Lagrangian
 from .local import local_search
 from .region import Region
 from .restriction import Restriction
+from .size import Size
 
 FIRST_SIZE, LEAST_SIZE = 100, 8  # variables
 FIRST_EFFORT, MOST_EFFORT = 8_000, 1_000_000  # work for one small problem
 EFFORT_GROWTH = 1.02  # after each failure: the cheap neighbourhoods are used up first
 EFFORT_RELIEF = 1.08  # after each success
-SIZE_FACTOR = 1.08  # after each try; the first tries take larger steps
 FAMILIES = 3  # of long rows, that get a neighbourhood each
 SHORTEST_FAMILY = 5
 CORE_PER_ROW, CORE_EFFORT = 3, 200_000  # the variables that a core problem has for each hard row, and its work
 LARGEST_CORE = 200_000  # variables; it is taken out of the table in one step
 
 
-@dataclass
-class Neighbourhood:
-    """A way to choose a region, and an engine for it. The size settles where half of the problems get solved."""
+class Neighbourhood(NamedTuple):
+    """A way to choose a region, and an engine for it."""
 
     choose: Callable[[int], object]
     engine: Engine
-    size: float = FIRST_SIZE
-    tries: int = 0
-
-    def adapt(self, solved: bool, variables: int) -> None:
-        self.tries += 1
-        factor = SIZE_FACTOR + 1 / self.tries
-        self.size = min(variables, max(LEAST_SIZE, self.size * factor if solved else self.size / factor))
+    size: Size
 
 
 def neighbourhood_search(task: Task) -> Steps[None]:
@@ -92,14 +86,14 @@ class _Search:
         wide = [n for n, rows in families.items() if len(rows) > 2 and 4 * n * len(rows) >= self.table.variables]
         choices += [partial(region.of_rows, rows=families[n]) for n in sorted(wide, reverse=True)[:FAMILIES]]
         engines = [wpm2] if task.options.no_mip or not highs_available() else [wpm2, lp_search]
-        return [Neighbourhood(choose, engine) for choose in choices for engine in engines]
+        return [Neighbourhood(choose, engine, Size(FIRST_SIZE, LEAST_SIZE)) for choose in choices for engine in engines]
 
     def attempt(self, neighbourhood: Neighbourhood) -> Steps[None]:
         self.follow_best()
-        neighbourhood.choose(int(neighbourhood.size))
+        neighbourhood.choose(int(neighbourhood.size.wanted))
         cost = self.region.assignment.cost
         subsolver = yield from self.solve(neighbourhood.engine, self.effort)
-        neighbourhood.adapt(subsolver.task.bounds.closed, self.table.variables)
+        neighbourhood.size.adapt(subsolver.task.bounds.closed, self.table.variables)
         if self.region.assignment.cost < cost:
             self.effort = max(FIRST_EFFORT, self.effort / EFFORT_RELIEF)
         elif subsolver.work > self.effort / 4:
