@@ -2,9 +2,11 @@ PYTHON ?= python3
 FILE ?= instances/package-upgrade.wcnf
 SEEDS ?= 0 3000
 BIN = .venv/bin
+TOOLS = build/tools-$(notdir $(PYTHON))
+WHEELS = PATH="$(CURDIR)/$(TOOLS)/bin:$$PATH" $(TOOLS)/bin/python tools/wheels.py
 BUILT_FROM = pyproject.toml setup.py $(shell find wpm2 bnb -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
 
-.PHONY: run test test-long test-kernel test-floors clean
+.PHONY: run test test-long test-kernel test-floors wheel test-wheel test-aarch64 test-windows check-release clean
 
 # The solver's exit codes 10, 20 and 30 are answers, not failures.
 run: .venv/installed
@@ -32,6 +34,30 @@ test-floors: .venv/installed
 	$(BIN)/python -m tools.floors > build/floors/requirements.txt
 	build/floors/bin/pip install -q -r build/floors/requirements.txt hypothesis pytest
 	PYTHONPATH="$(CURDIR)" build/floors/bin/pytest -q $(TESTS)
+
+# A manylinux wheel for this machine and this PYTHON, and the source archive.
+wheel: $(TOOLS)/installed
+	$(WHEELS) native
+	$(TOOLS)/bin/python -m build -q --sdist --no-isolation
+
+# Each builds a wheel and tests it as installed. docs/install.md says what they need.
+test-wheel: $(TOOLS)/installed
+	$(WHEELS) native --test $(TESTS)
+
+test-aarch64: $(TOOLS)/installed
+	$(WHEELS) aarch64 --test $(TESTS)
+
+test-windows: $(TOOLS)/installed
+	$(WHEELS) windows --test $(TESTS)
+
+check-release: $(TOOLS)/installed
+	actionlint
+	for system in linux macos windows; do $(TOOLS)/bin/cibuildwheel --platform $$system --print-build-identifiers || exit; done
+
+$(TOOLS)/installed:
+	$(PYTHON) -m venv $(TOOLS)
+	$(TOOLS)/bin/pip install -q 'setuptools>=77' 'Cython>=3.1' 'build>=1.4' 'auditwheel>=6.3' patchelf cibuildwheel
+	touch $@
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

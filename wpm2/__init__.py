@@ -9,7 +9,7 @@ from .formula import Formula
 from .formula.integers import Integer
 from .formula.result import Result, Status
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 __all__ = [
     "Formula",
     "InputError",
