@@ -67,7 +67,7 @@ def _solve(channel: Channel, problem: Problem, start: bytes | None, seed: int, r
     from .lp.table import Table
 
     budget = Budget()
-    program = budget.finish(program_of(problem, budget))
+    program = budget.finish(program_of(problem, budget, in_bits=True))
     total, count = sum(problem.weights), len(program.costs)
     shrink = 1 << max(0, total.bit_length() - COST_BITS)
     # With integer costs HiGHS prunes just above `upper - 1`, where a rounding error loses a model that is better

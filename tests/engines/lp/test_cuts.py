@@ -34,7 +34,7 @@ SEPARATORS = {
 
 
 def random_rows(rng):
-    rows, scratch = Rows(COLUMNS), Sum(COLUMNS)
+    scratch = Sum(rows := Rows([1] * COLUMNS))
     for size in rng.choices((2, 3, 3, 4), k=rng.choice((0, 8, 16))):
         rows.add(scratch, [v * rng.choice((1, -1, -1)) for v in rng.sample(range(1, COLUMNS + 1), size)], [1] * size, 1)
     for _ in range(rng.randint(0, 2)):
@@ -62,7 +62,7 @@ def test_no_solution_is_cut_off(kind):
     made = 0
     for seed in range(400):
         rng = random.Random(seed)
-        rows, cuts = random_rows(rng), Rows(COLUMNS)
+        rows, cuts = random_rows(rng), Rows([1] * COLUMNS)
         trail, table = Trail(rows), Table(rows, scaled=True)
         if trail.refuted or not trail.assume_all(rng.sample(range(2 * COLUMNS), rng.randint(0, 1))):
             continue

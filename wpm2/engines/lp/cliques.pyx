@@ -22,11 +22,8 @@ cdef double MARGIN = 0.02  # that the point must gain from an escape's edge, and
 def clique_cuts(Trail trail, Table table, Rows cuts, int64_t ticks):
     """Grows a clique greedily from each undecided literal, for about that many ticks."""
     cdef Cliques cliques = Cliques(trail, table, trail.rows.ticks + ticks)
-    cdef int column, literal
-    seeds = [
-        (abs(table.point[literal] - 0.5), literal)
-        for column in table.fractional(trail) for literal in (2 * column, 2 * column + 1)
-    ]
+    cdef int literal
+    seeds = [(abs(table.point[literal] - 0.5), literal) for literal in table.undecided_literals(trail)]
     for _, literal in sorted(seeds):
         if trail.rows.ticks > cliques.until:
             break
@@ -57,7 +54,7 @@ cdef class Cliques:
     def __init__(self, Trail trail, Table table, int64_t until):
         cdef int literals = 2 * trail.rows.columns
         self.memory, self.trail, self.table, self.until = [], trail, table, until
-        self.cut, self.exclusions, self.escapes = Sum(trail.rows.columns), {}, {}
+        self.cut, self.exclusions, self.escapes = Sum(trail.rows), {}, {}
         self.mark = <char*>zeros(self.memory, literals, 1)
         self.united = <char*>zeros(self.memory, literals, 1)
         self.candidate = <int*>zeros(self.memory, literals, sizeof(int))
@@ -66,13 +63,15 @@ cdef class Cliques:
     cdef array.array excluded_by(self, int literal):
         """After a conflict these are only some of them."""
         cdef Trail trail = self.trail
-        cdef int i, root = trail.size
+        cdef int i, count = 0, root = trail.size
         cdef array.array excluded = self.exclusions.get(literal)
         if excluded is None:
             trail.assume(literal)
             excluded = self.exclusions[literal] = array.clone(INTS, trail.size - root - 1, False)
             for i in range(root + 1, trail.size):
-                excluded.data.as_ints[i - root - 1] = trail.literals[i] ^ 1
+                excluded.data.as_ints[count] = trail.rises[i].literal ^ 1
+                count += trail.rows.span[trail.rises[i].literal >> 1] == 1
+            array.resize_smart(excluded, count)
             trail.undo(root)
         return excluded
 
@@ -88,7 +87,7 @@ cdef class Cliques:
         self.escapes[literal] = escapes
         for i in range(trail.first[literal ^ 1], trail.first[(literal ^ 1) + 1]):
             row = trail.occurrences[i].row
-            if trail.rows.start[row + 1] - trail.rows.start[row] == 3 and trail.rows.bound[row] == 1:
+            if trail.rows.start[row + 1] - trail.rows.start[row] == 3 and trail.rows.is_clause(row):
                 clause = &trail.rows.literal[trail.rows.start[row]]
                 first, second = clause[clause[0] == literal ^ 1], clause[2 - (clause[2] == literal ^ 1)]
                 if point[first] < point[second]:
@@ -202,7 +201,7 @@ cdef class Cliques:
 
     cdef inline bint is_short_clause(self, int row) noexcept:
         cdef Rows rows = self.trail.rows
-        return rows.bound[row] == 1 and rows.start[row + 1] - rows.start[row] <= SHORT
+        return rows.is_clause(row) and rows.start[row + 1] - rows.start[row] <= SHORT
 
     cdef int cheapest_clause(self, int member, double* least) noexcept:
         """The clause of a member that adds least to the union, and how much; -1 if all outweigh the member.

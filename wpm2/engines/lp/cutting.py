@@ -8,7 +8,7 @@ from .cover_proofs import is_proved
 from .cycles import cycle_cuts
 from .gomory import Gomory
 from .knapsack import knapsack_covers
-from .program import charge
+from .program import COLUMN, charge
 from .rows import Rows
 from .search import Search
 
@@ -48,7 +48,7 @@ def cut(search: Search, rounds: int = MOST_ROUNDS) -> Steps[bool]:
 
 def _separate(search: Search, turn: int) -> Steps[Rows]:
     lp, trail, rows, budget = search.lp, search.trail, search.program.rows, search.task.budget
-    table, cuts = lp.table, Rows(rows.columns, search.proof is not None)
+    table, cuts = lp.table, Rows(rows.spans, search.proof is not None)
     clique_cuts(trail, table, cuts, TICKS)
     cycle_cuts(trail, table, cuts, TICKS, turn)
     knapsack_covers(trail, table, cuts, TICKS)
@@ -56,9 +56,9 @@ def _separate(search: Search, turn: int) -> Steps[Rows]:
     yield None
     gomory = Gomory(trail, table, cuts, longest=100 + rows.columns // 10)
     gomory.from_single_rows(tries=4)
-    undecided = sorted(table.fractional(trail), key=lambda column: abs(table.value(2 * column) - 0.5))
+    undecided = sorted(table.fractional(trail), key=lambda split: abs(table.value(2 * split) - 0.5))
     until = rows.ticks + 2 * TICKS
-    for place in lp.places_in_basis(undecided[:GOMORY_CUTS]):
+    for place in lp.places_in_basis([split & COLUMN for split in undecided[:GOMORY_CUTS]]):
         if rows.ticks < until:
             gomory.from_lines(lp.inverse_row(place))
     charge(rows, budget)

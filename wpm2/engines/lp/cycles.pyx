@@ -24,7 +24,7 @@ def cycle_cuts(Trail trail, Table table, Rows cuts, int64_t ticks, int turn):
     """One from each undecided literal, for about that many ticks. Each turn starts at another."""
     cdef Paths paths = Paths(trail, table)
     cdef int64_t until = trail.rows.ticks + ticks
-    seeds = [literal for column in table.fractional(trail) for literal in (2 * column, 2 * column + 1)]
+    seeds = table.undecided_literals(trail)
     first = int(len(seeds) * (0.618 * turn % 1))
     for literal in seeds[first:] + seeds[:first]:
         if trail.rows.ticks > until:
@@ -45,7 +45,7 @@ cdef class Paths:
     cdef double shortest
 
     def __init__(self, Trail trail, Table table):
-        self.memory, self.trail, self.point, self.cut = [table], trail, table.point, Sum(trail.rows.columns)
+        self.memory, self.trail, self.point, self.cut = [table], trail, table.point, Sum(trail.rows)
         self.room = 2 * trail.rows.columns + 1
         self.visit = <Visit*>zeros(self.memory, self.room, sizeof(Visit))
         self.queue = <int*>zeros(self.memory, self.room, sizeof(int))
@@ -83,7 +83,7 @@ cdef class Paths:
         for i in range(trail.first[literal ^ 1], trail.first[(literal ^ 1) + 1]):
             row = trail.occurrences[i].row
             size, clause = rows.start[row + 1] - rows.start[row], &rows.literal[rows.start[row]]
-            if rows.bound[row] != 1 or not 2 <= size <= 3:
+            if not rows.is_clause(row) or not 2 <= size <= 3:
                 continue
             first = clause[clause[0] == literal ^ 1]
             if size == 2:

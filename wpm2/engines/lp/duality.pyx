@@ -5,7 +5,7 @@ from libc.stdint cimport int64_t
 
 from .rows cimport Sum, exact, int128, zeros
 from .table cimport Line, Table
-from .trail cimport Trail
+from .trail cimport COLUMN, Trail, bound_of, is_worth
 
 from .reasons import NO_DUALS, Duals
 
@@ -20,9 +20,14 @@ cdef class Duality:
     cdef Table table
     cdef Sum combined  # of the rows, each times its multiplier
     cdef int64_t* cost  # of each literal
-    cdef int64_t* bound_if  # of each literal: the best bound that the root has had for solutions with it
+    cdef int64_t* bound_if  # of each 0-1 literal: the best bound that the root has had for solutions with it
     cdef int128* reduced  # of each column, in the last bound
     cdef int128 value  # of the last bound, before rounding
+    # For wider columns, from the root's last bound: that value, their reduced costs, and what their cheaper literals
+    # could reach.
+    cdef int128 root_value
+    cdef int128* root_reduced
+    cdef int64_t* root_most
     # For a certificate: the last bound's or ray's multipliers, and for each literal those behind `bound_if`.
     cdef readonly object duals
     cdef readonly dict duals_if
@@ -30,22 +35,22 @@ cdef class Duality:
 
     def __init__(self, Trail trail, Table table, costs):
         cdef int literal, columns = trail.rows.columns
-        self.memory, self.trail, self.table, self.combined = [], trail, table, Sum(columns)
+        self.memory, self.trail, self.table, self.combined = [], trail, table, Sum(trail.rows)
         self.duals, self.duals_if = NO_DUALS, {}
         self.cost = <int64_t*>zeros(self.memory, 2 * columns, sizeof(int64_t))
         self.bound_if = <int64_t*>zeros(self.memory, 2 * columns, sizeof(int64_t))
         self.reduced = <int128*>zeros(self.memory, columns, sizeof(int128))
+        self.root_reduced = <int128*>zeros(self.memory, columns, sizeof(int128))
+        self.root_most = <int64_t*>zeros(self.memory, columns, sizeof(int64_t))
         for literal in range(2 * columns):
             self.cost[literal] = costs[literal]
 
     cdef double magnitude(self, list duals) except? -1:
         """At least the sum of the rows' totals, each times its multiplier."""
-        cdef const int* start = self.trail.rows.start
         cdef double total = 0
-        cdef int i, row
+        cdef int i
         for i in range(min(len(duals), self.table.count)):
-            row = self.table.lines[i].row
-            total += fabs(duals[i]) * (1 + start[row + 1] - start[row])  # no scaled weight is above 1
+            total += fabs(duals[i]) * (1 + self.trail.rows.total(self.table.lines[i].row) * self.table.lines[i].scale)
         return total
 
     cdef int combine(self, list duals, double factor) except -1:
@@ -79,13 +84,12 @@ cdef class Duality:
         self.combine(duals, factor)
         self.value = self.combined.bound
         for column in range(self.trail.rows.columns):
-            self.value += <int128>self.cost[2 * column + 1] << BITS
+            self.value += <int128>(self.cost[2 * column + 1] * self.trail.rows.span[column]) << BITS
             self.reduced[column] = (
                 (<int128>self.cost[2 * column] << BITS) - (<int128>self.cost[2 * column + 1] << BITS)
                 - self.combined.coefficient[column]
             )
-            if self.trail.value[2 * column] > 0 or not self.trail.value[2 * column] and self.reduced[column] < 0:
-                self.value += self.reduced[column]
+            self.value += self.reduced[column] * self.end(column, self.reduced[column] < 0)
         if self.cited is not None:
             self.duals = Duals(self.cited, self.multipliers, exact(self.value), False)
         return rounded_up(self.value)
@@ -100,13 +104,13 @@ cdef class Duality:
         self.combine(ray, LARGEST / 2 / magnitude)
         for i in range(self.combined.size):
             column = self.combined.touched[i]
-            if self.trail.value[2 * column] > 0:
-                most += self.combined.coefficient[column]
-            elif not self.trail.value[2 * column]:
-                most += max(0, self.combined.coefficient[column])
+            most += self.combined.coefficient[column] * self.end(column, self.combined.coefficient[column] > 0)
         if self.cited is not None:
             self.duals = Duals(self.cited, self.multipliers, exact(self.combined.bound - most), True)
         return most < self.combined.bound
+
+    cdef inline int64_t end(self, int column, bint upper) noexcept:
+        return self.trail.least[2 * column] + (self.trail.room(column) if upper else 0)
 
     cdef inline int dearer(self, int column) noexcept:
         return 2 * column + (self.reduced[column] < 0)
@@ -115,17 +119,30 @@ cdef class Duality:
         return rounded_up(self.value + max(self.reduced[column], -self.reduced[column]))
 
     def forced(self, int64_t cutoff):
-        """The free literals that the last bound's reduced costs force in every solution below the cutoff."""
-        cdef int column
+        """The bounds that the last bound's reduced costs force in every solution below the cutoff."""
+        cdef int column, literal
+        cdef list bounds = []
+        cdef int128 gap = (<int128>(cutoff - 1) << BITS) - self.value
         self.trail.rows.ticks += 2 * self.trail.rows.columns
-        return [
-            self.dearer(column) ^ 1 for column in range(self.trail.rows.columns)
-            if not self.trail.value[2 * column] and self.bound_with_dearer(column) >= cutoff
-        ]
+        for column in range(self.trail.rows.columns):
+            if self.trail.room(column):
+                literal = self.dearer(column) ^ 1
+                self.limit(literal, self.trail.least[literal] + self.trail.room(column), self.reduced[column], gap, bounds)
+        return bounds
 
-    def reduced_cost(self, int column):
+    cdef int limit(self, int literal, int64_t most, int128 reduced, int128 gap, list bounds) except -1:
+        """Each unit that a literal is below `most` takes its reduced cost out of the gap."""
+        cdef int64_t least, room = most - self.trail.least[literal]
+        reduced = max(reduced, -reduced)
+        if 0 <= gap < reduced * room:
+            least = most if room == 1 else most - <int64_t>(gap // reduced)
+            if is_worth(least - self.trail.least[literal], self.trail.room(literal >> 1)):
+                bounds.append(bound_of(literal, least, self.trail.rows.span[literal >> 1]))
+        return 0
+
+    def reduced_cost(self, int64_t split):
         """Its size in the last bound, roughly."""
-        return ldexp(fabs(<double>self.reduced[column]), -BITS)
+        return ldexp(fabs(<double>self.reduced[split & COLUMN]), -BITS)
 
     def least_reduced_cost(self, literals):
         """Exactly, in the units of the duals."""
@@ -138,21 +155,31 @@ cdef class Duality:
     def remember(self):
         """Keeps the reduced costs of the last bound, which must be one of the root, for later cutoffs."""
         cdef int column, literal
+        self.root_value = self.value
         for column in range(self.trail.rows.columns):
-            if not self.trail.value[2 * column]:
-                literal = self.dearer(column)
+            literal = self.dearer(column)
+            if self.trail.rows.span[column] > 1:
+                self.root_reduced[column] = self.reduced[column]
+                self.root_most[column] = self.trail.least[literal ^ 1] + self.trail.room(column)
+            elif not self.trail.value[2 * column]:
                 if self.bound_with_dearer(column) > self.bound_if[literal]:
                     self.bound_if[literal] = self.bound_with_dearer(column)
                     if self.cited is not None:
                         self.duals_if[literal] = self.duals
 
     def forced_at_root(self, int64_t cutoff):
-        cdef int literal
+        cdef int literal, column
+        cdef int128 gap = (<int128>(cutoff - 1) << BITS) - self.root_value
         self.trail.rows.ticks += 2 * self.trail.rows.columns
-        return [
+        bounds = [
             literal ^ 1 for literal in range(2 * self.trail.rows.columns)
             if self.bound_if[literal] >= cutoff and self.trail.value[literal] >= 0
         ]
+        for column in range(self.trail.rows.columns):
+            if self.root_reduced[column]:
+                literal = 2 * column + (self.root_reduced[column] > 0)
+                self.limit(literal, self.root_most[column], self.root_reduced[column], gap, bounds)
+        return bounds
 
 
 cdef inline int64_t rounded_up(int128 value) noexcept:

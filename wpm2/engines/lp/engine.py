@@ -85,7 +85,7 @@ def root_literals(task: Task) -> Steps[list[int]]:
         task.bounds.close(PROVER)
         return []
     left, _ = search.program.under(search.trail, [])
-    free = set(left.origins)
+    free = {*left.origins, *(bit - 1 for integer in left.integers.values() for bit in integer.bits)}
     return [v if left.settled[v - 1] else -v for v in range(1, task.problem.variables + 1) if v - 1 not in free]
 
 

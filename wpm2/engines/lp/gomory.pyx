@@ -1,11 +1,12 @@
 """Chvátal-Gomory cuts in Gomory's stronger mixed-integer form. Any multipliers give a true cut.
 
 With its slack, a whole number, each row is an equation. Modulo 1, a combination of them reads sum(f * z) = f0, where
-each z is a slack or a literal. Then sum(min(f / f0, (1 - f) / (1 - f0)) * z) >= 1. A fraction is held as a multiple
+each z is a slack, or a literal less its least value.
+Then sum(min(f / f0, (1 - f) / (1 - f0)) * z) >= 1. A fraction is held as a multiple
 of 2**-64, so that unsigned arithmetic is exact modulo 1.
 """
 from libc.math cimport fabs, floor, ldexp
-from libc.stdint cimport uint64_t
+from libc.stdint cimport int64_t, uint64_t
 
 from .rows cimport Rows, Sum, exact, int128, zeros
 from .table cimport Line, Table
@@ -44,7 +45,7 @@ cdef class Gomory:
 
     def __init__(self, Trail trail, Table table, Rows cuts, int longest):
         self.memory, self.trail, self.table, self.cuts, self.longest = [], trail, table, cuts, longest
-        self.equation, self.cut, self.small = Sum(cuts.columns), Sum(cuts.columns), Sum(cuts.columns)
+        self.equation, self.cut, self.small = Sum(cuts), Sum(cuts), Sum(cuts)
         self.row = <int*>zeros(self.memory, table.count, sizeof(int))
         self.multiplier = <uint64_t*>zeros(self.memory, table.count, sizeof(uint64_t))
         self.opposite = <int*>zeros(self.memory, table.count, sizeof(int))
@@ -75,28 +76,33 @@ cdef class Gomory:
         cdef int row, i, left
         cdef long long last
         for row in self.table.held_rows():
-            if rows.is_cut[row] or rows.bound[row] == 1:
+            if rows.is_cut[row] or rows.is_clause(row):
                 continue
             left, last = tries, 1
             if self.table.depth(rows, row) > -0.01:
                 for i in range(rows.start[row], rows.start[row + 1]):
-                    if left and last != rows.weight[i] > 1 and 0.01 < self.table.point[rows.literal[i]] < 0.99:
+                    if left and last != rows.weight[i] > 1 and self.height(self.low_literal(rows.literal[i] >> 1)) > 0.01:
                         left, last = left - 1, rows.weight[i]
                         self.count, self.row[0], self.opposite[0] = 1, row, -1
                         self.multiplier[0] = <uint64_t>((<int128>1 << 64) // last)
                         self.derive()
 
     cdef inline int low_literal(self, int column) noexcept:
-        """The one that is false, or nearer to false at the point."""
+        """The one that is false, or nearer to its least value at the point."""
         if self.trail.value[2 * column]:
             return 2 * column + (self.trail.value[2 * column] > 0)
-        return 2 * column + (self.table.point[2 * column] > 0.5)
+        return 2 * column + (self.height(2 * column) > self.height(2 * column + 1))
+
+    cdef inline double height(self, int literal) noexcept:
+        return self.table.point[literal] - self.trail.least[literal]
 
     cdef int derive(self) except -1:
         cdef Sum equation = self.equation, cut = self.cut
         cdef Rows rows = self.trail.rows
         cdef int i, column, literal
         cdef uint64_t fraction, right
+        cdef int64_t nearest
+        cdef int128 weight
         if self.count >= 1 << 10:  # the products are below 2**116, and their sum must not overflow
             return 0
         equation.clear()
@@ -105,8 +111,9 @@ cdef class Gomory:
         right = <uint64_t>equation.bound
         for i in range(equation.size):
             column = equation.touched[i]
-            if self.low_literal(column) & 1:
-                right -= <uint64_t>equation.coefficient[column]
+            literal = self.low_literal(column)
+            nearest = rows.span[column] - self.trail.least[literal] if literal & 1 else self.trail.least[literal]
+            right -= <uint64_t>equation.coefficient[column] * <uint64_t>nearest
         if not LEAST_FRACTION < ldexp(right, -64) < 1 - LEAST_FRACTION:
             return 0
         cut.clear()
@@ -114,7 +121,9 @@ cdef class Gomory:
         for i in range(equation.size):
             column = equation.touched[i]
             literal, fraction = self.low_literal(column), <uint64_t>equation.coefficient[column]
-            cut.add(literal, weight_of(-fraction if literal & 1 else fraction, right))
+            weight = weight_of(-fraction if literal & 1 else fraction, right)
+            cut.add(literal, weight)
+            cut.bound += weight * self.trail.least[literal]
         for i in range(self.count):
             if self.opposite[i] < 0:
                 cut.add_row(rows, self.row[i], weight_of(-self.multiplier[i], right))
@@ -126,14 +135,14 @@ cdef class Gomory:
         cdef Sum cut = self.cut, small = self.small
         cdef int i, column, literal, shift = 0
         cdef int128 weight, largest = 0, bound = cut.bound
+        cdef int64_t room
         cdef double activity = 0
         for i in range(cut.size):
             column = cut.touched[i]
-            if self.trail.value[2 * column]:
-                if self.trail.value[2 * column] > 0:
-                    bound -= cut.coefficient[column]
+            bound -= cut.coefficient[column] * self.trail.least[2 * column]
+            bound -= min(0, cut.coefficient[column]) * self.trail.room(column)
+            if not self.trail.room(column):
                 cut.coefficient[column] = 0
-            bound -= min(0, cut.coefficient[column])
             largest = max(largest, cut.coefficient[column], -cut.coefficient[column])
         if bound <= 0:
             return 0
@@ -145,16 +154,18 @@ cdef class Gomory:
             column = cut.touched[i]
             literal = 2 * column + (cut.coefficient[column] < 0)
             weight = min(largest, max(cut.coefficient[column], -cut.coefficient[column]))
-            if weight <= largest >> RANGE_BITS:
-                bound -= weight
+            room = self.trail.room(column)
+            if weight * room <= largest >> RANGE_BITS:
+                bound -= weight * room
                 continue
-            if self.table.point[literal] > 0.5:
-                bound -= weight - (weight >> shift << shift)
+            if self.height(literal) > 0.5 * room:
+                bound -= (weight - (weight >> shift << shift)) * room
                 weight >>= shift
             else:
                 weight = -(-weight >> shift)
             small.add(literal, weight)
-            activity += <double>weight * self.table.point[literal]
+            small.bound += weight * self.trail.least[literal]
+            activity += <double>weight * self.height(literal)
         bound = -(-bound >> shift)
         small.bound += bound
         if small.size <= self.longest and activity < <double>bound - 1e-3 * <double>(largest >> shift):

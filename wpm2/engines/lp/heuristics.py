@@ -100,15 +100,15 @@ class Heuristics:
 
     def _rins(self) -> Steps[None]:
         """Keeps those on which the best model agrees."""
-        model, origins = self.search.task.bounds.model, self.search.program.origins
-        if model:
-            agreed = [literal for literal in self._decided() if model[origins[literal >> 1] + 1] != literal & 1]
+        if model := self.search.task.bounds.model:
+            agreed = [literal for literal in self._decided() if self.search.program.holds(literal, model)]
             yield from self._around(agreed, self.rins)
 
     def _decided(self) -> list[int]:
-        value = self.search.lp.table.value
-        self.search.task.budget.charge(self.variables / 3)
-        return [literal for literal in range(2 * self.variables) if value(literal) > 1 - 1e-6]
+        """An integer inside its bounds is left to follow the switches, if there are any."""
+        search = self.search
+        search.task.budget.charge(self.variables / 3)
+        return search.lp.table.around(search.trail, self.variables, inside=not search.switches)
 
     def _around(self, literals: list[int], method: Method) -> Steps[None]:
         """Fixes the literals, those with high reduced costs first, until few enough columns are free."""
@@ -125,11 +125,10 @@ class Heuristics:
             if free <= target:
                 break
             size = trail.size
-            if trail.is_free(literal):
-                if trail.assume(literal):
-                    free -= sum(fixed < 2 * self.variables for fixed in trail.since(size))
-                else:
-                    trail.undo(size)
+            if trail.assume(literal):
+                free -= trail.fixed_since(size, self.variables)
+            else:
+                trail.undo(size)
             if count % FIXINGS_PER_STEP == 0 or rows.ticks > TICKS_PER_STEP:
                 charge(rows, search.task.budget)
                 yield None

@@ -16,13 +16,13 @@ cdef int64_t NEVER = <int64_t>1 << 60
 
 def knapsack_covers(Trail trail, Table table, Rows cuts, int64_t ticks):
     cdef Rows rows = trail.rows
-    cdef Lifting lifting = Lifting(cuts.columns)
+    cdef Lifting lifting = Lifting(cuts)
     cdef int64_t until = rows.ticks + ticks
     cdef int row
     for row in table.held_rows():
         if rows.ticks > until:
             break
-        if rows.is_cut[row] or rows.start[row] == rows.start[row + 1] or rows.weight[rows.start[row]] == 1:
+        if rows.is_cut[row] or not rows.is_binary[row] or rows.total(row) == rows.start[row + 1] - rows.start[row]:
             continue
         if table.depth(rows, row) > -0.3 and lifting.separate(trail, table, row):
             cuts.put(lifting.cut, True, Lifted(row))
@@ -39,8 +39,8 @@ cdef class Lifting:
     cdef int most, total
     cdef double profit_at_point
 
-    def __init__(self, int columns):
-        self.memory, self.cut = [], Sum(columns)
+    def __init__(self, Rows cuts):
+        self.memory, self.cut = [], Sum(cuts)
         self.lightest = <int64_t*>zeros(self.memory, MOST_PROFIT + 1, sizeof(int64_t))
 
     cdef bint separate(self, Trail trail, Table table, int row) except -1:

@@ -8,19 +8,23 @@ from .reasons import Restricted
 
 
 def restrict(Trail trail, wanted, bint explained):
-    """The rows over the free columns, renumbered, and the new numbers of the `wanted` ones. Other cuts are dropped."""
+    """The rows over the free columns, and the new numbers of the `wanted` ones. Other cuts are dropped.
+
+    Those columns are renumbered, and count from their lower bounds.
+    """
     cdef Rows rows = trail.rows
-    cdef list memory = [], kept = []
+    cdef list memory = [], kept = [], spans = []
     cdef int* renumbered = <int*>zeros(memory, rows.columns, sizeof(int))
     cdef char* is_wanted = <char*>zeros(memory, rows.count, 1)
-    cdef int column, row, i, literal, free = 0
+    cdef int column, row, i, literal
     for column in range(rows.columns):
-        renumbered[column] = free
-        free += not trail.value[2 * column]
+        renumbered[column] = len(spans)
+        if trail.room(column):
+            spans.append(trail.room(column))
     for row in wanted:
         is_wanted[row] = True
-    cdef Rows rest = Rows(free, explained)
-    cdef Sum terms = Sum(free)
+    cdef Rows rest = Rows(spans, explained)
+    cdef Sum terms = Sum(rest)
     for row in range(rows.count):
         if rows.is_cut[row] and not is_wanted[row]:
             continue
@@ -28,10 +32,9 @@ def restrict(Trail trail, wanted, bint explained):
         terms.bound = rows.bound[row]
         for i in range(rows.start[row], rows.start[row + 1]):
             literal = rows.literal[i]
-            if not trail.value[literal]:
+            terms.bound -= rows.weight[i] * trail.least[literal]
+            if trail.room(literal >> 1):
                 terms.add(2 * renumbered[literal >> 1] + (literal & 1), rows.weight[i])
-            elif trail.value[literal] > 0:
-                terms.bound -= rows.weight[i]
         if rest.put(terms, rows.is_cut[row], Restricted(row) if explained else None) and is_wanted[row]:
             kept.append(rest.count - 1)
     rest.ticks += 3 * rows.start[rows.count]
@@ -39,7 +42,7 @@ def restrict(Trail trail, wanted, bint explained):
 
 
 def probe(Trail trail, int64_t ticks, list lemmas):
-    """Fixes what both values of a column force, for about that many ticks. False if both of some column fail.
+    """Fixes what both values of a 0-1 column force, for about that many ticks. False if both of some column fail.
 
     Unless `lemmas` is None, it gets the clauses by which propagation confirms all this.
     """
@@ -51,16 +54,18 @@ def probe(Trail trail, int64_t ticks, list lemmas):
     for column in range(rows.columns):
         if rows.ticks > until:
             break
-        if trail.value[2 * column]:
+        if trail.value[2 * column] or rows.span[column] > 1:
             continue
         root, forced = trail.size, [2 * column + 1]
         if trail.assume(2 * column):
             for i in range(root, trail.size):
-                forced_by[trail.literals[i]] = column + 1
+                if rows.span[trail.rises[i].literal >> 1] == 1:
+                    forced_by[trail.rises[i].literal] = column + 1
             trail.undo(root)
             if trail.assume(2 * column + 1):
                 forced = [
-                    trail.literals[i] for i in range(root, trail.size) if forced_by[trail.literals[i]] == column + 1
+                    trail.rises[i].literal for i in range(root, trail.size)
+                    if forced_by[trail.rises[i].literal] == column + 1
                 ]
                 if lemmas is not None:
                     lemmas += [(2 * column + 1, literal) for literal in forced]

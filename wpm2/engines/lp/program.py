@@ -1,15 +1,16 @@
-"""A problem as a 0-1 program."""
+"""A problem as an integer program."""
 
 from array import array
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain, combinations
+from itertools import chain, combinations, compress
 from math import gcd
+from operator import mul
 
 from ...certificates.combinations import Combinations
-from ...problem import Linear, Problem, Steps
+from ...problem import IntegerLinear, IntegerVariable, Linear, Problem, Steps
 from ...runtime.budget import Budget
 from ..branch_and_bound import cliques
 from .guards import without_guards
@@ -19,6 +20,9 @@ from .reasons import Given, Guarded, Reason, Rounded
 from .rows import Rows, Sum
 from .trail import Trail
 
+COLUMN_BITS = 29  # of a split, as in trail.pxd
+COLUMN = (1 << COLUMN_BITS) - 1
+WIDEST = 1 << 31  # the span of a column; a wider integer stays in its bits
 ROW_BITS = 50  # of a row's total weight, and
 COST_BITS = 55  # of the total cost: the kernels' sums of products then fit in 128 bits
 MOST_PAIRS = 100_000  # binary clauses that are merged into cliques, which is one step
@@ -30,28 +34,30 @@ TICKS_PER_UNIT = 350
 
 @dataclass
 class Program:
-    """Minimize `offset` plus the `costs` of the true columns, subject to the rows.
+    """Minimize `offset` plus the columns times their `costs`, subject to the rows.
 
-    In the program of a whole problem, column v - 1 is variable v. One more column for each longer soft clause is true
-    if that clause is false. Weights stay out of the rows, where they would make HiGHS unreliable.
+    In the program of a whole problem, column v - 1 is variable v. One more column for each longer soft clause is 1
+    if that clause is false. Weights stay out of the rows, where they would make HiGHS unreliable. The column of an
+    integer's first bit is the whole integer, and those of its other bits are 0.
     """
 
     rows: Rows
     costs: list[int]
     offset: int
     origins: Sequence[int]  # for each column, that of the whole program
-    settled: bytes  # the values of the whole program's other columns
+    settled: Sequence[int]  # the values of the whole program's columns, where this one's are 0
     blockers: dict[int, int]  # soft clause -> its column in the whole program
+    integers: dict[int, IntegerVariable]  # by their columns in the whole program
     ledger: Ledger | None = None  # if its search is certified
 
     @cached_property
     def least(self) -> int:
-        return self.offset + sum(cost for cost in self.costs if cost < 0)
+        return self.offset + sum(cost for cost in map(mul, self.costs, self.rows.spans) if cost < 0)
 
     @cached_property
     def unit(self) -> int:
         """A solution costs at least `least` plus this times the `prices` of its literals."""
-        total, divisor = sum(map(abs, self.costs)), gcd(*self.costs) or 1
+        total, divisor = sum(map(abs, map(mul, self.costs, self.rows.spans))), gcd(*self.costs) or 1
         return divisor if total // divisor < 1 << COST_BITS else 1 << (total.bit_length() - COST_BITS)
 
     @cached_property
@@ -65,27 +71,36 @@ class Program:
     def columns_by_origin(self) -> dict[int, int]:
         return {origin: column for column, origin in enumerate(self.origins)}
 
-    def whole(self, values: Iterable[int]) -> bytearray:
-        """The values of the whole program's columns, given those of this one's."""
-        whole = bytearray(self.settled)
+    def model(self, values: Iterable[int], variables: int) -> bytes:
+        """The problem's assignment for some values of the columns."""
+        whole = list(self.settled)
         for origin, value in zip(self.origins, values, strict=True):
-            whole[origin] = value
-        return whole
+            whole[origin] += value
+        for origin, integer in self.integers.items():
+            value = whole[origin]
+            for place, bit in enumerate(integer.bits):
+                whole[bit - 1] = value >> place & 1
+        return bytes([0, *whole[:variables]])
+
+    def holds(self, bound: int, model: bytes) -> bool:
+        """For a bound on a variable's column."""
+        origin = self.origins[bound >> 1 & COLUMN]
+        value = self.integers[origin].value(model) if origin in self.integers else model[origin + 1]
+        return (value - self.settled[origin] > bound >> 1 + COLUMN_BITS) != bound & 1
 
     def under(self, trail: Trail, wanted: Iterable[int], at_root: bool = True) -> tuple["Program", list[int]]:
         """What a trail leaves of the program, and the new numbers of the wanted rows."""
         earlier = self.ledger if at_root else None
-        settled, offset = bytearray(self.settled), self.offset
-        for literal in trail.since(0):
-            if not literal & 1:
-                settled[self.origins[literal >> 1]] = 1
-                offset += self.costs[literal >> 1]
+        settled, lowest = array("q", self.settled), trail.lowest()
+        for origin, value in compress(zip(self.origins, lowest, strict=True), lowest):
+            settled[origin] += value
+        offset = self.offset + sum(map(mul, self.costs, lowest))
         rows, kept = restrict(trail, wanted, earlier is not None)
         free = trail.free_columns()
         costs, origins = [self.costs[column] for column in free], [self.origins[column] for column in free]
         rows.ticks += 100 * len(self.costs)
         ledger = earlier and LaterLedger(earlier, rows, free)
-        return Program(rows, costs, offset, origins, bytes(settled), self.blockers, ledger), kept
+        return Program(rows, costs, offset, origins, settled, self.blockers, self.integers, ledger), kept
 
 
 def charge(rows: Rows, budget: Budget) -> None:
@@ -93,7 +108,7 @@ def charge(rows: Rows, budget: Budget) -> None:
     budget.charge(work)
 
 
-def program_of(problem: Problem, budget: Budget, certificate: Combinations | None = None) -> Steps[Program]:
+def program_of(problem: Problem, budget: Budget, certificate: Combinations | None = None, in_bits: bool = False) -> Steps[Program]:
     costs, offset, blockers, relaxed = [0] * problem.variables, 0, {}, array("i")
     for index, (weight, clause) in enumerate(zip(problem.weights, problem.soft, strict=True)):
         if not clause:
@@ -112,7 +127,14 @@ def program_of(problem: Problem, budget: Budget, certificate: Combinations | Non
             yield None
     for literal in problem.assumptions:
         relaxed.extend([literal, 0])
-    rows, scratch, pairs = Rows(len(costs), certificate is not None), Sum(len(costs)), list[tuple[int, int]]()
+    integers, spans = {} if in_bits else _whole_integers(problem, costs, relaxed), [1] * len(costs)
+    for column, integer in integers.items():
+        spans[column] = integer.span
+        for bit in integer.bits[1:]:
+            relaxed.extend([-bit, 0])
+            costs[bit - 1] = 0
+    rows = Rows(spans, certificate is not None)
+    scratch, pairs, linear = Sum(rows), list[tuple[int, int]](), list[Linear]()
     for clauses in (problem.hard.literals, relaxed):
         position = 0
         while position < len(clauses):
@@ -120,18 +142,22 @@ def program_of(problem: Problem, budget: Budget, certificate: Combinations | Non
             charge(rows, budget)
             yield None
     for index, constraint in enumerate(problem.linear):
-        if len(pairs) < MOST_PAIRS:
-            pairs += _exclusions(constraint)
-        if index % 10_000 == 9_999:
+        if isinstance(constraint, IntegerLinear) and integers:
+            rows.add(scratch, *_inequality(_in_columns(constraint, integers, spans), Given(index), spans))
+            budget.charge(5 + constraint.terms)
+        else:
+            linear.append(constraint)
+            pairs += _exclusions(constraint) if len(pairs) < MOST_PAIRS else ()
+        if index % 2_000 == 1_999:
             yield None
-    constraints = [*problem.linear, *(yield from _at_most_ones(len(costs), pairs, budget))]
+    constraints = [*linear, *(yield from _at_most_ones(len(costs), pairs, budget))]
     for constraint, reason in without_guards(constraints, budget):
-        rows.add(scratch, *_inequality(constraint, reason))
+        rows.add(scratch, *_inequality(constraint, reason, spans))
         rows.ticks += 1000 + 40 * len(constraint.literals)
         if rows.ticks > 50 * SLICE:
             charge(rows, budget)
             yield None
-    program = Program(rows, costs, offset, range(len(costs)), bytes(len(costs)), blockers)
+    program = Program(rows, costs, offset, range(len(costs)), array("q", [0]) * len(costs), blockers, integers)
     if certificate:
         # There the variable of a soft clause is true if the clause is.
         variables = [v if v <= problem.variables else -v for v in range(1, len(costs) + 1)]
@@ -140,6 +166,35 @@ def program_of(problem: Problem, budget: Budget, certificate: Combinations | Non
             certificate.writer.step("propagate", ledger.name(row))
             yield None
     return program
+
+
+def _whole_integers(problem: Problem, costs: list[int], relaxed: Iterable[int]) -> dict[int, IntegerVariable]:
+    """Those whose bits matter only as the integer."""
+    if not problem.integers:
+        return {}
+    named = {*problem.hard.literals, *relaxed}
+    for row in problem.linear:
+        named.update([*row.conditions, *(literal for _, literal in row.booleans)] if isinstance(row, IntegerLinear) else row.mentioned())
+    return {
+        bits[0] - 1: IntegerVariable(bits, span)
+        for bits, span in problem.integers
+        if span <= WIDEST
+        and all(bit not in named and -bit not in named for bit in bits)
+        and all(costs[bit - 1] == costs[bits[0] - 1] << place for place, bit in enumerate(bits))
+    }
+
+
+def _in_columns(row: IntegerLinear, integers: dict[int, IntegerVariable], spans: Sequence[int]) -> Linear:
+    """Any false condition makes up for the whole bound. A negative literal is its column's span less the column."""
+    terms = list(row.booleans)
+    bound = row.least
+    for coefficient, integer in row.integers:
+        bits = integer.bits[:1] if integer.bits[0] - 1 in integers else integer.bits
+        for place, bit in enumerate(bits):
+            terms.append((abs(coefficient) << place, bit if coefficient > 0 else -bit))
+            bound -= (min(0, coefficient) << place) * spans[bit - 1]
+    terms += [(max(0, bound), -condition) for condition in row.conditions]
+    return Linear([literal for _, literal in terms], [weight for weight, _ in terms], bound)
 
 
 def _exclusions(constraint: Linear) -> list[tuple[int, int]]:
@@ -171,10 +226,11 @@ def _at_most_ones(columns: int, pairs: list[tuple[int, int]], budget: Budget) ->
     return [Linear(literals, [1] * len(literals), len(literals) - 1) for literals in negated]
 
 
-def _inequality(constraint: Linear, reason: Given | Guarded) -> tuple[list[int], list[int], int, Reason]:
+def _inequality(constraint: Linear, reason: Given | Guarded, spans: Sequence[int]) -> tuple[list[int], list[int], int, Reason]:
     """Weights that are too large are divided and rounded up. That loses no model, and each is checked anyway."""
     literals, weights, bound, _ = constraint
-    bound = max(0, min(bound, sum(weights) + 1))
-    if (shift := sum(weights).bit_length() - ROW_BITS) > 0:
+    total = sum([weight * spans[abs(literal) - 1] for literal, weight in zip(literals, weights, strict=True)])
+    bound = max(0, min(bound, total + 1))
+    if (shift := total.bit_length() - ROW_BITS) > 0:
         return literals, [-(-weight >> shift) for weight in weights], -(-bound >> shift), Rounded(reason, 1 << shift)
     return literals, weights, bound, reason

@@ -3,6 +3,7 @@
 from array import array
 from collections.abc import Sequence
 from math import inf, isfinite
+from operator import mul
 from traceback import walk_stack
 from typing import Any, NamedTuple
 
@@ -65,14 +66,14 @@ class Relaxation:
         for name, value in SETTINGS.items():
             self._set(name, value)
         self.scale = max(1.0, max(program.prices) / LARGEST_COST)
-        self.constant = sum(program.prices[1::2])
+        self.constant = sum(map(mul, program.prices[1::2], program.rows.spans))
 
     def load(self, rows: Sequence[int]) -> Steps[None]:
         """The columns and the first rows. Of very long rows it takes one, and starts from that row's own optimum."""
         prices, count = self.program.prices, len(self.program.costs)
         costs = array("d", [(true - false) / self.scale for true, false in zip(prices[::2], prices[1::2], strict=True)])
         yield None
-        self.highs.addVars(count, array("d", [0]) * count, array("d", [1]) * count)
+        self.highs.addVars(count, array("d", [0]) * count, array("d", self.program.rows.spans))
         self.highs.changeColsCost(count, array("i", range(count)), costs)
         self.budget.charge(300 + count)
         yield None

@@ -1,3 +1,4 @@
+from array import array
 from collections.abc import Sequence
 
 from .table import Table
@@ -5,4 +6,4 @@ from .trail import Trail
 
 class Rounding:
     def __init__(self, trail: Trail, table: Table, costs: Sequence[int]) -> None: ...
-    def solution(self, cutoff: int, ones_first: bool) -> bytearray | None: ...
+    def solution(self, cutoff: int, ones_first: bool) -> array[int] | None: ...

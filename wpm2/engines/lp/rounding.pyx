@@ -1,4 +1,6 @@
 """From the LP's point to a solution: decide the surest columns first, and let the rows force the others."""
+from cpython cimport array
+from libc.math cimport fabs, floor
 from libc.stdint cimport int64_t
 from libc.stdlib cimport qsort
 
@@ -42,16 +44,18 @@ cdef class Rounding:
         self.trail.undo(size)
         return values
 
-    cdef bint complete(self, bint ones_first) noexcept:
+    cdef bint complete(self, bint ones_first) except -1:
         """With `ones_first`, columns are made true by falling value, as suits a choice of one among many."""
         cdef Trail trail = self.trail
         cdef const double* point = self.table.point
         cdef int i, literal, size, count = 0
-        cdef int64_t until
+        cdef int64_t until, value
         for i in range(trail.rows.columns):
             literal = self.dearest[i] ^ 1
-            if not trail.value[literal]:
-                if ones_first and point[literal & ~1] > 0.01:
+            if trail.room(literal >> 1):
+                if trail.rows.span[literal >> 1] > 1:  # after those, which decide most
+                    self.choices[count] = Choice(-fabs(point[literal] - floor(point[literal] + 0.5)), literal)
+                elif ones_first and point[literal & ~1] > 0.01:
                     literal &= ~1
                     self.choices[count] = Choice(1 + point[literal], literal)
                 else:
@@ -63,37 +67,54 @@ cdef class Rounding:
         until = trail.rows.ticks + MOST_TICKS + TICKS_PER_ENTRY * <int64_t>trail.rows.start[trail.rows.count]
         for i in range(count):
             literal, size = self.choices[i].item, trail.size
-            if not trail.value[literal] and not trail.assume(literal):
+            value = 1 if trail.rows.span[literal >> 1] == 1 else <int64_t>(point[literal] + 0.5)
+            if trail.room(literal >> 1) and not self.fix(literal, value):
                 trail.undo(size)
-                if trail.rows.ticks > until or not trail.assume(literal ^ 1):
+                if trail.rows.ticks > until or not self.fix_beside(literal, value):
                     return False
         return True
 
-    cdef improved(self, int64_t cutoff):
-        """Drops each costly literal that no row needs."""
+    cdef bint fix(self, int literal, int64_t value) except -1:
+        """At the nearest value that it has left."""
         cdef Trail trail = self.trail
-        cdef bytearray values = bytearray(trail.rows.columns)
-        cdef int64_t cost = 0
+        value = min(max(value, trail.least[literal]), trail.least[literal] + trail.room(literal >> 1))
+        return trail.at_least(literal, value) and trail.at_least(literal ^ 1, trail.rows.span[literal >> 1] - value)
+
+    cdef bint fix_beside(self, int literal, int64_t value) except -1:
+        """On the point's other side."""
+        if self.trail.rows.span[literal >> 1] > 1 and self.table.point[literal] > value:
+            return self.fix(literal, value + 1)
+        return self.fix(literal, value - 1)
+
+    cdef improved(self, int64_t cutoff):
+        """Lowers each costly literal as far as the rows allow."""
+        cdef Trail trail = self.trail
+        cdef array.array values = array.clone(trail.rows.spans, trail.rows.columns, False)
+        cdef int64_t value, cost = 0
         cdef int i, literal
         for i in range(trail.watched):
             self.slack[i] = trail.slack[i]
         for i in range(trail.rows.columns):
             literal = self.dearest[i]
-            if trail.value[literal] < 0 or self.cost[literal] and self.drop(literal):
-                literal ^= 1
-            cost += self.cost[literal]
-            values[literal >> 1] = 1 - (literal & 1)
+            value = trail.least[literal]
+            if value and self.cost[literal]:
+                value -= self.lower(literal, value)
+            cost += self.cost[literal] * value
+            values.data.as_longlongs[literal >> 1] = trail.rows.span[literal >> 1] - value if literal & 1 else value
         trail.rows.ticks += trail.watched + 5 * trail.rows.columns
         return values if cost < cutoff else None
 
-    cdef bint drop(self, int literal) noexcept:
+    cdef int64_t lower(self, int literal, int64_t step) noexcept:
+        """By at most that step. Returns the one that it took."""
         cdef Trail trail = self.trail
         cdef int i
         for i in range(trail.first[literal], trail.first[literal + 1]):
-            if self.slack[trail.occurrences[i].row] < trail.occurrences[i].weight:
-                return False
+            if self.slack[trail.occurrences[i].row] < step * trail.occurrences[i].weight:
+                step = self.slack[trail.occurrences[i].row] // trail.occurrences[i].weight
+                if not step:
+                    return 0
         for i in range(trail.first[literal], trail.first[literal + 1]):
-            self.slack[trail.occurrences[i].row] -= trail.occurrences[i].weight
+            self.slack[trail.occurrences[i].row] -= step * trail.occurrences[i].weight
         for i in range(trail.first[literal ^ 1], trail.first[(literal ^ 1) + 1]):
-            self.slack[trail.occurrences[i].row] += trail.occurrences[i].weight
-        return True
+            self.slack[trail.occurrences[i].row] += step * trail.occurrences[i].weight
+        return step

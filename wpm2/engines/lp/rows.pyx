@@ -1,4 +1,4 @@
-"""The rows of a 0-1 program, in integers."""
+"""The rows of an integer program."""
 from libc.stdlib cimport qsort
 
 cdef array.array BYTES = array.array("b")
@@ -31,8 +31,10 @@ cdef int64_t gcd(int64_t a, int64_t b) noexcept:
 
 
 cdef class Rows:
-    def __init__(self, int columns, bint explained=False):
-        self.columns, self.reasons = columns, [] if explained else None
+    def __init__(self, spans, bint explained=False):
+        self.spans, self.reasons = array.array("q", spans), [] if explained else None
+        self.columns, self.span = len(self.spans), <int64_t*>self.spans.data.as_voidptr
+        self.totals, self.binary = array.array("q"), array.array("b")
         self.starts, self.literals = array.array("i", [0]), array.array("i")
         self.weights, self.bounds, self.cuts = array.array("q"), array.array("q"), array.array("b")
         self.start = self.starts.data.as_ints
@@ -46,8 +48,9 @@ cdef class Rows:
         cdef int i, column, size = 0, first = self.start[self.count]
         cdef int128 bound = terms.bound, total = 0
         cdef int64_t divisor = 0
+        cdef bint is_binary = True
         for i in range(terms.size):
-            bound -= min(0, terms.coefficient[terms.touched[i]])
+            bound -= min(0, terms.coefficient[terms.touched[i]]) * self.span[terms.touched[i]]
         if bound <= 0:
             return 0
         cdef list memory = []
@@ -57,38 +60,41 @@ cdef class Rows:
             if terms.coefficient[column]:
                 row[size].literal = 2 * column + (terms.coefficient[column] < 0)
                 row[size].weight = min(bound, max(terms.coefficient[column], -terms.coefficient[column]))
-                total += row[size].weight
+                total += <int128>row[size].weight * self.span[column]
+                is_binary &= self.span[column] == 1
                 if divisor != 1:
                     divisor = gcd(row[size].weight, divisor)
                 size += 1
+        if is_cut and total >> 52:
+            return 0
         if total < bound:
-            size, bound, divisor = 0, 1, 1
+            size, bound, divisor, total = 0, 1, 1, 0
         qsort(row, size, sizeof(Term), heaviest_first)
         self.count += 1
         array.resize_smart(self.starts, self.count + 1)
         array.resize_smart(self.bounds, self.count)
+        array.resize_smart(self.totals, self.count)
+        array.resize_smart(self.binary, self.count)
         array.resize_smart(self.cuts, self.count)
         array.resize_smart(self.literals, first + size)
         array.resize_smart(self.weights, first + size)
         self.start, self.literal = self.starts.data.as_ints, self.literals.data.as_ints
         self.weight, self.bound = <int64_t*>self.weights.data.as_voidptr, <int64_t*>self.bounds.data.as_voidptr
-        self.is_cut = self.cuts.data.as_schars
+        self.is_cut, self.is_binary = self.cuts.data.as_schars, self.binary.data.as_schars
         for i in range(size):
             self.literal[first + i], self.weight[first + i] = row[i].literal, row[i].weight // divisor
         self.start[self.count] = first + size
         self.bound[self.count - 1] = (<int64_t>bound + divisor - 1) // divisor
-        self.is_cut[self.count - 1] = is_cut and size > 1
+        self.is_cut[self.count - 1], self.is_binary[self.count - 1] = is_cut and size > 1, is_binary
+        self.totals.data.as_longlongs[self.count - 1] = <int64_t>total // divisor
         if self.reasons is not None:
             self.reasons.append((reason, divisor))
         self.ticks += 60 + 25 * size
         return 1
 
     cpdef int64_t total(self, int row) noexcept:
-        cdef int64_t total = 0
-        cdef int i
-        for i in range(self.start[row], self.start[row + 1]):
-            total += self.weight[i]
-        return total
+        """The most that its sum can be."""
+        return self.totals.data.as_longlongs[row]
 
     def inequality(self, int row):
         """Its literals, their weights, and its bound."""
@@ -106,6 +112,7 @@ cdef class Rows:
         return {
             self.literal[self.start[row]] >> 1 for row in range(self.count)
             if not self.is_cut[row] and self.start[row + 1] - self.start[row] > 1
+            and self.span[self.literal[self.start[row]] >> 1] == 1
             and self.weight[self.start[row]] >= ratio * self.weight[self.start[row] + 1]
         }
 
@@ -144,8 +151,9 @@ cdef inline int from_dimacs(int literal) noexcept:
 
 
 cdef class Sum:
-    def __init__(self, int columns):
-        self.memory = []
+    def __init__(self, Rows rows):
+        cdef int columns = rows.columns
+        self.memory, self.span = [rows.spans], rows.span
         self.coefficient = <int128*>zeros(self.memory, columns, sizeof(int128))
         self.touched = <int*>zeros(self.memory, columns, sizeof(int))
         self.is_touched = <char*>zeros(self.memory, columns, 1)
@@ -164,9 +172,9 @@ cdef class Sum:
             self.is_touched[column] = True
             self.touched[self.size] = column
             self.size += 1
-        if literal & 1:  # weight * (1 - x)
+        if literal & 1:  # weight * (span - x)
             self.coefficient[column] -= weight
-            self.bound -= weight
+            self.bound -= weight * self.span[column]
         else:
             self.coefficient[column] += weight
 

@@ -18,6 +18,7 @@ PROVER = "lp"
 PROBING = 20_000_000  # ticks at most, and
 PROBING_PER_ENTRY = 200  # for each entry of the rows
 SHRUNK = 0.25  # with this share of the columns fixed, a smaller LP repays a fresh start
+SWITCH_RATIO = 5  # by which a 0-1 column outweighs the rest of a row that it switches on
 REPORT_EVERY = 300_000
 FEW_ROWS = 1_000  # up to here the first LP has them all
 
@@ -32,6 +33,7 @@ class Search:
         self.lp = Relaxation(task, program, self.trail)
         task.budget.check()
         self.rounding = Rounding(self.trail, self.lp.table, program.prices)
+        self.switches = program.rows.switches(SWITCH_RATIO)
         self.root_bound, self.root_duals = 0, NO_DUALS
         self._fixed_for = inf  # the cutoff for which the root's reduced costs were last read
 
@@ -44,7 +46,7 @@ class Search:
     @property
     def shrunk(self) -> bool:
         """To be asked at the root."""
-        return self.trail.size >= SHRUNK * len(self.program.costs)
+        return self.trail.fixed >= SHRUNK * len(self.program.costs)
 
     def report(self, bound: int, refute: Callable[[], object]) -> None:
         """`refute` writes the proof, once the cutoff has come down to the bound."""
@@ -69,13 +71,13 @@ class Search:
         """Tries to complete the trail near the LP's point."""
         if (values := self.rounding.solution(self.cutoff, ones_first)) is not None:
             self.task.budget.charge(len(values) / 20)
-            self.task.stats["lp_models"] += offer(self.task, self.program.whole(values))
+            self.task.stats["lp_models"] += offer(self.task, self.program, values)
         charge(self.program.rows, self.task.budget)
 
     def offer_leaf(self) -> None:
         """The trail is complete. Only the problem can say if it is a model, since rows may have been rounded."""
         self.task.budget.charge(len(self.program.costs) / 2)
-        offer(self.task, self.program.whole(1 - (literal & 1) for literal in sorted(self.trail.since(0))))
+        offer(self.task, self.program, self.trail.lowest())
 
     def update_root(self) -> bool:
         """Fixes what a better model or a new shared clause decides. False if no solution is left."""
@@ -112,8 +114,8 @@ class Search:
         return self.update_root()
 
 
-def offer(task: Task, whole: bytes | bytearray) -> bool:
-    return task.bounds.offer(b"\0" + whole[: task.problem.variables])
+def offer(task: Task, program: Program, values: Sequence[int]) -> bool:
+    return task.bounds.offer(program.model(values, task.problem.variables))
 
 
 def presolved(task: Task, program: Program, rows: Sequence[int], sharing: Sharing | None) -> Steps[Search | None]:
@@ -133,7 +135,7 @@ def presolved(task: Task, program: Program, rows: Sequence[int], sharing: Sharin
     if trail.size:
         program, rows = program.under(trail, rows)
     if not program.costs:
-        offer(task, program.settled)
+        offer(task, program, ())
         return None
     yield None
     if not rows and program.rows.count <= max(FEW_ROWS, len(program.costs) // 2):

@@ -1,7 +1,7 @@
 """Shared clauses become rows and fixed columns, and fixed columns become shared clauses."""
 
 from ...runtime.task import SharedClause, Task
-from .program import Program
+from .program import COLUMN, Program
 from .rows import Sum
 
 LONGEST = 2_000  # literals of a clause that becomes a row; a longer one bounds next to nothing
@@ -11,6 +11,7 @@ class Sharing:
     def __init__(self, task: Task, whole: Program, units_only: bool) -> None:
         self.units_only = units_only
         self.task, self.blockers = task, whole.blockers
+        self.bits = {bit for integer in whole.integers.values() for bit in integer.bits}  # which have no 0-1 column
         self.softs = list(whole.blockers)  # by column, after those of the variables
         self.clauses = [] if whole.ledger else task.shared  # each engine has its own proof
         self.place = 0
@@ -23,7 +24,7 @@ class Sharing:
         clauses, units = self.clauses, list[int]()
         if self.place == len(clauses):
             return units
-        scratch = Sum(len(program.costs))
+        scratch = Sum(program.rows)
         for shared in clauses[self.place :]:
             self.task.budget.charge(1 + len(shared))
             if len(shared) <= LONGEST and (clause := self._clause(shared, program)) is not None:
@@ -35,7 +36,7 @@ class Sharing:
         return units
 
     def _clause(self, shared: SharedClause, program: Program) -> list[int] | None:
-        """In the program's DIMACS literals. None if it holds already, or names a soft clause without a column."""
+        """In the program's DIMACS literals. None if it holds already, or names something without a column."""
         problem, clause = self.task.problem, []
         for literal in shared:
             if (soft := abs(literal) - problem.variables - 1) >= 0:
@@ -46,6 +47,8 @@ class Sharing:
                 else:
                     return None
                 literal = true if literal > 0 else -true
+            if abs(literal) in self.bits:
+                return None
             if (column := program.columns_by_origin.get(abs(literal) - 1)) is not None:
                 clause.append(column + 1 if literal > 0 else -column - 1)
             elif program.settled[abs(literal) - 1] == (literal > 0):
@@ -57,7 +60,9 @@ class Sharing:
         clauses, variables = self.clauses, self.task.problem.variables
         up_to_date = self.place == len(clauses)
         for literal in literals:
-            origin, sign = program.origins[literal >> 1], -1 if literal & 1 else 1
+            origin, sign = program.origins[literal >> 1 & COLUMN], -1 if literal & 1 else 1
+            if origin + 1 in self.bits:
+                continue
             if origin < variables:
                 clauses.append((sign * (origin + 1),))
             else:

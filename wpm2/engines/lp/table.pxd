@@ -37,8 +37,8 @@ cdef class Table:
     cdef dict opposites
     cdef set held
     cdef set long_rows  # they neither join nor leave
-    cdef double* point  # the value of each literal, from 0 to 1
-    cdef signed char* sent  # the value of each column as HiGHS knows it
+    cdef double* point  # the value of each literal, from 0 to its span
+    cdef int64_t* sent  # the least value of each literal, as HiGHS knows it
 
     cdef double surplus(self, Rows rows, int row) noexcept
     cdef double depth(self, Rows rows, int row) noexcept

@@ -1,12 +1,12 @@
 """What goes to HiGHS, and what comes back. Nothing here needs to be exact, except which rows are equations."""
 from cpython cimport array
-from libc.math cimport INFINITY, sqrt
+from libc.math cimport INFINITY, floor, sqrt
 from libc.stdint cimport uint64_t
 from libc.stdlib cimport qsort
 from libc.string cimport memcpy
 
 from .rows cimport zeros
-from .trail cimport Trail
+from .trail cimport COLUMN, COLUMN_BITS, Trail, bound_of
 
 cdef array.array INTS = array.array("i"), DOUBLES = array.array("d")
 cdef double TOLERANCE = 1e-6  # above HiGHS's own
@@ -26,10 +26,10 @@ cdef class Table:
     def __init__(self, Rows rows, bint scaled):
         """If `scaled`, HiGHS sees each row divided by its largest weight, as Duality expects."""
         self.scaled = scaled
-        self.memory, self.rows, self.scratch, self.held = [], rows, Sum(rows.columns), set()
+        self.memory, self.rows, self.scratch, self.held = [], rows, Sum(rows), set()
         self.long_rows = set()
         self.point = <double*>zeros(self.memory, 2 * rows.columns, sizeof(double))
-        self.sent = <signed char*>zeros(self.memory, rows.columns, 1)
+        self.sent = <int64_t*>zeros(self.memory, 2 * rows.columns, sizeof(int64_t))
         self.load([0.0] * rows.columns)
         self.pair_up()
 
@@ -68,13 +68,13 @@ cdef class Table:
         return list(self.opposites)
 
     def find_long_rows(self, int64_t most_reads):
-        """The rows whose length, times the number of literals that it can take to satisfy them, is above that."""
+        """The 0-1 rows whose length, times the number of literals that it can take to satisfy them, is above that."""
         cdef Rows rows = self.rows
         cdef int64_t length
         cdef int row
         found = []
         for row in range(rows.count):
-            length = rows.start[row + 1] - rows.start[row]
+            length = rows.start[row + 1] - rows.start[row] if rows.is_binary[row] else 0
             if length and length * min(length, rows.bound[row] // rows.weight[rows.start[row + 1] - 1]) > most_reads:
                 found.append(row)
         return found
@@ -104,7 +104,7 @@ cdef class Table:
             if missing <= 0:
                 break
             literal = rows.literal[items[i].item]
-            self.sent[literal >> 1] = -1 if literal & 1 else 1
+            self.sent[literal] = 1
             columns.append(literal >> 1)
             values.append(1 - (literal & 1))
         rows.ticks += 150 * <int64_t>length
@@ -158,7 +158,7 @@ cdef class Table:
             starts.data.as_ints[k], bound = place, rows.bound[line.row]
             for i in range(rows.start[line.row], rows.start[line.row + 1]):
                 weight = -rows.weight[i] if rows.literal[i] & 1 else rows.weight[i]
-                bound += min(0, weight)
+                bound += min(0, weight) * rows.span[rows.literal[i] >> 1]
                 columns.data.as_ints[place], values.data.as_doubles[place] = rows.literal[i] >> 1, weight * line.scale
                 place += 1
             lower.data.as_doubles[k], upper.data.as_doubles[k] = bound * line.scale, INFINITY
@@ -190,40 +190,65 @@ cdef class Table:
         """The arguments of HiGHS's changeColsBounds that bring it up to date."""
         cdef int column, count = 0
         for column in range(self.rows.columns):
-            count += self.sent[column] != trail.value[2 * column]
+            count += has_changed(self.sent, trail.least, column)
         cdef array.array columns = array.clone(INTS, count, False)
         cdef array.array lower = array.clone(DOUBLES, count, False), upper = array.clone(DOUBLES, count, False)
         count = 0
         for column in range(self.rows.columns):
-            if self.sent[column] != trail.value[2 * column]:
-                self.sent[column] = trail.value[2 * column]
+            if has_changed(self.sent, trail.least, column):
+                self.sent[2 * column], self.sent[2 * column + 1] = trail.least[2 * column], trail.least[2 * column + 1]
                 columns.data.as_ints[count] = column
-                lower.data.as_doubles[count] = self.sent[column] > 0
-                upper.data.as_doubles[count] = self.sent[column] >= 0
+                lower.data.as_doubles[count] = trail.least[2 * column]
+                upper.data.as_doubles[count] = trail.least[2 * column] + trail.room(column)
                 count += 1
         self.rows.ticks += self.rows.columns
         return count, columns, lower, upper
 
     def load(self, list values):
         cdef int column
-        cdef double value
+        cdef double value, span
         for column in range(min(len(values), self.rows.columns)):
-            value = values[column]
-            value = min(value, 1) if value > 0 else 0  # also if it is not a number
-            self.point[2 * column], self.point[2 * column + 1] = value, 1 - value
+            value, span = values[column], self.rows.span[column]
+            value = min(value, span) if value > 0 else 0  # also if it is not a number
+            self.point[2 * column], self.point[2 * column + 1] = value, span - value
         self.rows.ticks += 10 * self.rows.columns
 
-    def value(self, int literal):
-        return self.point[literal]
+    def value(self, int64_t bound):
+        """How true it is at the point, from 0 to 1."""
+        cdef double above = min(max(self.point[bound & 2 * COLUMN] - (bound >> (COLUMN_BITS + 1)), 0), 1)
+        return 1 - above if bound & 1 else above
 
     def fractional(self, Trail trail):
-        """The free columns that the point leaves undecided."""
+        """The splits that the point lies between, and the trail leaves open."""
         cdef int column
+        cdef int64_t whole
+        cdef list splits = []
         self.rows.ticks += self.rows.columns
-        return [
-            column for column in range(self.rows.columns)
-            if TOLERANCE < self.point[2 * column] < 1 - TOLERANCE and not trail.value[2 * column]
-        ]
+        for column in range(self.rows.columns):
+            whole = <int64_t>self.point[2 * column]
+            if TOLERANCE < self.point[2 * column] - whole < 1 - TOLERANCE:
+                if 0 <= whole - trail.least[2 * column] < trail.room(column):
+                    splits.append(column + (whole << COLUMN_BITS))
+        return splits
+
+    def undecided_literals(self, Trail trail):
+        """Those of its 0-1 columns."""
+        binary = [split for split in self.fractional(trail) if self.rows.span[split & COLUMN] == 1]
+        return [literal for column in binary for literal in (2 * column, 2 * column + 1)]
+
+    def around(self, Trail trail, int columns, bint inside):
+        """For the first columns, the bounds that keep each where the point has it at one end of its room.
+
+        With `inside`, also those that keep a wider column between the whole numbers next to the point.
+        """
+        cdef int literal
+        cdef int64_t least
+        cdef list bounds = []
+        for literal in range(2 * columns):
+            least = <int64_t>floor(self.point[literal] + TOLERANCE)
+            if 0 < least - trail.least[literal] and (inside or least - trail.least[literal] >= trail.room(literal >> 1)):
+                bounds.append(bound_of(literal, least, self.rows.span[literal >> 1]))
+        return bounds
 
     cdef double surplus(self, Rows rows, int row) noexcept:
         cdef double activity = 0
@@ -288,6 +313,10 @@ cdef class Table:
                 direction[cuts.literal[i]] = direction[cuts.literal[i] ^ 1] = 0
         self.rows.ticks += cuts.ticks
         return list(range(first, self.rows.count))
+
+
+cdef inline bint has_changed(const int64_t* sent, const int64_t* least, int column) noexcept:
+    return sent[2 * column] != least[2 * column] or sent[2 * column + 1] != least[2 * column + 1]
 
 
 cdef double norm(Rows rows, int row) noexcept:

@@ -57,7 +57,7 @@ class Tree:
         """True once no solution is left; False to ask for a restart from the root."""
         search, budget = self.search, self.search.task.budget
         started = budget.work
-        self.stack.append(Node(None, array("i"), search.root_bound, search.root_duals, search.lp.estimate, 1.0, 1.0))
+        self.stack.append(Node(None, array("q"), search.root_bound, search.root_duals, search.lp.estimate, 1.0, 1.0))
         while self.open or self.stack:
             lowest = min([entry[0] for entry in self.open[:1]] + [node.bound for node in self.stack])
             search.report(lowest, self._close_all)
@@ -84,8 +84,8 @@ class Tree:
         node.basis = None
         while alive and (branch := (yield from self._visit(node))):
             known, literal = (node.bound, node.duals, node.estimate), branch.literal
-            self._postpone(Node(node, array("i", [literal ^ 1]), *known, 1 - branch.value, node.share / 2))
-            self.current = node = Node(node, array("i", [literal]), *known, branch.value, node.share / 2)
+            self._postpone(Node(node, array("q", [literal ^ 1]), *known, 1 - branch.value, node.share / 2))
+            self.current = node = Node(node, array("q", [literal]), *known, branch.value, node.share / 2)
             if self._has_strayed(node):
                 self._postpone(node)
                 self.current = None
@@ -142,7 +142,7 @@ class Tree:
         self.nodes += 1
         search.task.stats["lp_nodes"] += 1
         first = True
-        while trail.size < len(search.program.costs):
+        while trail.fixed < len(search.program.costs):
             if not (yield from self._bound(node, first)):
                 return None
             undecided = lp.table.fractional(trail)
@@ -155,7 +155,8 @@ class Tree:
             self.basis = lp.basis()
             if not undecided:  # the LP was wrong, or too coarse to tell near ties apart
                 if free := trail.free_columns():
-                    return Branch(2 * free[0] + (lp.table.value(2 * free[0]) < 0.5), 1.0)
+                    above = 2 * trail.middle(free[0])
+                    return Branch(above + (lp.table.value(above) < 0.5), 1.0)
             elif not (first and (yield from self.improve(self.work))):
                 branch = yield from self.brancher.choose(undecided, self.work, self.basis)
                 if not branch.decided:
