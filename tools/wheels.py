@@ -50,7 +50,8 @@ def native(home: Path) -> Target:
 
 def aarch64(home: Path) -> Target:
     conda(prefix := home / "python", "linux-aarch64", f"sysroot_linux-aarch64=2.{GLIBC}")
-    emulator = ["qemu-aarch64", "-L", f"{prefix}/aarch64-conda-linux-gnu/sysroot", "-E", f"LD_LIBRARY_PATH={prefix}/lib"]
+    sysroot = f"{prefix}/aarch64-conda-linux-gnu/sysroot"
+    emulator = ["qemu-aarch64", "-L", sysroot, "-E", f"LD_LIBRARY_PATH={prefix}/lib"]
     python = prefix / "bin/emulated"  # it is sys.executable too, so that child processes are emulated
     python.write_text(f'#!/bin/sh\nexec {shlex.join(emulator)} -0 "$0" "$(dirname "$0")/python{VERSION}" "$@"\n')
     python.chmod(0o755)

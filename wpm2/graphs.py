@@ -102,8 +102,10 @@ def _answer(
         formula, base = build(ids, set_up)
     except LimitReached:
         return GraphResult(status=Status.UNKNOWN, value=None, nodes=set(), bound=None)
-    target = {} if options.get("target") is None else {"target": sign * (as_weight(options["target"]) - base)}
-    result = solve(formula, **set_up.rest() | target)
+    rest = set_up.rest()
+    if options.get("target") is not None:
+        rest["target"] = sign * (as_weight(options["target"]) - base)
+    result = solve(formula, **rest)
     value, bound = (None if n is None else simplest(base + sign * n) for n in (result.cost, result.lower_bound))
     nodes = {node for node, variable in ids.items() if value is not None and result.value(variable)}
     return GraphResult(status=result.status, value=value, nodes=nodes, bound=bound)

@@ -3,7 +3,6 @@
 import contextlib
 import os
 from collections.abc import Callable, Iterable, Iterator
-from threading import Event
 from typing import Any
 
 from ..errors import InputError, UsageError, quoted
@@ -15,7 +14,7 @@ from ..formula.edits import EditLog
 from ..formula.pace import unlimited
 from ..formula.result import Result, Status, maximized
 from ..options import Options
-from ..runtime.budget import Budget, LimitReached
+from ..runtime.budget import Budget, LimitReached, Stop
 from .enumeration import best_models, ranked
 from .run import spending
 from .session import Session
@@ -26,7 +25,7 @@ def solve(
     assumptions: Iterable[int] = (),
     hint: Iterable[int] | None = None,
     on_model: Callable[[Result], object] | None = None,
-    stop: Event | None = None,
+    stop: Stop | None = None,
     **options: Any,
 ) -> Result:
     """Solves a Formula, a PySAT WCNF or the file at a path. The options are the command's flags."""

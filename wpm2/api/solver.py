@@ -6,7 +6,6 @@ from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import suppress
 from copy import copy
 from dataclasses import replace
-from threading import Event
 from typing import TYPE_CHECKING, Any, Self
 
 from ..errors import InputError, UsageError, quoted
@@ -18,7 +17,7 @@ from ..formula.result import Result, Status
 from ..formula.weights import Weight
 from ..options import Options
 from ..portfolio.plan import check
-from ..runtime.budget import Budget, LimitReached
+from ..runtime.budget import Budget, LimitReached, Stop
 from .enumeration import best_models, ranked
 from .integers import Hint, IntegerModel
 from .migration import from_release_2
@@ -102,7 +101,7 @@ class Solver(IntegerModel):
         time_limit: float | None = None,
         on_model: Callable[[Result], object] | None = None,
         hint: Hint | None = None,
-        stop: Event | None = None,
+        stop: Stop | None = None,
         **options: Any,
     ) -> Result:
         """The assumptions and options hold for this solve only. `on_model` gets each better result."""
@@ -157,7 +156,7 @@ class Solver(IntegerModel):
         return (result for result in results if result.status is not Status.UNSATISFIABLE)
 
     def pareto(
-        self, time_limit: float | None = None, *, assumptions: Iterable[int] = (), stop: Event | None = None
+        self, time_limit: float | None = None, *, assumptions: Iterable[int] = (), stop: Stop | None = None
     ) -> Iterator[Result]:
         """One result for each undominated vector of level costs, of the formula as it is now, in lexicographic order.
 
@@ -177,7 +176,7 @@ class Solver(IntegerModel):
         *,
         time_limit: float | None = None,
         minimal: bool = True,
-        stop: Event | None = None,
+        stop: Stop | None = None,
     ) -> list[Hashable]:
         """A minimal conflicting set of names and assumptions (by default the last solve's), or [] if none.
 

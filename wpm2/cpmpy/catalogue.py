@@ -37,20 +37,21 @@ def _among(read: "Translator", parts: Any, wanted: Any) -> Sum:
     return count([values.among(read.flat, part, chosen) for part in read.numbers(parts)])
 
 
-FUNCTIONS: dict[str, Callable[..., Sum]] = {
-    "min": lambda read, *parts: functions.minimum(read.flat, read.numbers(parts)),
-    "max": lambda read, *parts: functions.maximum(read.flat, read.numbers(parts)),
-    "abs": lambda read, part: functions.absolute(read.flat, read.number(part)),
-    "mul": lambda read, *factors: functions.product(read.flat, *read.numbers(factors)),
-    "pow": lambda read, base, exponent: functions.power(read.flat, read.number(base), int(exponent)),
-    "div": lambda read, *parts: _division(read, *parts)[0],
-    "mod": lambda read, *parts: _division(read, *parts)[1],
-    "element": lambda read, entries, index: _element(read, entries, [len(entries)], [index]),
-    "nd_element": lambda read, entries, *indices: _element(read, entries.flat, entries.shape, indices),
-    "count": _count,
-    "among": _among,
-    "nvalue": lambda read, *parts: values.distinct_values(read.flat, read.numbers(parts)),
-    "nvalue_except": lambda read, parts, exempt: values.distinct_values(read.flat, read.numbers(parts), {int(exempt)}),
+# Each takes the translator and the list of the function's arguments.
+FUNCTIONS: dict[str, Callable[["Translator", Any], Sum]] = {
+    "min": lambda read, parts: functions.minimum(read.flat, read.numbers(parts)),
+    "max": lambda read, parts: functions.maximum(read.flat, read.numbers(parts)),
+    "abs": lambda read, parts: functions.absolute(read.flat, read.number(parts[0])),
+    "mul": lambda read, factors: functions.product(read.flat, *read.numbers(factors)),
+    "pow": lambda read, parts: functions.power(read.flat, read.number(parts[0]), int(parts[1])),
+    "div": lambda read, parts: _division(read, *parts)[0],
+    "mod": lambda read, parts: _division(read, *parts)[1],
+    "element": lambda read, parts: _element(read, parts[0], [len(parts[0])], parts[1:]),
+    "nd_element": lambda read, parts: _element(read, parts[0].flat, parts[0].shape, parts[1:]),
+    "count": lambda read, parts: _count(read, *parts),
+    "among": lambda read, parts: _among(read, *parts),
+    "nvalue": lambda read, parts: values.distinct_values(read.flat, read.numbers(parts)),
+    "nvalue_except": lambda read, parts: values.distinct_values(read.flat, read.numbers(parts[0]), {int(parts[1])}),
 }
 
 

@@ -24,7 +24,8 @@ class Translator:
     """A function that has no value, as in a division by zero, makes the nearest Boolean expression around it false."""
 
     def __init__(self, flat: Flattener) -> None:
-        self.flat, self.encoding = flat, "auto"
+        self.flat: Flattener = flat
+        self.encoding = "auto"
         self.integers: dict[str, Sum] = {}  # by name
         self._booleans: dict[str, int] = {}
         self.defined: list[int] = []  # whether the functions have values, in the expression that is being read
@@ -78,7 +79,7 @@ class Translator:
         if name == "-":
             return -self.number(arguments[0])
         if name in FUNCTIONS:
-            return FUNCTIONS[name](self, *arguments)
+            return FUNCTIONS[name](self, arguments)
         return self.number(self._decomposed(expression))
 
     def numbers(self, expressions: Iterable[Any]) -> list[Sum]:

@@ -276,7 +276,7 @@ class Flattener(Gates):
                 yield self.solver.add_cost(self._native(node), cost, level=level)
             else:
                 fixed += min(cost, 0)
-                yield self.add_soft(-node if cost > 0 else node, abs(cost), level)
+                yield self.add_soft(-node if cost > 0 else node, max(cost, -cost), level)
         if fixed or not spelt.terms:
             yield self.solver.add_soft([], fixed, level=level)
 
@@ -333,7 +333,7 @@ class Flattener(Gates):
         if (variable := self._variables.get(node)) is None:
             return int(node in self._literals and result.value(self._literals[node]))
         if variable.native is not None:
-            return result.value(variable.native)
+            return int(result.value(variable.native))
         values = (variable.values or {}).items()
         return next((value for value, literal in values if self._value(result, literal)), self._ranges[node][0])
 

@@ -164,7 +164,7 @@ def automaton(
     states: dict[Hashable, int] = {start: TRUE}
     layers = []
     for part in parts:
-        arrivals, departures, supports = defaultdict(list), [], defaultdict(list)
+        arrivals, supports, departures = defaultdict[Hashable, list[int]](list), defaultdict[int, list[int]](list), []
         for state, reached in states.items():
             departures.append([-reached])
             for value, following in moves.get(state, {}).items():

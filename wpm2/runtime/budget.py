@@ -5,8 +5,8 @@ A unit of work takes about a microsecond. It is counted, not measured, so a run 
 
 from collections.abc import Iterable, Sequence
 from math import inf
-from threading import Event
 from time import monotonic
+from typing import Protocol
 
 from ..formula.pace import BATCH, paced
 from ..problem.steps import Steps, T
@@ -18,10 +18,16 @@ class LimitReached(Exception):
     pass
 
 
+class Stop(Protocol):
+    """An Event of threading or of multiprocessing."""
+
+    def is_set(self) -> bool: ...
+
+
 class Budget:
     """Limits on work and time, and a request to stop that may come from any thread or a signal handler."""
 
-    def __init__(self, seconds: float | None = None, work: float | None = None, stop: Event | None = None) -> None:
+    def __init__(self, seconds: float | None = None, work: float | None = None, stop: Stop | None = None) -> None:
         self.start = monotonic()
         self.deadline = inf if seconds is None else self.start + seconds
         self.work = 0

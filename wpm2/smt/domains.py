@@ -99,7 +99,7 @@ class Domains:
         gap = 0
         for total in self._compared():
             far = [node for node in total.terms if node in unbounded]
-            if len(far) > 2 or (len(far) == 2 and sum(total.terms[node] for node in far)):
+            if len(far) > 2 or (len(far) == 2 and total.terms[far[0]] != -total.terms[far[1]]):
                 raise Unsupported
             if far:
                 gap = max(gap, self._size(total, far) + 1)

@@ -46,11 +46,11 @@ class Translation:
         flat.flush()
         self.assumptions = [flat.literal(self._literal(literal)) for literal in wanted]
         for place, (goal, aim) in enumerate(zip(goals, aims, strict=True)):
-            if not isinstance(goal, SoftGoal):
+            if isinstance(aim, Sum):
                 list(flat.add_costs(self._sum(aim), level=-place))
-                continue
-            for literal, weight in zip(aim, goal.weights, strict=True):
-                flat.add_soft(self._literal(literal), weight, level=-place)
+            elif isinstance(goal, SoftGoal):
+                for literal, weight in zip(aim, goal.weights, strict=True):
+                    flat.add_soft(self._literal(literal), weight, level=-place)
         flat.flush()
 
     def is_set(self) -> bool:

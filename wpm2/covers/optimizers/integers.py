@@ -21,7 +21,7 @@ class IntegerOll(Oll):
         self.amounts, self.conflicts = amounts, SEARCH_CONFLICTS
 
     def relax(self, core: Core) -> Cover:
-        covers, terms = self.covers, core.terms
+        terms = core.terms
         if not any(term in self.amounts for term in terms):
             return super().relax(core)
         if len(terms) == 1:

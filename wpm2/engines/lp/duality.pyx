@@ -121,13 +121,15 @@ cdef class Duality:
     def forced(self, int64_t cutoff):
         """The bounds that the last bound's reduced costs force in every solution below the cutoff."""
         cdef int column, literal
+        cdef int64_t most
         cdef list bounds = []
         cdef int128 gap = (<int128>(cutoff - 1) << BITS) - self.value
         self.trail.rows.ticks += 2 * self.trail.rows.columns
         for column in range(self.trail.rows.columns):
             if self.trail.room(column):
                 literal = self.dearer(column) ^ 1
-                self.limit(literal, self.trail.least[literal] + self.trail.room(column), self.reduced[column], gap, bounds)
+                most = self.trail.least[literal] + self.trail.room(column)
+                self.limit(literal, most, self.reduced[column], gap, bounds)
         return bounds
 
     cdef int limit(self, int literal, int64_t most, int128 reduced, int128 gap, list bounds) except -1:

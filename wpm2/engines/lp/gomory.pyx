@@ -81,7 +81,9 @@ cdef class Gomory:
             left, last = tries, 1
             if self.table.depth(rows, row) > -0.01:
                 for i in range(rows.start[row], rows.start[row + 1]):
-                    if left and last != rows.weight[i] > 1 and self.height(self.low_literal(rows.literal[i] >> 1)) > 0.01:
+                    if not left or rows.weight[i] in (1, last):
+                        continue
+                    if self.height(self.low_literal(rows.literal[i] >> 1)) > 0.01:
                         left, last = left - 1, rows.weight[i]
                         self.count, self.row[0], self.opposite[0] = 1, row, -1
                         self.multiplier[0] = <uint64_t>((<int128>1 << 64) // last)

@@ -108,7 +108,9 @@ def charge(rows: Rows, budget: Budget) -> None:
     budget.charge(work)
 
 
-def program_of(problem: Problem, budget: Budget, certificate: Combinations | None = None, in_bits: bool = False) -> Steps[Program]:
+def program_of(
+    problem: Problem, budget: Budget, certificate: Combinations | None = None, in_bits: bool = False
+) -> Steps[Program]:
     costs, offset, blockers, relaxed = [0] * problem.variables, 0, {}, array("i")
     for index, (weight, clause) in enumerate(zip(problem.weights, problem.soft, strict=True)):
         if not clause:
@@ -174,7 +176,10 @@ def _whole_integers(problem: Problem, costs: list[int], relaxed: Iterable[int]) 
         return {}
     named = {*problem.hard.literals, *relaxed}
     for row in problem.linear:
-        named.update([*row.conditions, *(literal for _, literal in row.booleans)] if isinstance(row, IntegerLinear) else row.mentioned())
+        if isinstance(row, IntegerLinear):
+            named.update(row.conditions, (literal for _, literal in row.booleans))
+        else:
+            named.update(row.mentioned())
     return {
         bits[0] - 1: IntegerVariable(bits, span)
         for bits, span in problem.integers
@@ -226,7 +231,9 @@ def _at_most_ones(columns: int, pairs: list[tuple[int, int]], budget: Budget) ->
     return [Linear(literals, [1] * len(literals), len(literals) - 1) for literals in negated]
 
 
-def _inequality(constraint: Linear, reason: Given | Guarded, spans: Sequence[int]) -> tuple[list[int], list[int], int, Reason]:
+def _inequality(
+    constraint: Linear, reason: Given | Guarded, spans: Sequence[int]
+) -> tuple[list[int], list[int], int, Reason]:
     """Weights that are too large are divided and rounded up. That loses no model, and each is checked anyway."""
     literals, weights, bound, _ = constraint
     total = sum([weight * spans[abs(literal) - 1] for literal, weight in zip(literals, weights, strict=True)])

@@ -242,11 +242,12 @@ cdef class Table:
         With `inside`, also those that keep a wider column between the whole numbers next to the point.
         """
         cdef int literal
-        cdef int64_t least
+        cdef int64_t least, rise
         cdef list bounds = []
         for literal in range(2 * columns):
             least = <int64_t>floor(self.point[literal] + TOLERANCE)
-            if 0 < least - trail.least[literal] and (inside or least - trail.least[literal] >= trail.room(literal >> 1)):
+            rise = least - trail.least[literal]
+            if rise > 0 and (inside or rise >= trail.room(literal >> 1)):
                 bounds.append(bound_of(literal, least, self.rows.span[literal >> 1]))
         return bounds
 

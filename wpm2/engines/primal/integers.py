@@ -16,7 +16,6 @@ from ...runtime.task import Task
 from .integer_region import IntegerRegion
 from .size import Size
 
-P = dict(conf=15, grow=20000, calls=6, side=1, n=2, worse=0, rows=0, first=5)
 CONFLICTS = 15  # for one call at first, and
 WORK_PER_CONFLICT = 20_000  # one more for so much work, since the easy gains come first
 MOST_CALLS = 6  # in one neighbourhood; the next one has the larger gains
@@ -34,7 +33,7 @@ def integer_neighbourhoods(task: Task) -> Steps[None]:
         region, attempts = search.region, []
         for keep in [search.values, search.order] if search.region.conditions() else [search.values]:
             for choose in region.along_tight_rows, region.at_random, region.in_window, region.by_value:
-                attempts.append(Attempts(task, partial(search.attempt, choose, keep, Size(P["first"], 1))))
+                attempts.append(Attempts(task, partial(search.attempt, choose, keep, Size(FIRST_SIZE, 1))))
         yield from Bandit(dict.fromkeys(attempts, 1)).run()
 
 
@@ -66,11 +65,7 @@ class _Search:
         at_least, values, freed, kept = self.oracle.at_least, self.region.values, set(free), list[int]()
         for place, index in self.task.budget.checked(self.fixable):
             if place not in freed:
-                if P["rows"]:
-                    self.oracle.add_row([self.guard], [(1, index)], [], [], values[place])
-                    self.oracle.add_row([self.guard], [(-1, index)], [], [], -values[place])
-                else:
-                    kept += at_least(index, values[place]), -at_least(index, values[place] + 1)
+                kept += at_least(index, values[place]), -at_least(index, values[place] + 1)
         self.task.budget.charge(len(kept) / 2)
         return kept
 
@@ -82,17 +77,16 @@ class _Search:
         """What it keeps is implied by one literal, so that the bounds are propagated once, and not after each part."""
         oracle, start = self.oracle, self.task.budget.own
         self.follow_best()
-        self.guard = guard = oracle.new_variable()
+        guard = oracle.new_variable()
         free, before = list(islice(choose(), int(size.wanted))), self.cost
         kept = keep(free)
         oracle.add_row([guard], [], kept, [1] * len(kept), len(kept))
         size.adapt((yield from self.descend(guard)), len(self.region.values))
         if self.cost < before:
             self.gain = before - self.cost
-        elif self.region.random.random() < P["side"]:  # moving along a plateau is what leads out of it
-            shaken = self.region.random.sample(free, min(len(free), P["n"]))
-            allowed = max(self.cost, int(self.task.bounds.upper * (1 + P["worse"] * self.region.random.random())))
-            yield from self.solve(guard, allowed, [-literal for literal in self.region.conditions(shaken)])
+        else:  # moving along a plateau is what leads out of it
+            shaken = self.region.random.sample(free, min(len(free), SHAKEN))
+            yield from self.solve(guard, self.cost, [-literal for literal in self.region.conditions(shaken)])
         oracle.add_clause([-guard])
         self.work += self.task.budget.own - start
         self.task.stats.update(neighbourhoods=1, better_neighbourhoods=int(self.cost < before))
@@ -100,7 +94,7 @@ class _Search:
     def descend(self, guard: int) -> Steps[bool]:
         """Says whether the first call was answered. The steps grow, since a model seldom gains more than it has to."""
         floor, step, answered = max(self.task.bounds.lower, self.objective.offset), 1, True
-        for call in range(P["calls"]):
+        for call in range(MOST_CALLS):
             if floor >= (cost := self.cost):
                 break
             target = max(cost - step, (floor + cost - 1) // 2)
@@ -116,7 +110,7 @@ class _Search:
         oracle.prefer_model(self.region.model)
         oracle.prefer([*self.objective.weights, *phases])
         assumptions = [self.at_most(most - self.objective.offset), guard]
-        if found := (yield from oracle.solve(assumptions, P["conf"] + self.work // P["grow"])):
+        if found := (yield from oracle.solve(assumptions, CONFLICTS + self.work // WORK_PER_CONFLICT)):
             self.move_to(oracle.model()[: task.problem.variables + 1])
             if task.bounds.offer(self.region.model):
                 self.known = task.bounds.model
