@@ -102,7 +102,7 @@ cdef inline int literal_for(Rows self, const Change* change, int head) noexcept 
     cdef const Threshold* weakest = threshold_from(self, change.view, change.needed)
     cdef bint by_literal = change.cause.row == NO_ROW
     if weakest < thresholds_end(self, change.view) and is_before(self, weakest.literal, head):
-        if weakest.bound <= (change.bound if by_literal or self.options.stronger_literals else change.needed):
+        if weakest.bound <= (change.bound if by_literal else change.needed):
             return weakest.literal
     return change.cause.term if by_literal else 0
 

@@ -62,7 +62,6 @@ class SatOptions:
     cycle_raises: int = option(8, range(1, 10**6), "Look for a cycle once one propagation has raised a bound so often")
     most_raises: int = option(256, range(1, 10**4), "One propagation leaves a bound that creeps on after so many")
     direct_splits: int = option(3, range(1001), "After so many splits of an integer without a model, they halve it")
-    stronger_literals: bool = option(False, None, "x")
 
     def __post_init__(self) -> None:
         check_options(self)

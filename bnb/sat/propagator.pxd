@@ -32,7 +32,6 @@ cdef struct Settings:  # see options.py
     int reduction_growth, tier1_size, elimination_bound, addition_gain
     int give_up_decisions, give_up_per_conflict, give_up_variables
     int cycle_raises, most_raises, direct_splits
-    bint stronger_literals
 
 
 cdef class Propagator:

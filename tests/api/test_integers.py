@@ -22,6 +22,7 @@ from wpm2.runtime.budget import Budget
 from wpm2.runtime.task import Task
 
 HUGE = 10**30
+MARGINS = (0,) * 10 + (9, 9, 10**9, 10**9, 2**64)  # the last is beyond the kernel, and takes seconds as bits
 RELATIONS = {"<=": operator.le, ">=": operator.ge, "==": operator.eq}
 numbers = st.integers(-4, 4)
 weights = st.one_of(numbers, numbers, st.sampled_from([Fraction(1, 2), Fraction(-7, 3), 1000, HUGE]))
@@ -30,8 +31,8 @@ weights = st.one_of(numbers, numbers, st.sampled_from([Fraction(1, 2), Fraction(
 class Mirror:
     """Makes the same random additions to a Solver and to plain Python functions of an assignment."""
 
-    def __init__(self, draw, **options):
-        self.draw, self.solver = draw, Solver(**options)
+    def __init__(self, draw, margins=MARGINS, **options):
+        self.draw, self.margins, self.solver = draw, margins, Solver(**options)
         self.values, self.meaning = {}, {}  # of each integer and variable; of each literal
         self.hard, self.soft = [], {}  # (name, test); index -> [name, level, weight, amount]
         for _ in range(2):
@@ -48,7 +49,7 @@ class Mirror:
         """Some have a wide domain, of which hard constraints leave a few values."""
         low = self.draw(st.one_of(numbers, numbers, st.sampled_from([HUGE, -HUGE, 2**62, -(2**31)])))
         high = low + self.draw(st.sampled_from([2, 3, 4, 5, 1, 0]))
-        margins = st.sampled_from([0, 0, 0, 0, 9, 10**9, HUGE])
+        margins = st.sampled_from(self.margins)
         integer = self.solver.integer(low - self.draw(margins), high + self.draw(margins))
         self.solver.add_linear([(1, integer)], ">=", low)
         self.solver.add_linear([(1, integer)], "<=", high)
@@ -169,7 +170,9 @@ def test_a_kept_solver_follows_edits(oracle, data):
 @pytest.mark.parametrize("oracle", ["cdcl", "z3-lia"])
 @given(data=st.data(), variant=st.sampled_from(list(VARIANTS)), as_published=st.booleans())
 def test_the_variants(oracle, data, variant, as_published):
-    mirror = Mirror(data.draw, oracle=oracle, variant=variant, as_published=as_published).build()
+    """A variant that leaves a cover unoptimized takes a step for each subset sum, and so for each value of a cost."""
+    narrow = {} if variant in ("shba", "shua") else {"margins": (0, 0, 9)}
+    mirror = Mirror(data.draw, oracle=oracle, variant=variant, as_published=as_published, **narrow).build()
     mirror.check(mirror.solver.solve())
 
 

@@ -135,12 +135,16 @@ def test_repeated_enumerations_do_not_slow_down():
 
 
 def test_removals_do_not_slow_down_a_hard_search():
-    hard, soft = applications.max_clique(Random(1), 80)
-    solver = wpm2.Solver(wpm2.Formula(soft=soft))
-    for index, clause in enumerate(hard):
-        solver.add_hard(clause, name=index)
-    for index in range(3):
-        solver.remove(index)
-        again = solver.solve()
-    anew = wpm2.solve(wpm2.Formula(hard[3:], soft))
-    assert again.cost == anew.cost and again.stats["work"] < 1.5 * anew.stats["work"]
+    kept = fresh = 0
+    for seed in 1, 2, 3:
+        hard, soft = applications.max_clique(Random(seed), 80)
+        solver = wpm2.Solver(wpm2.Formula(soft=soft))
+        for index, clause in enumerate(hard):
+            solver.add_hard(clause, name=index)
+        for index in range(3):
+            solver.remove(index)
+            again = solver.solve()
+        anew = wpm2.solve(wpm2.Formula(hard[3:], soft))
+        assert again.cost == anew.cost
+        kept, fresh = kept + again.stats["work"], fresh + anew.stats["work"]
+    assert kept < 1.5 * fresh

@@ -33,7 +33,7 @@ def test_a_conflict_of_counts_is_explained_in_little_work():
 
 def test_explain_at_a_limit_gives_a_true_conflict_or_says_that_it_has_none():
     outcomes = set()
-    for work in (10 * 2**power for power in range(14)):
+    for work in (int(10 * 1.3**power) for power in range(36)):
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             try:

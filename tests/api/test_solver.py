@@ -16,7 +16,7 @@ from wpm2 import Status
 
 
 def test_cores_carry_over_and_later_variables_stay_clear_of_the_encodings():
-    solver = wpm2.Solver(ROOT / "instances" / "set-cover.wcnf")
+    solver = wpm2.Solver(ROOT / "instances" / "set-cover.wcnf", engine="wpm2")
     first = solver.solve()
     solver.add_soft([extra := solver.variable()], 2)
     solver.add_hard([-extra])

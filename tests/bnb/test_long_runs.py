@@ -7,6 +7,7 @@ import pytest
 
 import wpm2
 from bnb.sat.incremental import Incremental
+from bnb.sat.theory import TheorySolver
 from tests.certificates.samples import certified, proved
 from wpm2.formula.data import FormulaData
 from wpm2.oracles import cdcl
@@ -45,7 +46,7 @@ def watch_kernels(monkeypatch, **options):
     kernels = []
 
     def new_kernel():
-        kernels.append(cdcl.TheorySolver(long_run=1, **options))
+        kernels.append(TheorySolver(long_run=1, **options))
         return kernels[-1]
 
     monkeypatch.setattr(cdcl, "SIMPLIFY_AFTER", 0)

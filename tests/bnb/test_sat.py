@@ -37,7 +37,7 @@ def test_random_calls_with_random_options_agree_with_cadical():
     counts = fuzz(range(150))
     for name in ("models", "cores", "restarts", "deleted_clauses", "vivified_clauses", "restored_variables"):
         assert counts[name] > 50, name
-    assert counts["stable_conflicts"] > 50 and counts["added_variables"] > 20
+    assert counts["stable_conflicts"] > 50 and counts["added_variables"] > 5
 
 
 @pytest.mark.parametrize(

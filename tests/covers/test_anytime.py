@@ -13,7 +13,6 @@ from wpm2.covers.cover import Covers
 from wpm2.covers.objective import Objective
 from wpm2.covers.optimizers.refinement import Cost, Refinement
 from wpm2.covers.strategy import Strategy
-from wpm2.encodings import WeightedSum
 from wpm2.engines.wpm2 import wpm2
 from wpm2.formula.data import FormulaData
 from wpm2.options import Options
@@ -26,12 +25,12 @@ RIVALS = FormulaData([[-a, -b] for a in range(1, 13) for b in range(1, a)], [(10
 
 
 def noting(monkeypatch, owner, name, events):
-    """Notes each call of a method, with its argument or else its result."""
+    """Notes each call of a method, with its last argument or else its result."""
     method = getattr(owner, name)
 
     def noted(self, *arguments):
         result = method(self, *arguments)
-        events.append((name, arguments[0] if arguments else result))
+        events.append((name, arguments[-1] if arguments else result))
         return result
 
     monkeypatch.setattr(owner, name, noted)
@@ -68,12 +67,12 @@ def test_each_model_of_a_cover_is_offered_and_gives_the_next_test_its_phases(mon
 @pytest.mark.parametrize("arrives", [False, True])
 def test_a_model_from_elsewhere_limits_the_next_test_of_a_cover(arrives, monkeypatch):
     (best, optimum), tested = best_model(RIVALS), []
-    noting(monkeypatch, WeightedSum, "at_most", tested)
+    noting(monkeypatch, CdclOracle, "_at_most", tested)
     task, steps = one_cover()
     for _ in steps:
         if arrives and tested:
             task.bounds.offer(best)
-    assert tested[-1] == ("at_most", optimum - 1) and (len(tested) == 2) == arrives
+    assert tested[-1] == ("_at_most", optimum - 1) and (len(tested) == 2) == arrives
 
 
 def test_a_model_from_elsewhere_tightens_the_descent(monkeypatch):
@@ -81,7 +80,7 @@ def test_a_model_from_elsewhere_tightens_the_descent(monkeypatch):
     best, optimum = best_model(formula)
     alone, helped, tested = task_of(formula), task_of(formula), []
     alone.run(wpm2(alone, Strategy(stall=1)))
-    noting(monkeypatch, WeightedSum, "at_most", tested)
+    noting(monkeypatch, CdclOracle, "_at_most", tested)
     for _ in wpm2(helped, Strategy(stall=1)):
         if tested:
             helped.bounds.offer(best)
@@ -93,6 +92,7 @@ def test_a_model_from_elsewhere_tightens_the_descent(monkeypatch):
 def test_a_proof_is_complete_whenever_the_best_model_arrives(seed, tmp_path):
     formula, path = FormulaData(*small(random.Random(seed), 6)), tmp_path / "draft"
     translator = Translator(formula)
+    translator.question = formula
     problem = Budget().finish(translator.problem())
     first = Task.of(problem, Budget(), Options())
     first.run(wpm2(first))
@@ -104,7 +104,9 @@ def test_a_proof_is_complete_whenever_the_best_model_arrives(seed, tmp_path):
                 task.bounds.offer(first.bounds.model)
             if task.bounds.closed:
                 steps.close()
-        lines = [*path.read_text().splitlines(), "end"]
+        (copy,) = set(tmp_path.iterdir()) - {path}
+        lines = [*copy.read_text().splitlines(), "end"]
+        copy.unlink()
         assert proved(formula, lines) == translator.offset + translator.unit * first.bounds.upper
         if step < moment:
             break

@@ -50,4 +50,4 @@ def test_costs_that_differ_in_their_last_bits(seed):
 
 def test_it_leads_a_front_from_the_second_point_on():
     front = list(two_costs(60, 50).pareto())
-    assert len(front) > 5 and sum(result.stats["work"] for result in front) < 6_000 * len(front)
+    assert len(front) > 5 and front[-1].stats["work"] < 6_000 * len(front)

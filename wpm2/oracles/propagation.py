@@ -9,7 +9,7 @@ from .cdcl import CdclOracle
 
 Found = tuple[tuple[int, ...], frozenset[int]]  # terms, and the base assumptions that were needed
 
-LARGEST_CORE = 8  # cores from propagation are not shrunk, so only small ones are taken
+LARGEST_CORE = 8  # propagation finds far from minimal cores, so only small ones are taken
 GROUPS_PER_STEP = 10_000
 MOST_CONDITIONS = 30  # a limit on a core's size is what keeps tracing it cheap
 WEIGHT_BITS = 60  # that the kernel holds; rough weights only make rough groups

@@ -75,7 +75,8 @@ KINDS = {"verdict", "bound", "duals", "point", "ray", "multipliers"}
 
 
 @pytest.mark.parametrize("engine", ["auto", "lp"])
-def test_files_that_need_the_lp(lies, engine):
+def test_files_that_need_the_lp(lies, engine, monkeypatch):
+    monkeypatch.setattr("wpm2.problem.structure.suits_tableau", lambda problem: False)
     for name in ("false-optimum-1.opb", "false-optimum-2.opb", "false-unsat-1.opb", "false-unsat-2.opb"):
         assert_expected(wpm2.solve(FAULTS / name, engine=engine, work_limit=5e7), name)
     assert set(+lies) == KINDS
