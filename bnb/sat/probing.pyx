@@ -21,7 +21,7 @@ cdef class Prober:
         self.last_propagation = self.propagator.propagations + propagations
         self.last_visit = self.propagator.visits + VISITS_PER_PROPAGATION * propagations
 
-    cdef bint spent(self) noexcept:
+    cdef bint spent(self) noexcept nogil:
         return self.propagator.propagations > self.last_propagation or self.propagator.visits > self.last_visit
 
     def groups(self, list literals, list weights, base=()):
@@ -67,30 +67,55 @@ cdef class Prober:
 
         Assumptions stay when a core is found, which keeps the pass linear. So the cores may overlap.
         """
-        cdef Propagator propagator = self.propagator
-        cdef int literal, conflict
+        cdef Allocator memory = Allocator()
+        cdef Vector* wanted = memory.vectors(2)
+        cdef Vector* found = wanted + 1  # the cores, each with a 0 after it
+        cdef int i
         self.allow(PROPAGATIONS + 50 * len(literals))
-        found = []
-        for name in () if propagator.refuted else literals:
-            literal = inner(name)
-            if self.spent():
-                break
-            if propagator.value[literal] < 0:
-                culprits = self.assumptions_behind(&literal, 1, largest - 1)
-                if culprits is not None:
-                    found.append([*culprits, name])
-            elif propagator.value[literal] == 0:
-                propagator.decide(literal)
-                conflict = propagator.propagate()
-                if conflict != NONE:
-                    culprits = self.assumptions_behind(
-                        propagator.arena.data + conflict + HEADER, propagator.arena.data[conflict + SIZE], largest
-                    )
-                    if culprits is not None:
-                        found.append(culprits)
-                    propagator.backtrack(propagator.levels.size - 1, False)
-        propagator.backtrack(0, False)
-        return found
+        for name in () if self.propagator.refuted else literals:
+            push(wanted, inner(name))
+        with nogil:
+            for i in range(wanted.size):
+                if not self.spent():
+                    self.probe(wanted.data[i], largest, found)
+            self.propagator.backtrack(0, False)
+        cores, core = [], []
+        for i in range(found.size):
+            if found.data[i]:
+                core.append(found.data[i])
+            else:
+                cores.append(core)
+                core = []
+        return cores
+
+    cdef int probe(self, int literal, int largest, Vector* found) except -1 nogil:
+        """Assumes a literal, unless that gives a core."""
+        cdef int conflict
+        cdef const int* clause
+        if self.propagator.value[literal] < 0:
+            if self.note_behind(&literal, 1, largest - 1, found):
+                push(found, outer(literal))
+                push(found, 0)
+        elif self.propagator.value[literal] == 0:
+            self.propagator.decide(literal)
+            conflict = self.propagator.propagate()
+            if conflict != NONE:
+                clause = self.propagator.arena.data + conflict
+                if self.note_behind(clause + HEADER, clause[SIZE], largest, found):
+                    push(found, 0)
+                self.propagator.backtrack(self.propagator.levels.size - 1, False)
+        return 0
+
+    cdef bint note_behind(self, const int* false, int count, int most, Vector* found) except -1 nogil:
+        """Adds the assumptions that made some literals false, unless there are more than `most`."""
+        cdef Vector* negated = self.propagator.scratch
+        cdef int i
+        self.propagator.decisions_behind(false, count, most)
+        if negated.size > most:
+            return False
+        for i in range(negated.size):
+            push(found, outer(negated.data[i] ^ 1))
+        return True
 
     cdef bint assume(self, literals) except -1:
         """Says whether propagation finds no conflict. Otherwise it returns to level 0."""

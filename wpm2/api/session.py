@@ -44,7 +44,7 @@ class Session:
         self.state = IncrementalState(final=log is None, log=self.log, searched_at=self.log.now)
         permanent, self._lost_permanent = set(formula.named), False
         if previous:
-            self.state.winner = previous.state.winner
+            self.state.winner, self.state.was_short = previous.state.winner, previous.state.was_short
             self._lost_permanent = previous._lost_permanent or previous.normalizer.lost_permanent()
             permanent = previous._names_without_selector()
         self.normalizer: IncrementalNormalizer = IncrementalNormalizer(formula, self.log, permanent)

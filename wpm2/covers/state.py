@@ -9,7 +9,9 @@ from ..runtime.task import Task
 from .cover import Core, Covers
 from .objective import Objective
 
-UNUSED_TOTALIZERS = 30  # that any kept oracle may carry; beyond that, as many as the first solve needed
+# After a short solve, the next takes its first cores as they come: making one small may cost more than all the rest.
+SHORT_SOLVE, HASTE = 50_000, 10_000  # work
+UNUSED_TOTALIZERS = 100  # that any kept oracle may carry; beyond that, as many as the first solve needed
 
 
 class Wpm2State:
@@ -27,6 +29,7 @@ class Wpm2State:
         self.disjunctions: dict[tuple[int, ...], int] = {}
         self.first_totalizers = 0  # how many the first solve made
         self.solves = 0
+        self._began = self._hasty_until = 0  # points in the solve's work
         self._kept: tuple[Covers, int] | None = None  # with their moment in the log of edits
 
     @property
@@ -50,9 +53,18 @@ class Wpm2State:
     def keep(self, covers: Covers, task: Task) -> None:
         self._kept = covers, task.state.log.now
 
-    def end_solve(self) -> None:
+    @property
+    def hasty(self) -> bool:
+        return self.oracle.budget.own < self._hasty_until
+
+    def begin_solve(self, task: Task) -> None:
+        self._began = self.oracle.budget.own
+        self._hasty_until = self._began + HASTE if task.state.was_short else 0
+
+    def end_solve(self, task: Task) -> None:
         """Drops what rests on the solve's activation literal."""
         self.solves += 1
+        task.state.was_short = not self.oracle.final and self.oracle.budget.own - self._began < SHORT_SOLVE
         if self.solves == 1:
             self.first_totalizers = len(self.totalizers)
         if activation := self.oracle.activation:

@@ -2,7 +2,7 @@
 
 from contextlib import closing
 
-from ..certificates.listener import Certifier, Listener
+from ..certificates.listener import Listener
 from ..covers import strata
 from ..covers.cover import Core, Covers
 from ..covers.descent import Descent
@@ -32,7 +32,7 @@ def wpm2(task: Task, strategy: Strategy = USUAL) -> Steps[None]:
     """Another strategy, a variant, and a certificate, which has to hold the whole proof, start from nothing."""
     options = task.options
     state = task.state if strategy == USUAL and not options.variant and not options.certificate else IncrementalState()
-    with closing(Certifier(options.certificate, task.warn) if options.certificate else Listener()) as listener:
+    with closing(_listener(task)) as listener:
         oracle_name, own = state.engines.pop("wpm2", ("", None))
         if oracle_name != options.oracle:
             own = Wpm2State(new_oracle(task.problem if state.final else None, options), listener)
@@ -43,6 +43,14 @@ def wpm2(task: Task, strategy: Strategy = USUAL) -> Steps[None]:
             state.stale |= own.stale
             if not state.final:
                 state.engines["wpm2"] = options.oracle, own
+
+
+def _listener(task: Task) -> Listener:
+    if not task.options.certificate:
+        return Listener()
+    from ..certificates.certifier import Certifier  # it would add a fifth to the package's import
+
+    return Certifier(task.options.certificate, task.warn)
 
 
 def guided_by_best_model(task: Task) -> Steps[None]:
@@ -58,6 +66,7 @@ def wpm2_on(task: Task, oracle: Oracle) -> Steps[None]:
 def _solve(task: Task, state: Wpm2State, strategy: Strategy, final: bool) -> Steps[None]:
     oracle, objective = state.oracle, state.objective
     yield from oracle.load(task.problem, task.budget, final)
+    state.begin_solve(task)
     covers = resumed = state.resume(task)
     if objective.per_unit and not takes_integers(task.options):
         covers = resumed = None
@@ -79,7 +88,7 @@ def _solve(task: Task, state: Wpm2State, strategy: Strategy, final: bool) -> Ste
         yield from Wpm2(task, optimizer, strategy, state).search()
     finally:
         optimizer.close()
-        state.end_solve()
+        state.end_solve(task)
 
 
 class Wpm2:
@@ -151,7 +160,8 @@ class Wpm2:
             yield from self.count_what_propagation_finds()
         if not self.covers.assumes(terms):
             return
-        core = yield from self.finder.minimize(core)
+        if not self.state.hasty:
+            core = yield from self.finder.minimize(core)
         if not core.terms:
             self.listener.contradiction()
             self.listener.bound(self.bounds.upper)
@@ -173,7 +183,9 @@ class Wpm2:
         while cores := (yield from self.finder.propagated_cores()):
             before = stats["propagated_cores"]
             for core in cores:
-                if covers.assumes(core.terms) and (core := (yield from self.finder.minimize_propagated(core))).terms:
+                if covers.assumes(core.terms) and not self.state.hasty:
+                    core = yield from self.finder.minimize_propagated(core)
+                if core.terms and covers.assumes(core.terms):
                     yield from self.optimizer.count(core)
                     stats["propagated_cores"] += 1
             self.finder.bulk_due = stats["propagated_cores"] > before + 2

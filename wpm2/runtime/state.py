@@ -12,6 +12,7 @@ class IncrementalState:
 
     final: bool = True  # no solve follows, so nothing will have to be retracted
     winner: str = ""  # the engine that ended the last search
+    was_short: bool = False  # WPM2's part in the last search
     waited: int = 0  # the work of the searches since WPM2 last went first and did not finish
     engines: dict[str, Any] = field(default_factory=dict)  # each engine's own part, by its name
     variables: int = 0  # the highest that an engine has numbered; the problem's next one has to lie above it

@@ -127,7 +127,7 @@ class Oll(Optimizer):
                 yield from self.exhaust(cover.literals[-1])
 
     def exhausts(self, term: int, allowed: float) -> bool:
-        return self.wasted < allowed
+        return self.wasted < allowed and not self.state.hasty
 
     def exhaust(self, term: int) -> Steps[None]:
         oracle, start = self.oracle, self.task.budget.own
