@@ -31,8 +31,12 @@ class Target(NamedTuple):
 
 def run(*words: object, env: dict[str, str] | None = None, cwd: Path = ROOT) -> None:
     print("+", shlex.join(command := list(map(str, words))), flush=True)
-    if code := subprocess.call(command, env=os.environ | (env or {}), cwd=cwd, stdin=subprocess.DEVNULL):
-        sys.exit(code)
+    # Under Wine, Python does not start if its output goes straight to a file.
+    streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    with subprocess.Popen(command, env=os.environ | (env or {}), cwd=cwd, bufsize=0, **streams) as process:
+        shutil.copyfileobj(process.stdout, sys.stdout.buffer.raw)
+    if process.returncode:
+        sys.exit(process.returncode)
 
 
 def conda(prefix: Path, platform: str, *packages: str) -> None:

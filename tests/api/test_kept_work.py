@@ -134,6 +134,33 @@ def test_repeated_enumerations_do_not_slow_down():
     assert sum(works[-20:]) < 1.5 * sum(works[:20])
 
 
+def test_a_run_of_short_solves_spends_little_on_shrinking_cores(monkeypatch):
+    """Each solve asks for the fewest flipped bits that explain some parities."""
+
+    def work():
+        rng, solver, total = Random(1), wpm2.Solver(wpm2.Formula(soft=[(1, [-v]) for v in range(1, 121)])), 0
+        checks = {}
+        for start in range(1, 109, 2):
+            bits = [start, start + 1, start + 2, start + 10, start + 11, start + 12]
+            last = bits[0]
+            for bit in bits[1:]:
+                odd = solver.variable()
+                for clause in [-last, -bit, -odd], [last, bit, -odd], [last, -bit, odd], [-last, bit, odd]:
+                    solver.add_hard(clause)
+                last = odd
+            checks[last] = bits
+        for _ in range(40):
+            flipped = set(rng.sample(range(1, 121), 5))
+            result = solver.solve([c if len(flipped.intersection(bits)) % 2 else -c for c, bits in checks.items()])
+            assert result.status is wpm2.Status.OPTIMUM and result.cost <= 5
+            total += result.stats["work"]
+        return total
+
+    hasty = work()
+    monkeypatch.setattr("wpm2.covers.state.HASTE", 0)
+    assert hasty < 0.7 * work()
+
+
 def test_removals_do_not_slow_down_a_hard_search():
     kept = fresh = 0
     for seed in 1, 2, 3:

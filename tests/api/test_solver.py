@@ -1,5 +1,4 @@
 import copy
-import os
 import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -107,7 +106,7 @@ def test_interrupt_and_ctrl_c_keep_the_best_result(options):
 
     assert solver.solve(on_model=soon(solver.interrupt)).status is Status.FEASIBLE
     with pytest.raises(KeyboardInterrupt):
-        solver.solve(on_model=soon(lambda: os.kill(os.getpid(), signal.SIGINT)))
+        solver.solve(on_model=soon(lambda: signal.raise_signal(signal.SIGINT)))
     assert solver.result.status is Status.FEASIBLE
     assert solver.solve(range(1, 151)).status is Status.OPTIMUM
 

@@ -12,7 +12,14 @@ SMALL, HARD = as_wcnf([[-1, -2]], [(3, [1]), (2, [2])]), as_wcnf(*hard_max_cut()
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_the_best_models_come_cheapest_first(jobs):
     run = command("-", "--models", 9, "--jobs", jobs, input=SMALL)
-    assert (run.returncode, run.stdout) == (30, "o 2\nv 10\no 3\nv 01\no 5\nv 00\ns OPTIMUM FOUND\n")
+    listing = "o 2\nv 10\nc next best\no 3\nv 01\nc next best\no 5\nv 00\ns OPTIMUM FOUND\n"
+    assert (run.returncode, run.stdout) == (30, listing)
+
+
+def test_verify_checks_the_first_of_a_list(tmp_path):
+    (path := tmp_path / "small.wcnf").write_text(SMALL)
+    run = command("verify", path, "-", input=command(path, "--models", 3).stdout)
+    assert run.returncode == 0 and "costs 2" in run.stdout
 
 
 def test_the_best_models_as_json():

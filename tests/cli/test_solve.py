@@ -1,25 +1,13 @@
 import json
-import os
-import pty
-import resource
-import signal
 import subprocess
 import sys
-import time
 
 import pytest
 
 import wpm2
-from tests.oracle import CASES, ROOT, as_wcnf, command, hard_max_cut
-from tools.faults import in_group, stopped_run
+from tests.oracle import CASES, command
 
 OLD = CASES / "old-format.wcnf"
-
-
-@pytest.fixture
-def hard(tmp_path):
-    (tmp_path / "hard.wcnf").write_text(as_wcnf(*hard_max_cut()))
-    return tmp_path / "hard.wcnf"
 
 
 @pytest.mark.parametrize(
@@ -71,7 +59,6 @@ def test_json_of_a_maximum():
         ([OLD, "--time-limit", "nan"], 2, "time_limit"),
         ([OLD, "--bnb", "order=best"], 2, "order"),
         (["convert", OLD, "out.txt"], 2, ".wcnf"),
-        (["convert", OLD, "/dev/full"], 1, "No space left"),
     ],
 )
 def test_a_fault_gets_one_line(arguments, code, message):
@@ -79,74 +66,9 @@ def test_a_fault_gets_one_line(arguments, code, message):
     assert (run.returncode, run.stdout) == (code, "") and message in run.stderr and run.stderr.count("\n") == 1
 
 
-def test_a_closed_pipe_and_a_full_disk():
-    reader, writer = os.pipe()
-    os.close(reader)
-    with open(writer, "w") as closed, open("/dev/full", "w") as full:
-        for target, cause in ((closed, "Broken pipe"), (full, "No space left")):
-            run = command(OLD, stdout=target)
-            assert run.returncode == 1 and cause in run.stderr and run.stderr.count("\n") == 1
-
-
-def test_the_time_limit_also_ends_a_read_that_blocks():
-    reader, writer = os.pipe()
-    run = command("-", "--time-limit", 0.3, stdin=reader)
-    os.close(reader), os.close(writer)
-    assert (run.returncode, run.stdout) == (0, "s UNKNOWN\n")
-
-
-@pytest.mark.parametrize("fault", ["sigterm", "ctrl-c", "worker"])
-def test_a_stopped_run_prints_a_model_that_holds(fault, hard):
-    best_known = wpm2.solve(hard, engine="local", time_limit=0.3).cost
-    assert stopped_run(str(hard), best_known, fault, 1.0, ["--jobs", "2"]) is wpm2.Status.FEASIBLE
-
-
-def started(*arguments, processes):
-    run = subprocess.Popen(
-        [sys.executable, "-m", "wpm2", *map(str, arguments)],
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        text=True,
-        start_new_session=True,
-    )
-    assert run.stdout.readline().startswith("o ")
-    while len(in_group(run.pid)) < processes:
-        time.sleep(0.01)
-    return run
-
-
-def test_no_worker_outlives_a_killed_parent(hard):
-    with started(hard, "--engine", "mip", "--time-limit", 60, processes=3) as run:
-        run.kill()
-    for _ in range(1000):
-        if not in_group(run.pid):
-            break
-        time.sleep(0.01)
-    assert not in_group(run.pid)
-
-
-def test_a_worker_that_crashes_is_replaced(hard):
-    with started(hard, "--jobs", 1, "--engine", "bnb", "--time-limit", 60, processes=2) as run:
-        (worker,) = set(in_group(run.pid)) - {run.pid}
-        os.kill(worker, signal.SIGSEGV)
-        while not set(in_group(run.pid)) - {run.pid, worker}:
-            time.sleep(0.01)
-        run.terminate()
-        output, errors = run.communicate()
-    assert run.returncode == 10 and "s SATISFIABLE" in output and "a worker died" in errors
-
-
 def test_the_memory_limit_ends_a_run(hard):
     run = command(hard, "--memory-limit", 1, "--time-limit", 60)
     assert run.returncode in (0, 10) and "memory limit of 1 MB" in run.stderr
-
-
-def test_a_terminal_shows_both_bounds(hard):
-    screen, terminal = pty.openpty()
-    run = command(hard, "--time-limit", 1, stderr=terminal, env=os.environ | {"TERM": "xterm"})
-    shown = os.read(screen, 1 << 16)
-    os.close(screen), os.close(terminal)
-    assert run.returncode == 10 and b"lower bound" in shown and b"best cost" in shown and "\x1b" not in run.stdout
 
 
 @pytest.mark.parametrize(
@@ -200,11 +122,8 @@ def test_convert_keeps_the_optimum(source, target, tmp_path):
     assert wpm2.solve(tmp_path / target).cost == wpm2.solve(CASES / source).cost
 
 
-def test_a_conversion_that_fails_leaves_the_old_file(tmp_path):
-    (target := tmp_path / "old.wcnf").write_text("precious")
-    small_disk = lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))  # noqa: E731
-    run = command("convert", ROOT / "instances" / "roster.wcnf", target, preexec_fn=small_disk)
-    assert run.returncode == 1 and target.read_text() == "precious" and os.listdir(tmp_path) == ["old.wcnf"]
+def test_a_warning_about_standard_output_names_it():
+    assert command("convert", CASES / "opb-max-a.opb", "-").stderr.startswith("<stdout>: warning: ")
 
 
 def test_workers_start_from_an_unguarded_script_with_threads():

@@ -42,6 +42,7 @@ class Session:
     def __init__(self, formula: FormulaData, log: EditLog | None = None, previous: "Session | None" = None) -> None:
         self.formula, self.log = formula, log or EditLog()
         self.state = IncrementalState(final=log is None, log=self.log, searched_at=self.log.now)
+        self.state.lasting = None if log is None else {}
         permanent, self._lost_permanent = set(formula.named), False
         if previous:
             self.state.winner, self.state.was_short = previous.state.winner, previous.state.was_short

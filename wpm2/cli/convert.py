@@ -21,14 +21,15 @@ def main(arguments: list[str]) -> int:
     if kind not in FORMATS:
         raise UsageError(f"OUT must end in one of {', '.join(FORMATS)}, then perhaps .gz, .xz or .bz2")
     formula = formula_at(flags.source)
+    name = "<stdout>" if flags.target == "-" else flags.target
     try:
-        lines = file_lines(formula, kind, lambda warning: warn(flags.target, [warning]))
+        lines = file_lines(formula, kind, lambda warning: warn(name, [warning]))
         if flags.target == "-":
             sys.stdout.writelines(lines)
         else:
             write_atomically(flags.target, lines)
     except InputError as error:
-        raise InputError(error.cause, source=flags.target) from None
+        raise InputError(error.cause, source=name) from None
     except OSError as error:
         raise OSError(error.errno, error.strerror, None if flags.target == "-" else flags.target) from None
     return 0

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from ..formats.evaluation import EXIT_CODES, STATUS_LINES, model_line
+from ..formats.evaluation import EXIT_CODES, NEXT_BEST, STATUS_LINES, model_line
 from ..formats.literals import literal_pieces
 from ..formula.data import FormulaData
 from ..formula.result import Result, Status, maximized, values_of
@@ -37,9 +37,11 @@ class Report:
 
     def listed(self, results: Iterable[Result], formula: FormulaData) -> Iterator[Result]:
         """Prints each of the best models as it comes."""
-        for result in results:
+        for place, result in enumerate(results):
             if not self.flags.json and result.cost is not None:
                 self.line.clear()
+                if place:
+                    print(NEXT_BEST)
                 print("o", self._stated(result.cost))
                 if self.flags.model_format != "none":
                     sys.stdout.writelines(model_line(formula, values_of(result), self.flags.model_format))

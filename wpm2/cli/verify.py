@@ -30,7 +30,7 @@ def main(arguments: list[str]) -> int:
         try:
             findings.append(solved_again(formula, answer.status, cost, seconds))
         except VerificationError as error:
-            raise InputError(error.cause, source=flags.output) from None
+            raise InputError(error.cause, source=label(flags.output)) from None
     print("; ".join(findings) or "the answer claims nothing")
     return 0
 

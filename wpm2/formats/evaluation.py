@@ -22,6 +22,7 @@ STATUS_LINES = {
     Status.UNKNOWN: "UNKNOWN",
 }
 EXIT_CODES = {Status.OPTIMUM: 30, Status.UNSATISFIABLE: 20, Status.FEASIBLE: 10, Status.UNKNOWN: 0}
+NEXT_BEST = "c next best"  # in a list of models, before each but the first. The s line speaks of the first
 _TO_DIGITS, _FROM_DIGITS = bytes.maketrans(b"\0\1", b"01"), bytes.maketrans(b"01", b"\0\1")
 
 
@@ -54,9 +55,13 @@ class IncompleteModel(InputError):
 def read_answer(chunks: Iterable[bytes]) -> Answer:
     statuses = {line: status for status, line in STATUS_LINES.items()} | {"OPTIMUM": Status.OPTIMUM}
     status, cost, lines, continued = None, None, list[list[str]](), False
+    listing = False
     for number, line in enumerate(lines_of(chunks), 1):
         words = re.findall(rf"[-+~]*{QUOTED}|\S+", line) if '"' in line else line.split()
         kind, rest = words[0].lower() if words else "c", words[1:]
+        listing |= words == NEXT_BEST.split()
+        if listing and kind != "s":
+            continue
         try:
             if kind == "s":
                 if (stated := statuses.get(" ".join(rest).upper())) is None or status not in (None, stated):

@@ -15,6 +15,8 @@ class IncrementalState:
     was_short: bool = False  # WPM2's part in the last search
     waited: int = 0  # the work of the searches since WPM2 last went first and did not finish
     engines: dict[str, Any] = field(default_factory=dict)  # each engine's own part, by its name
+    # The same for what rests on no hardening, and so outlasts a search by levels too. None if no solve follows.
+    lasting: dict[str, Any] | None = None
     variables: int = 0  # the highest that an engine has numbered; the problem's next one has to lie above it
     stale: bool = False  # an engine would do better on a new state
     # An engine may sit out a search. So it notes `log.now` beside what it keeps, and later asks `log.since()` that.

@@ -47,7 +47,8 @@ def cut(search: Search, rounds: int = MOST_ROUNDS) -> Steps[bool]:
 
 
 def _separate(search: Search, turn: int) -> Steps[Rows]:
-    lp, trail, rows, budget = search.lp, search.trail, search.program.rows, search.task.budget
+    lp, rows, budget = search.lp, search.program.rows, search.task.budget
+    trail = search.lasting_trail or search.trail
     table, cuts = lp.table, Rows(rows.spans, search.proof is not None)
     clique_cuts(trail, table, cuts, TICKS)
     cycle_cuts(trail, table, cuts, TICKS, turn)

@@ -69,7 +69,8 @@ def _trial(task: Task, certificate: Certificate | None) -> Steps[None]:
         if not _reaches(search, CLOSE):
             return
     assert search.sharing
-    search.sharing.take_all()
+    if not search.lasting_trail:
+        search.sharing.take_all()
     yield from _finish(task, search)
 
 
@@ -91,7 +92,8 @@ def root_literals(task: Task) -> Steps[list[int]]:
 
 def _start(task: Task, certificate: Certificate | None = None, units_only: bool = False) -> Steps[Search | None]:
     program = yield from program_of(task.problem, task.budget, certificate)
-    return (yield from presolved(task, program, [], Sharing(task, program, units_only)))
+    lasting = task.state.lasting is not None and not certificate
+    return (yield from presolved(task, program, [], Sharing(task, program, units_only or lasting), lasting))
 
 
 def _finish(task: Task, search: Search | None) -> Steps[None]:
@@ -124,6 +126,9 @@ def _root_and_tree(search: Search, pseudocosts: Pseudocosts) -> Steps[bool]:
         yield from heuristics.attempt(heuristics.rens)
     if not search.update_root() or not (yield from cut(search, MOST_ROUNDS if whole else ROUNDS_IN_NEIGHBOURHOOD)):
         return True
+    if search.lasting_trail and search.sharing:
+        search.lasting_trail = None
+        search.sharing.take_all()
     lp.drop_idle_rows(age=0)
     for method in heuristics.methods:
         if search.shrunk:

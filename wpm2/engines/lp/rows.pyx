@@ -101,6 +101,9 @@ cdef class Rows:
         cdef int first = self.start[row], end = self.start[row + 1]
         return self.literals[first:end], self.weights[first:end], self.bound[row]
 
+    def is_a_cut(self, int row):
+        return bool(self.is_cut[row])
+
     def shortest(self):
         """The rows of at most one literal."""
         cdef int row
@@ -116,13 +119,13 @@ cdef class Rows:
             and self.weight[self.start[row]] >= ratio * self.weight[self.start[row] + 1]
         }
 
-    def add(self, Sum scratch, literals, weights, bound, reason=None):
+    def add(self, Sum scratch, literals, weights, bound, reason=None, bint is_cut=False):
         """Takes DIMACS literals, whose variable v is column v - 1."""
         scratch.clear()
         for literal, weight in zip(literals, weights):
             scratch.add(from_dimacs(literal), <int64_t>weight)
         scratch.bound += <int64_t>bound
-        self.put(scratch, False, reason)
+        self.put(scratch, is_cut, reason)
 
     def add_clauses(self, Sum scratch, array.array clauses, Py_ssize_t position, Py_ssize_t most, list pairs):
         """Reads about `most` DIMACS literals from a position on, and returns the next one.

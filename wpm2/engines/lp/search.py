@@ -13,6 +13,7 @@ from .relaxation import NO_SOLUTION, Relaxation
 from .rounding import Rounding
 from .sharing import Sharing
 from .trail import Trail
+from .warm_start import Root, restore_basis, restore_rows
 
 PROVER = "lp"
 PROBING = 20_000_000  # ticks at most, and
@@ -35,6 +36,8 @@ class Search:
         self.rounding = Rounding(self.trail, self.lp.table, program.prices)
         self.switches = program.rows.switches(SWITCH_RATIO)
         self.root_bound, self.root_duals = 0, NO_DUALS
+        # While the next solve may reuse the cuts: a trail on which neither the cutoff nor sharing fixes anything.
+        self.lasting_trail: Trail | None = None
         self._fixed_for = inf  # the cutoff for which the root's reduced costs were last read
 
     @property
@@ -62,6 +65,12 @@ class Search:
         if self.proof:
             self.proof.bound(self.root_bound, self.root_duals)
             self.task.bounds.raise_lower(self.proof.steps.proved, PROVER)
+
+    def _keep_root(self) -> None:
+        task, lp = self.task, self.lp
+        if self.lasting_trail and task.state.lasting is not None and (basis := lp.basis()).statuses.valid:
+            root = Root(self.program, basis, lp.table.opposites, task.problem.variables, task.state.log.now)
+            task.state.lasting[PROVER] = root
 
     def _refute_root(self) -> None:
         assert self.proof
@@ -102,6 +111,7 @@ class Search:
         while True:
             if (bound := (yield from self.lp.solve(self.cutoff, min(work, REPORT_EVERY)))) > self.root_bound:
                 self.root_bound, self.root_duals = bound, self.lp.duality.duals
+            self._keep_root()
             self.report(self.root_bound, self._refute_root)
             if self.root_bound >= self.cutoff:
                 return False
@@ -118,10 +128,15 @@ def offer(task: Task, program: Program, values: Sequence[int]) -> bool:
     return task.bounds.offer(program.model(values, task.problem.variables))
 
 
-def presolved(task: Task, program: Program, rows: Sequence[int], sharing: Sharing | None) -> Steps[Search | None]:
-    """None if nothing is left to search. The first LP has the given rows, or all if they are few."""
+def presolved(
+    task: Task, program: Program, rows: Sequence[int], sharing: Sharing | None, lasting: bool = False
+) -> Steps[Search | None]:
+    """None if nothing is left to search. The first LP has the given rows, or all if they are few.
+
+    A `lasting` search starts from the last solve's root, and keeps its own for the next.
+    """
     trail = Trail(program.rows)
-    alive = not trail.refuted and trail.assume_all(sharing.import_into(program) if sharing else [])
+    alive = not trail.refuted and trail.assume_all(sharing.import_into(program) if sharing and not lasting else [])
     charge(program.rows, task.budget)
     yield None
     lemmas: list[tuple[int, ...]] | None = [] if program.ledger else None
@@ -138,6 +153,8 @@ def presolved(task: Task, program: Program, rows: Sequence[int], sharing: Sharin
         offer(task, program, ())
         return None
     yield None
+    if root := (task.state.lasting or {}).get(PROVER) if lasting else None:
+        rows = yield from restore_rows(task, root, program)
     if not rows and program.rows.count <= max(FEW_ROWS, len(program.costs) // 2):
         rows = range(program.rows.count)
     task.budget.charge(len(program.prices) / 10)  # they are made here
@@ -145,4 +162,8 @@ def presolved(task: Task, program: Program, rows: Sequence[int], sharing: Sharin
     search = Search(task, program, sharing)
     yield None
     yield from search.lp.load(rows)
+    if root:
+        restore_basis(root, search.lp, rows)
+    if lasting:
+        search.lasting_trail = Trail(program.rows)
     return None if search.trail.refuted else search

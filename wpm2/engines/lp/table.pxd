@@ -34,7 +34,7 @@ cdef class Table:
     cdef int64_t clock  # counts proofs
     cdef Line* lines
     cdef int room
-    cdef dict opposites
+    cdef readonly dict opposites
     cdef set held
     cdef set long_rows  # they neither join nor leave
     cdef double* point  # the value of each literal, from 0 to its span
