@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 import random
 from fractions import Fraction
 from functools import partial
@@ -163,6 +164,7 @@ def test_a_full_disk_costs_only_the_certificate(room, tmp_path):
         *("-", "--json", "--certificate", tmp_path / "proof"),
         input=as_wcnf(hard, soft),
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)),
+        env=os.environ | {"PYTHONDONTWRITEBYTECODE": "1"},  # Python would leave its cache cut off at the limit
     )
     assert (run.returncode, json.loads(run.stdout)["cost"]) == (30, wpm2.solve(wpm2.Formula(hard, soft)).cost)
     assert run.stderr == "wpm2: warning: no certificate was written: File too large\n"

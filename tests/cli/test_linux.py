@@ -91,7 +91,8 @@ def test_a_terminal_shows_both_bounds(hard):
 def test_a_conversion_that_fails_leaves_the_old_file(tmp_path):
     (target := tmp_path / "old.wcnf").write_text("precious")
     small_disk = lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))  # noqa: E731
-    run = command("convert", ROOT / "instances" / "roster.wcnf", target, preexec_fn=small_disk)
+    uncached = os.environ | {"PYTHONDONTWRITEBYTECODE": "1"}  # Python would leave its cache cut off at the limit
+    run = command("convert", ROOT / "instances" / "roster.wcnf", target, preexec_fn=small_disk, env=uncached)
     assert run.returncode == 1 and target.read_text() == "precious" and os.listdir(tmp_path) == ["old.wcnf"]
 
 

@@ -62,12 +62,16 @@ class Feasibility:
         def after_slice(subsolver: Subsolver) -> None:
             scheduler.time_slice = min(max(FIRST_SLICE, (budget.work - start) / 4), TIME_SLICE)
 
-        subsolvers = [Subsolver(task, method(task), name) for name, (method, _) in self._methods.items()]
-        scheduler = Scheduler(subsolvers, share, FIRST_SLICE)
-        with closing(scheduler.run(after_slice)) as steps:
-            while not task.bounds.closed:
-                yield next(steps)
-        self._winner = next(each.name for each in subsolvers if each.improved_at or each.lower.gain_since(0))
+        with closing(Subsolver(task, self._methods[self._winner][0](task), self._winner)) as first:
+            yield from first.run(FIRST_SLICE)  # most questions are over before a scheduler could be set up
+            if not task.bounds.closed:
+                others = [name for name in self._methods if name != first.name]
+                subsolvers = [first, *(Subsolver(task, self._methods[name][0](task), name) for name in others)]
+                scheduler = Scheduler(subsolvers, share, FIRST_SLICE)
+                with closing(scheduler.run(after_slice)) as steps:
+                    while not task.bounds.closed:
+                        yield next(steps)
+                self._winner = next(each.name for each in subsolvers if each.improved_at or each.lower.gain_since(0))
         self._last_model = task.bounds.model or self._last_model
         return None if task.bounds.model else self._core
 

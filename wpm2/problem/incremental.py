@@ -32,7 +32,7 @@ class IncrementalNormalizer(Normalizer):
     def __init__(self, formula: FormulaData, log: EditLog, permanent: Container[Hashable] = ()) -> None:
         super().__init__(formula, log)
         self.selector_of: dict[Hashable, int] = {}  # 0 for none
-        self.names_of: dict[int, list[Hashable]] = {}
+        self.names_of: dict[int, tuple[Hashable, ...]] = {}
         self._permanent = permanent
         self._edits = log.subscribe(self.reader, self.selector_of)
         self._new = dict.fromkeys(formula.named)  # the names that the problem lacks
@@ -131,7 +131,7 @@ class IncrementalNormalizer(Normalizer):
 
     def _share_selectors(self, names: list[Hashable], each: int) -> None:
         for start in range(0, len(names), each):
-            sharing = self.names_of[selector := self.new_selector()] = names[start : start + each]
+            sharing = self.names_of[selector := self.new_selector()] = tuple(names[start : start + each])
             for name in sharing:
                 self.selector_of[name] = selector
 
