@@ -85,7 +85,9 @@ def as_wcnf(hard, soft):
 
 
 def command(*arguments, **keywords):
-    keywords = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True, "timeout": 120} | keywords
+    keywords = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "timeout": 120} | keywords
+    if keywords.pop("text", True):
+        keywords |= {"encoding": "utf-8", "errors": "replace"}
     run = subprocess.run([sys.executable, "-m", "wpm2", *map(str, arguments)], **keywords)
     assert "Traceback" not in str(run.stderr)
     return run

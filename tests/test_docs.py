@@ -38,7 +38,7 @@ def test_example(name, capsys):
 )
 def test_the_code_of_a_page(page, monkeypatch):
     monkeypatch.chdir(ROOT)
-    blocks, scope = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL), {}
+    blocks, scope = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL), {}
     assert any("assert" in block for block in blocks)
     for block in blocks:
         exec(block, scope)
@@ -87,7 +87,7 @@ def extends(new, old):
 
 def test_the_public_surface():
     """surface.txt only gains lines. Each is a promise that the present surface must keep."""
-    promised, present = (ROOT / "tests" / "surface.txt").read_text().splitlines(), surface()
+    promised, present = (ROOT / "tests" / "surface.txt").read_text("utf-8").splitlines(), surface()
     assert [line for line in present if line not in promised] == []
     assert [old for old in promised if not any(extends(new, old) for new in present)] == []
 
@@ -104,7 +104,7 @@ def test_what_counts_as_keeping_a_promise():
 
 
 def test_the_docs_list_the_public_surface():
-    docs = "".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))
+    docs = "".join(page.read_text("utf-8") for page in (ROOT / "docs").glob("*.md"))
     names = [name for module in (wpm2, compat, graphs, smt, bnb) for name in module.__all__]
     names += [
         *shape(wpm2.Solver),

@@ -1,11 +1,14 @@
 """What the user is told when a worker ends badly."""
 
 import signal
+import sys
 
 import pytest
 
 from wpm2.runtime.budget import Budget
 from wpm2.runtime.supervisor import Supervisor
+
+ON_LINUX = pytest.mark.skipif(sys.platform != "linux", reason="only there a lack of memory gets a process killed")
 
 
 def allocate(channel):
@@ -18,7 +21,10 @@ def killed(channel):
 
 @pytest.mark.parametrize(
     ("target", "fate"),
-    [(allocate, "ran out of memory"), (killed, "died (Killed), perhaps because it ran out of memory")],
+    [
+        (allocate, "ran out of memory"),
+        pytest.param(killed, "died (Killed), perhaps because it ran out of memory", marks=ON_LINUX),
+    ],
 )
 def test_a_lack_of_memory_is_named(target, fate):
     with Supervisor(Budget()) as supervisor:

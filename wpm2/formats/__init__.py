@@ -42,10 +42,10 @@ def parse(text: str | bytes) -> Formula:
 
 
 def opened(path: str) -> IO[bytes]:
+    if os.path.isdir(path):
+        raise InputError("this is a folder, not a file", source=path)
     try:
         return open(path, "rb")
-    except IsADirectoryError:
-        raise InputError("this is a folder, not a file", source=path) from None
     except (OSError, ValueError) as error:
         raise InputError(getattr(error, "strerror", None) or str(error), source=path) from None
 

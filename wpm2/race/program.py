@@ -76,7 +76,8 @@ class Program:
         self.cpu_seconds = max(self.cpu_seconds, with_reaped, sum(self._times.values()))
 
     def ask_to_stop(self) -> None:
-        with contextlib.suppress(OSError):
+        """On Windows that needs a console. Without one, Python 3.11 ends the process and raises SystemError."""
+        with contextlib.suppress(OSError, SystemError):
             if sys.platform == "win32":
                 os.kill(self.popen.pid, signal.CTRL_BREAK_EVENT)
             else:
