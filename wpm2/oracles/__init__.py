@@ -2,7 +2,6 @@
 
 from ..options import Options
 from ..problem import Problem
-from ..problem.structure import suits_arithmetic
 from .base import Oracle
 from .sat import SatOracle
 
@@ -14,8 +13,6 @@ def new_oracle(problem: Problem | None, options: Options) -> Oracle:
         name = "z3-lia"
     elif name == "auto" and options.variant:
         name = "z3"
-    elif name == "auto" and options.engine != "auto" and problem and suits_arithmetic(problem):
-        name = "z3"  # in the default, the LP takes such constraints, and Z3's long checks would starve it
     if name in ("z3", "z3-lia"):
         from .arithmetic import z3_oracle
 

@@ -54,11 +54,6 @@ def suits_tableau(problem: Problem) -> bool:
     return _variables(problem) + problem.soft.units().count(0) <= 700 and sum(problem.weights) < 1 << 50
 
 
-def suits_arithmetic(problem: Problem) -> bool:
-    """Many different coefficients in one constraint: its encoding is large, or propagates little."""
-    return any(len(set(constraint.weights)) >= 10 for constraint in problem.linear)
-
-
 def turns_on_integers(problem: Problem) -> bool:
     """They are in more than a few of the constraints, as a mere maximum or total of a Boolean model would be."""
     rows = sum(isinstance(row, IntegerLinear) for row in problem.linear) if problem.integers else 0
