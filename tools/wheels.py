@@ -33,8 +33,9 @@ def run(*words: object, env: dict[str, str] | None = None, cwd: Path = ROOT) -> 
     print("+", shlex.join(command := list(map(str, words))), flush=True)
     # Under Wine, Python does not start if its output goes straight to a file.
     streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-    with subprocess.Popen(command, env=os.environ | (env or {}), cwd=cwd, bufsize=0, **streams) as process:
-        shutil.copyfileobj(process.stdout, sys.stdout.buffer.raw)
+    with subprocess.Popen(command, env=os.environ | (env or {}), cwd=cwd, errors="replace", **streams) as process:
+        for line in process.stdout:
+            print(line, end="", flush=True)
     if process.returncode:
         sys.exit(process.returncode)
 
