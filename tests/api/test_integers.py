@@ -160,7 +160,7 @@ class Mirror:
 @pytest.mark.parametrize("oracle", ["auto", "z3-lia"])
 @given(data=st.data())
 def test_a_kept_solver_follows_edits(oracle, data):
-    mirror = Mirror(data.draw, oracle=oracle).build()
+    mirror = Mirror(data.draw, margins=(0, 0, 0, 9, 1000), oracle=oracle).build()
     for _ in range(4):
         assumptions = mirror.literals(0, 1)
         mirror.check(mirror.solver.solve(assumptions), assumptions)

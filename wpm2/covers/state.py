@@ -59,7 +59,9 @@ class Wpm2State:
 
     def begin_solve(self, task: Task) -> None:
         self._began = self.oracle.budget.own
-        self._hasty_until = self._began + HASTE if task.state.was_short else 0
+        # With different weights, a needless term would split them, which makes the search five times as long.
+        hasty = task.state.was_short and len(set(task.problem.weights)) == 1
+        self._hasty_until = self._began + HASTE if hasty else 0
 
     def end_solve(self, task: Task) -> None:
         """Drops what rests on the solve's activation literal."""
