@@ -1,13 +1,13 @@
 """SMT-LIB files, in the library and on the command line."""
 
 import json
+import random
 from pathlib import Path
 
 import pytest
 import z3
 
 from tests.oracle import command
-from tests.smt.test_optimize import crowded
 from wpm2 import InputError
 from wpm2.api.theories import theory_options
 from wpm2.options import Options
@@ -135,9 +135,19 @@ def test_the_command_names_each_objective_and_no_false_optimum():
     assert "no model is optimal" in run.stderr
 
 
+def random_3sat(variables=600):
+    """Too many clauses to hold, unless they are waived for 1. No engine can prove that."""
+    rng, names = random.Random(1), [f"x{i}" for i in range(variables)]
+    lines = [f"(declare-const {name} Bool)" for name in ["waived", *names]]
+    for _ in range(5 * variables):
+        literals = [rng.choice([name, f"(not {name})"]) for name in rng.sample(names, 3)]
+        lines.append(f"(assert (or waived {' '.join(literals)}))")
+    return "\n".join([*lines, "(assert-soft (not waived))"])
+
+
 @pytest.mark.parametrize("limit", [("--time-limit", 1), ("--work-limit", 300_000), ("--gap", 1)])
 def test_the_command_stops_at_a_limit(limit):
-    run = command("-", "--json", *limit, input=crowded()[0].sexpr())
+    run = command("-", "--json", *limit, input=random_3sat())
     answer = json.loads(run.stdout)
     assert answer["status"] == "feasible" or (answer["status"], limit[0]) == ("unknown", "--time-limit")
     assert answer["cost"] is None or answer["lower_bound"] <= 1 <= answer["cost"]
