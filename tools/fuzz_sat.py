@@ -37,7 +37,7 @@ class Trial:
     def __init__(self, seed: int, peer: Cadical195) -> None:
         self.rng, self.peer = random.Random(seed), peer
         self.kernel = Incremental(**random_options(self.rng))
-        self.proves = self.rng.random() < 0.6  # or else it may add variables
+        self.proves = self.rng.random() < 0.6
         if self.proves:
             self.kernel.start_proof()
         self.variables = self.rng.choice((6, 30, 60, 90))
@@ -136,8 +136,21 @@ class Trial:
             return
         lines = [" ".join(map(str, [*clause, 0])) for clause in self.clauses]
         formula = dratify.parse_dimacs("\n".join([f"p cnf {self.variables} {len(lines)}", *lines, ""]))
-        verdict = dratify.check_proof(formula, self.kernel.take_proof().decode() + "0\n")
+        verdict = dratify.check_proof(formula, as_drat(self.kernel) + "0\n")
         assert verdict.ok and verdict.reached_empty, "the proof is refused"
+
+
+def as_drat(kernel: Incremental) -> str:
+    """The definition of an added variable is a few RAT steps."""
+    text = []
+    for kind, content in kernel.take_proof():
+        if kind == "lemmas":
+            text.append(content.decode())
+        else:
+            new, *factors = content
+            clauses = [[new, *(-factor for factor in factors)], *([-new, factor] for factor in factors)]
+            text += [" ".join(map(str, clause)) + " 0\n" for clause in clauses]
+    return "".join(text)
 
 
 def fuzz(seeds: range) -> Counter[str]:

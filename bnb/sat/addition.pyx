@@ -1,12 +1,14 @@
 """Bounded variable addition (Manthey, Heule and Biere, 2012).
 
 The m * n clauses "a or R", for m literals a and n rests R, give way to the m + n clauses "x implies a" and "x or R".
-Each model extends to the new variable x, so later clauses may name any other. Unit propagation cannot justify this.
+Each model extends to the new variable x, so later clauses may name any other. A proof defines x as "every a is true".
 """
 from libc.stdlib cimport qsort
 
-from ..memory cimport append, by_pair, push, push2
+from ..memory cimport append, by_pair, outer, push, push2
 from .occurrences cimport FIRST, LENGTH
+from .propagator cimport log_lemma
+from .records cimport CONJUNCTION, begin_record, log_word
 
 cdef enum:
     MOST_TICKS = 1_000_000  # to look for one literal's matches, and again for its factors, so that a step is short
@@ -145,19 +147,25 @@ cdef int replace(VariableAddition self, int literal) except -1 nogil:
     cdef const int* row
     cdef int i, j, new = 2 * self.propagator.new_variable()
     cdef int[2] pair
+    if self.propagator.proof:
+        begin_record(self.propagator, CONJUNCTION, 1 + self.factors.size)
+        log_word(self.propagator, outer(new))
+        for i in range(self.factors.size):
+            log_word(self.propagator, outer(self.factors.data[i]))
     for i in range(self.rows.size):
         row, self.clause.size = self.clauses.arena.data + self.rows.data[i], 0
         for j in range(FIRST, FIRST + row[LENGTH]):
             push(self.clause, new if row[j] == literal else row[j])
+        log_lemma(self.propagator, self.clause.data, self.clause.size)
         self.clauses.add(self.clause.data, self.clause.size)
-        self.clauses.detach(self.rows.data[i])
+        self.clauses.remove(self.rows.data[i])
     for i in range(self.factors.size):
         pair[0], pair[1] = new ^ 1, self.factors.data[i]
         self.clauses.add(pair, 2)
         self.count[pair[1]] = 1
     for i in range(match_count(self)):
         if self.count[matches[i].literal]:
-            self.clauses.detach(matches[i].place)
+            self.clauses.remove(matches[i].place)
     for i in range(self.factors.size):
         self.count[self.factors.data[i]] = 0
     push(self.again, literal)

@@ -48,13 +48,16 @@ cdef int latest_term(Rows self, const Change* change) noexcept nogil:
 cdef bint passes_on(Rows self, Weight gain) noexcept nogil:
     cdef const Term* terms = <Term*>self.terms.data
     cdef const Term* source
-    cdef Weight passed = gain
+    cdef Weight weight, passed = gain
     cdef int i
     self.visits += self.path.size
     for i in range(self.path.size - 2, -1, -2):
         source = terms + self.path.data[i + 1]
+        weight = terms[change_at(self, self.path.data[i]).cause.term].weight
+        if self.proof and max(weight, source.weight) > 1:  # a sum of rows cannot follow the rounding
+            return False
         passed = min(passed, -self.views[source.item ^ 1].root - self.views[source.item].root)  # against overflow
-        passed = passed * source.weight // terms[change_at(self, self.path.data[i]).cause.term].weight
+        passed = passed * source.weight // weight
     return passed >= gain
 
 
@@ -68,4 +71,6 @@ cdef int explain_cycle(Rows self, const Change* start) except -1 nogil:
         need_terms(self, change.cause, self.path.data[i + 1], 0)
         if terms[change.cause.term].weight != terms[self.path.data[i + 1]].weight:
             need_bound(self, start.view, start.bound)
+        self.path.data[i // 2] = change.cause.row
+    self.path.size //= 2
     return 0

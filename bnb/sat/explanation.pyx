@@ -2,11 +2,12 @@
 
 A bound that has no literal is replaced by its own reasons. Each reason is as weak as the row's slack allows.
 """
-from ..memory cimport Vector, push
+from ..memory cimport Vector, outer, push
 from .integers cimport (
     NO_CHANGE, NO_ROW, NO_TERM, Change, Threshold, bound_after, change_at, change_before, is_before, threshold_from,
     thresholds_end,
 )
+from .records cimport EXPLANATION, begin_record, log_word
 from .rows cimport Row, Term, row_at
 
 cdef enum:
@@ -83,8 +84,10 @@ cdef int need_terms(Rows self, Cause cause, int other, Weight spare) except -1 n
 cdef int finish(Rows self, int head) except -1 nogil:
     cdef Change* change
     cdef int i, literal
+    self.expanded.size = 0
     while self.wanted.size:
-        change = change_at(self, pop_heap(self.wanted))
+        i = pop_heap(self.wanted)
+        change = change_at(self, i)
         change.wanted = False
         self.visits += PER_CHANGE
         literal = literal_for(self, change, head)
@@ -92,8 +95,31 @@ cdef int finish(Rows self, int head) except -1 nogil:
             need_literal(self, literal)
         else:
             need_breach(self, change.cause, (<Term*>self.terms.data)[change.cause.term].weight * (1 - change.needed))
+            if self.proof:
+                push(self.expanded, i)
     for i in range(self.false.size):
         self.atoms[self.false.data[i] >> 1].listed = False
+    return 0
+
+
+cdef int log_explanation(Rows self, int implied, int view, const int* rows, int count) except -1 nogil:
+    cdef const Change* change
+    cdef int i, literals = self.false.size + (implied != 0)
+    if count and not row_at(self, rows[0]).tag:
+        return 0
+    begin_record(self, EXPLANATION, 3 + count + literals + 3 * self.expanded.size)
+    log_word(self, view)
+    log_word(self, count)
+    log_word(self, literals)
+    for i in range(count):
+        log_word(self, row_at(self, rows[i]).tag)
+    for i in range(literals):
+        log_word(self, outer(self.false.data[i] if i < self.false.size else implied))
+    for i in range(self.expanded.size):
+        change = change_at(self, self.expanded.data[i])
+        log_word(self, row_at(self, change.cause.row).tag)
+        log_word(self, change.view)
+        log_word(self, change.needed)
     return 0
 
 

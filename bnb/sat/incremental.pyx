@@ -9,10 +9,11 @@ from ..memory cimport Allocator, inner, outer, push
 from .addition cimport VariableAddition
 from .invariants cimport CHECKED, check_core, check_heap, check_model, check_trail, check_watches
 from .modes cimport with_target_phase
-from .propagator cimport DELETION, HEADER, NONE, SIZE, Settings, in_long_run, log_lemma
+from .propagator cimport HEADER, NONE, SIZE, Settings, in_long_run, log_lemma
 
 from .options import SatOptions
 from .probing import Prober
+from .proof import take_proof
 
 CHECKS_INVARIANTS = CHECKED
 
@@ -23,25 +24,6 @@ cdef enum:
     PER_LITERAL = 4
     PER_ELIMINATION_TICK = 3
     ADDITION_SOONER = 15  # times, than a run is long: clauses that are learnt before it bypass the new variables
-    LONGEST_WORD = 12  # characters of a literal in a proof, with its sign and a space
-
-
-cdef char* write_word(char* end, int word) noexcept:
-    """Appends a literal, the 0 that ends a line, or the mark of a deletion."""
-    cdef int i, digits = 1, rest = abs(word)
-    if word == DELETION:
-        end[0], end[1] = b"d", b" "
-        return end + 2
-    if word < 0:
-        end[0] = b"-"
-        end += 1
-    while rest >= 10:
-        digits, rest = digits + 1, rest // 10
-    rest = abs(word)
-    for i in range(digits - 1, -1, -1):
-        end[i], rest = ord("0") + rest % 10, rest // 10
-    end[digits] = ord(" ") if word else ord("\n")
-    return end + digits + 1
 
 
 cdef class Incremental:
@@ -184,16 +166,9 @@ cdef class Incremental:
         """From now on it logs its lemmas and cores, and the clauses that it deletes."""
         self.propagator.proof = self.propagator.memory.vectors(1)
 
-    def take_proof(self):
-        """What was logged since the last call, as DRAT text."""
-        cdef Vector* proof = self.propagator.proof
-        cdef bytearray text = bytearray(LONGEST_WORD * <Py_ssize_t>proof.size)
-        cdef char* start = text
-        cdef char* end = start
-        for i in range(proof.size):
-            end = write_word(end, proof.data[i])
-        proof.size = 0
-        return start[:end - start]
+    def take_proof(self, names=None):
+        """See proof.pyx."""
+        return take_proof(self.propagator, names)
 
     def prober(self, literals):
         """For probes of these literals, until the next call."""
@@ -214,8 +189,8 @@ cdef class Incremental:
         It yields after every `step` ticks. After any other call, it must not be resumed.
         The variables of the assumptions stay.
 
-        After some search, and without a proof, it then takes as long again to add up to `spare` variables. These
-        raise `variables`, and the caller must never name them.
+        After some search, it then takes as long again to add up to `spare` variables. These raise `variables`,
+        and the caller must never name them.
         """
         cdef VariableElimination elimination
         cdef long long before, end = self.work() + most
@@ -226,7 +201,7 @@ cdef class Incremental:
         yield from self.probe(step, most // 100 * self.propagator.options.probing_effort)
         if self.propagator.refuted:
             return
-        if self.propagator.proof or ADDITION_SOONER * self.propagator.conflicts < self.propagator.options.long_run:
+        if ADDITION_SOONER * self.propagator.conflicts < self.propagator.options.long_run:
             spare = 0
         self.make_room(self.propagator.variables + spare)
         self.elimination = elimination = VariableElimination(self.propagator, self.extension, frozen)

@@ -6,6 +6,7 @@ from libc.string cimport memmove
 
 from ..memory cimport Allocator, append
 from .propagator cimport NONE, assign
+from .records cimport THRESHOLD, begin_record, log_word
 
 
 cdef class Integers(Propagator):
@@ -54,6 +55,11 @@ cdef class Integers(Propagator):
         self.activity.negative[variable] = not self.integers[view >> 1].side & 1
         insert(self, view, Threshold(bound, literal))
         insert(self, view ^ 1, Threshold(1 - bound, literal ^ 1))
+        if self.proof:
+            begin_record(self, THRESHOLD, 3)
+            log_word(self, variable)
+            log_word(self, view & ~1)
+            log_word(self, self.atoms[variable].bound)
         if bound <= self.lower[view]:
             assign(self, literal, NONE)
         elif bound > -self.lower[view ^ 1]:

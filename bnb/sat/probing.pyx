@@ -56,6 +56,8 @@ cdef class Prober:
             edges += excluded.size
             if level and excluded.size:
                 self.conditions[literals[vertex]] = self.assumptions_behind(excluded.data, excluded.size, level + 1)
+            elif propagator.proof:
+                propagator.decisions_behind(excluded.data, excluded.size, 1)  # the theory logs what it explains
             propagator.backtrack(level, False)
         propagator.backtrack(0, False)
         for clique in graph.peel(weights):

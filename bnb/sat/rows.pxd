@@ -14,6 +14,7 @@ cdef struct Row:
     Weight bound
     int conditions, views, literals, end  # where each kind begins in `terms`; the literals are heaviest first
     bint waiting
+    int tag  # what a proof calls it; 0 if it has only literals, which a checker propagates for itself
 
 
 cdef struct Occurrence:
@@ -33,9 +34,10 @@ cdef class Rows(Integers):
     cdef Vector* false  # the literals so far
     cdef Vector* wanted  # a heap of the changes that are yet to be explained, the latest first
     cdef Vector* path
+    cdef Vector* expanded  # for a proof: the changes that gave way to their rows
 
     # A row is built at level 0: its conditions, then its views, then its literals.
-    cdef int begin_row(self) except -1 nogil
+    cdef int begin_row(self, int tag) except -1 nogil
     cdef int add_condition(self, int literal) except -1 nogil
     cdef int add_view(self, Weight weight, int view) except -1 nogil
     cdef int add_literal(self, Weight weight, int literal) except -1 nogil

@@ -11,11 +11,12 @@ cdef class Rows(Integers):
     cdef int prepare(self) except -1:
         self.rows, self.terms, self.waiting = self.memory.vectors(1), self.memory.vectors(1), self.memory.vectors(1)
         self.false, self.wanted, self.path = self.memory.vectors(1), self.memory.vectors(1), self.memory.vectors(1)
+        self.expanded = self.memory.vectors(1)
         return Integers.prepare(self)
 
-    cdef int begin_row(self) except -1 nogil:
+    cdef int begin_row(self, int tag) except -1 nogil:
         cdef int start = term_count(self)
-        (<Row*>append(self.rows, sizeof(Row)))[0] = Row(0, 0, 0, start, start, start, start, False)
+        (<Row*>append(self.rows, sizeof(Row)))[0] = Row(0, 0, 0, start, start, start, start, False, tag)
         return 0
 
     cdef int add_condition(self, int literal) except -1 nogil:

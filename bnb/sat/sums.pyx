@@ -4,12 +4,13 @@ from libc.string cimport memcpy
 
 from ..memory cimport Vector, Weight, append, reserve
 from .cycles cimport CYCLE, ENDLESS, find_cycle
-from .explanation cimport finish, need_bound, need_breach, need_literal
+from .explanation cimport NO_VIEW, finish, log_explanation, need_bound, need_breach, need_literal
 from .integers cimport (
     NO_ROW, NO_TERM, Atom, Cause, Change, Threshold, View, bound_of, change_count, threshold_from, thresholds_end,
     view_of, width,
 )
 from .propagator cimport LAZY, NONE, REASON_ONLY, Propagator, assign
+from .records cimport ROOT_BOUND, begin_record, log_word
 from .rows cimport Occurrence, Row, Term, row_at, wake
 
 cdef enum:
@@ -68,6 +69,8 @@ cdef class Sums(Rows):
             else:
                 need_breach(self, atom.cause, (<Term*>self.terms.data)[atom.cause.term].weight)
             finish(self, atom.position)
+            if self.proof:
+                log_implied(self, literal, atom.cause.row)
             reserve(kept, self.false.size + 1)
             if self.false.size:
                 memcpy(kept.data, self.false.data, self.false.size * sizeof(int))
@@ -102,11 +105,13 @@ cdef inline int see_next(Sums self) except -1 nogil:
     if not self.atoms[literal >> 1].integer:
         return NONE
     view, bound = view_of(self, literal), bound_of(self, literal)
+    if self.proof and not self.levels.size:
+        log_root_bound(self, 0, view, bound)
     if bound > -self.lower[view ^ 1]:
         self.false.size = 0
         need_literal(self, literal)
         need_bound(self, view ^ 1, 1 - bound)
-        return conflict(self, self.seen - 1)
+        return conflict(self, self.seen - 1, view, NULL, 0)
     if bound > self.lower[view]:
         raise_bound(self, view, bound, NO_ROW, literal)
     return NONE
@@ -133,14 +138,14 @@ cdef inline int propagate_row(Sums self, int index) except -1 nogil:
     if slack < 0:
         self.false.size = 0
         need_breach(self, now(self, index, NO_TERM), 0)
-        return conflict(self, self.size)
+        return conflict(self, self.size, NO_VIEW, &index, 1)
     for i in range(row.views, row.literals):
         view = terms[i].item
         if terms[i].weight * width(self, view) > slack and not is_tired(self, view ^ 1):
             raise_bound(self, view ^ 1, -self.lower[view] - quotient(slack, terms[i].weight), index, i)
             if creeps_for_ever(self, view ^ 1):
                 self.cycles += 1
-                return conflict(self, self.size)
+                return conflict(self, self.size, NO_VIEW, self.path.data, self.path.size)
     i = row.literals
     while i < row.end and terms[i].weight > slack:
         if self.value[terms[i].item] == 0:
@@ -158,10 +163,27 @@ cdef inline Cause now(Sums self, int row, int term) noexcept nogil:
     return Cause(row, term, self.seen, change_count(self))
 
 
-cdef inline void imply(Sums self, int literal, int row, int term) noexcept nogil:
+cdef inline int imply(Sums self, int literal, int row, int term) except -1 nogil:
     cdef Atom* atom = &self.atoms[literal >> 1]
     atom.position, atom.cause, atom.explained = self.size, now(self, row, term), False
     assign(self, literal, LAZY)
+    if self.proof and not self.levels.size:  # nothing asks for a reason there
+        self.false.size = self.expanded.size = 0
+        log_implied(self, literal, row)
+    return 0
+
+
+cdef int log_implied(Sums self, int literal, int row) except -1 nogil:
+    if row == NO_ROW:
+        return log_explanation(self, literal, view_of(self, literal), NULL, 0)
+    return log_explanation(self, literal, NO_VIEW, &row, 1)
+
+
+cdef int log_root_bound(Sums self, int tag, int view, Weight bound) except -1 nogil:
+    begin_record(self, ROOT_BOUND, 3)
+    log_word(self, tag)
+    log_word(self, view)
+    return log_word(self, bound)
 
 
 cdef inline int raise_bound(Sums self, int view, Weight bound, int row, int term) except -1 nogil:
@@ -173,6 +195,8 @@ cdef inline int raise_bound(Sums self, int view, Weight bound, int row, int term
         bound, 0, cause, view, self.views[view].latest, self.levels.size, False
     )
     self.lower[view], self.views[view].latest = bound, cause.top
+    if self.proof and not self.levels.size and row != NO_ROW:
+        log_root_bound(self, row_at(self, row).tag, view, bound)
     while threshold < thresholds_end(self, view) and threshold.bound <= bound:
         if self.value[threshold.literal] == 0:  # a false one is yet to be seen, and is a conflict then
             imply(self, threshold.literal, NO_ROW, NO_TERM)
@@ -204,9 +228,11 @@ cdef inline int creeps_for_ever(Sums self, int view) except -1 nogil:
     return found == ENDLESS
 
 
-cdef int conflict(Sums self, int head) except -1 nogil:
+cdef int conflict(Sums self, int head, int view, const int* rows, int count) except -1 nogil:
     """The explanation at hand as a false clause."""
     finish(self, head)
+    if self.proof:
+        log_explanation(self, 0, view, rows, count)
     self.row_conflicts += 1
     reserve(self.false, 1)
     return self.store(self.false.data, self.false.size, REASON_ONLY)

@@ -46,10 +46,11 @@ cdef class TheorySolver(Incremental):
         self.hidden += len(bits)
         return index
 
-    def add_row(self, conditions, integers, literals, weights, least):
+    def add_row(self, conditions, integers, literals, weights, least, int tag=0):
         """If all conditions are true, the (coefficient, integer) pairs and the weighted literals reach `least`.
 
         The weights are positive. It returns False, and adds nothing, if the numbers are too large.
+        For a proof, a row with integers needs a positive tag. The tag -1 - view says that a view is at most its bits.
         """
         cdef Sums sums = self.sums
         cdef int literal
@@ -66,7 +67,7 @@ cdef class TheorySolver(Incremental):
             return False
         for literal in (*conditions, *literals):
             self.activate(literal)
-        sums.begin_row()
+        sums.begin_row(tag)
         for literal in conditions:
             sums.add_condition(inner(literal))
         for coefficient, integer in integers:
@@ -153,7 +154,7 @@ cdef class TheorySolver(Incremental):
         for i in range(count):
             Incremental.activate(self, sums.bits.data[first + i])
         for negated in range(2):
-            sums.begin_row()
+            sums.begin_row(-1 - (2 * integer + negated))
             sums.add_view(1, 2 * integer + negated)
             for i in range(count):
                 sums.add_literal(1LL << i, 2 * sums.bits.data[first + i] + 1 - negated)

@@ -120,13 +120,14 @@ def test_a_long_run_eliminates_a_variable_that_adds_clauses(options, gone):
     assert not solve(kernel, [-4, -9]) and solve(kernel, [-4]) and kernel.model()[3]
 
 
-def test_added_variables_save_work_unless_a_proof_is_logged():
+@pytest.mark.parametrize("proof", [False, True])
+def test_added_variables_save_work(proof):
     places, apart = pigeons(9, 8, first=3)
     ticks = []
-    for proof in (False, True):
+    for spare in (100, 0):
         kernel = after_one_conflict(places + apart, proof, long_run=15, addition_gain=1, mode_interval=NEVER)
-        list(kernel.simplify(b"\1" * 75, ENOUGH, ENOUGH, 100))
-        assert kernel.variables - 74 == kernel.stats()["added_variables"] and (kernel.variables == 74) == proof
+        list(kernel.simplify(b"\1" * 75, ENOUGH, ENOUGH, spare))
+        assert kernel.variables - 74 == kernel.stats()["added_variables"] and (kernel.variables > 74) == bool(spare)
         assert not solve(kernel)
         ticks.append(kernel.ticks)
     assert 2 * ticks[0] < ticks[1]

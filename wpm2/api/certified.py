@@ -4,6 +4,7 @@ import errno
 import os
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 from ..certificates.checker.plain import plain
@@ -12,12 +13,14 @@ from ..certificates.draft import Draft
 from ..errors import InputError
 from ..formula.clauses import model_of
 from ..formula.data import FormulaData
-from ..formula.pace import Spend, unlimited
+from ..formula.integers import bits_of
+from ..formula.pace import Spend, paced, unlimited
 from ..formula.result import Result
 from ..formula.weights import Weight
 from ..options import Options
-from ..problem import Linear, Problem, Steps
-from ..problem.normalize import Normalizer
+from ..problem import IntegerVariable, Linear, Problem, Steps
+from ..problem.linear import with_integers
+from ..problem.normalize import PER_CONSTRAINT, Normalizer
 from ..runtime.budget import Budget
 from ..runtime.task import Engine, Task
 from .run import Run
@@ -39,7 +42,20 @@ class Translator(Normalizer):
                 self.numbering.literal(variable)
         self.unit, self.offset = translation.unit, translation.offset
         rows = [Linear(*row) for row in translation.rows]
+        if integers := _integers_of(self.question, translation):
+            rows = [with_integers(row, integers) for row in paced(rows, spend, PER_CONSTRAINT)]
         return Problem(translation.variables, translation.hard, translation.soft, translation.weights, rows)
+
+
+def _integers_of(formula: FormulaData, translation: Translation) -> dict[int, IntegerVariable]:
+    """By their first bits."""
+    integers = {}
+    for constraint in chain(formula.constraints, *formula.groups.values()):
+        for _, integer in constraint.integers:
+            if (first := translation.numbers[bits_of(integer)[0]]) not in integers:
+                bits = tuple(translation.numbers[bit] for bit in bits_of(integer))
+                integers[first] = IntegerVariable(bits, integer.high - integer.low)
+    return integers
 
 
 def search_from_nothing(run: Run, driver: Engine, assumptions: Sequence[int], hint: Sequence[int]) -> Result:

@@ -1,10 +1,10 @@
 """The steps of a search that reasons with rows. docs/certificates.md describes the lines that it writes."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from math import inf
 
-from ..runtime.budget import Budget
+from ..runtime.task import Task
 from .writer import Writer
 
 Cited = Sequence[tuple[int, int | str]]  # multipliers, each with a row's name or literal
@@ -14,17 +14,23 @@ LONGEST = 10**600  # str() may refuse a longer integer
 
 
 class Combinations:
-    def __init__(self, path: str, warn: Callable[[str], object], variables: int, budget: Budget) -> None:
-        self.writer, self.variables, self.budget = Writer(path, warn), variables, budget
+    def __init__(self, task: Task) -> None:
+        problem, self.writer, self.budget = task.problem, Writer(task.options.certificate, task.warn), task.budget
+        softs = zip(problem.weights, problem.soft, strict=True)
+        self.variables = problem.variables + sum(len(clause) > 1 and weight > 0 for weight, clause in softs)
         self.proved, self._ceiling = 0, inf
         self._costs: dict[int, int] = {}
 
+    def new_variable(self) -> int:
+        self.variables += 1
+        return self.variables
+
     def define(self, weights: Iterable[int], literals: Iterable[int], bound: int) -> int:
         """A new variable that is true exactly if the true literals weigh at least the bound."""
-        self.variables += 1
+        name = self.new_variable()
         addends = [f"{weight} {literal}" for weight, literal in zip(weights, literals, strict=True)]
-        self._write(f"define {self.variables} {bound} {' '.join(addends)}")
-        return self.variables
+        self._write(f"define {name} {bound} {' '.join(addends)}")
+        return name
 
     def lemma(self, clause: Iterable[int], cited: Cited = ()) -> None:
         literals = " ".join([*map(str, clause), "0"])
@@ -40,9 +46,13 @@ class Combinations:
     def cost(self, cost: int) -> int:
         """The variable that says that a model costs at least this."""
         if cost not in self._costs:
-            self.variables = self._costs[cost] = self.variables + 1
+            self._costs[cost] = self.new_variable()
             self.writer.step("cost", self.variables, Decimal(cost))
         return self._costs[cost]
+
+    def forget_costs(self) -> None:
+        """After the terms have changed, since the row of a cost has them as they were."""
+        self._costs, self._ceiling = {}, inf
 
     def below(self, cost: int) -> int:
         """From now on only cheaper models count. Returns the literal that says so."""

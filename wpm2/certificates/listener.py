@@ -1,5 +1,6 @@
 """The steps of a WPM2 run that a proof needs."""
 
+from collections.abc import Sequence
 
 from ..encodings.totalizer import Totalizer
 from ..oracles.base import Oracle
@@ -13,6 +14,15 @@ class Listener:
 
     def attach(self, oracle: Oracle) -> None:
         """Before the oracle has any clause."""
+
+    def selector(self, variable: int) -> None:
+        """The next soft clause of several literals has its term."""
+
+    def amount(self, weight: int, term: int) -> None:
+        """An integer of the objective has its term."""
+
+    def amount_core(self, weight: int, core: Sequence[int], at_most_one: bool, reached: int) -> None:
+        """The weight went from a core's terms to an amount for their sum. The literal `reached` is its bound."""
 
     def core(self, weight: int, terms: tuple[int, ...], totalizer: Totalizer | None) -> None:
         """A core gave this weight to the lower bound. One of several terms has a totalizer."""

@@ -60,7 +60,7 @@ class Amounts:
                 else:
                     literals.append(term)
                     least, span = least + weight, span + weight
-            total = Amount(self.oracle.kernel.add_integer(span), span)
+            total = Amount(self.oracle.add_integer(span), span)
             self.oracle.kernel.set_good_side(total.integer, False)
             integers.append((1, total.integer))
             if not self.oracle.add_row([], integers, literals, [weights[term] for term in literals], least):

@@ -71,7 +71,8 @@ class Objective:
                 oracle.kernel.set_good_side(index, amount.falling)
                 least = amounts.range(amount)[0]
                 self.offset += min(0, coefficient * span) + abs(coefficient) * least
-                self.per_unit[amounts.term(amount, least)] = abs(coefficient)
+                self.per_unit[term := amounts.term(amount, least)] = abs(coefficient)
+                self.listener.amount(abs(coefficient), term)
                 oracle.budget.charge(INTEGER_WORK)
             if count % SENT_PER_STEP == 0:
                 yield None
@@ -84,6 +85,7 @@ class Objective:
             selector = self._selectors[index] = self.oracle.new_variable()
             self._indices[selector] = index
             self._unsent.add(selector)
+            self.listener.selector(selector)
         return self._selectors[index]
 
     def send(self, literals: Iterable[int]) -> Steps[None]:

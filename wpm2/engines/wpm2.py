@@ -50,7 +50,7 @@ def _listener(task: Task) -> Listener:
         return Listener()
     from ..certificates.certifier import Certifier  # it would add a fifth to the package's import
 
-    return Certifier(task.options.certificate, task.warn)
+    return Certifier(task)
 
 
 def guided_by_best_model(task: Task) -> Steps[None]:

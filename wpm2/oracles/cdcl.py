@@ -1,8 +1,9 @@
 """The oracle on the bnb package's own clause learning: calls are cheap, keep their trail, and pause anywhere."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from itertools import chain
+from typing import Protocol
 
 from bnb.sat.probing import Prober
 from bnb.sat.theory import LARGEST, TheorySolver
@@ -32,6 +33,17 @@ INTEGERS_PER_STEP, ROWS_PER_STEP = 2000, 500
 ROW_WORK, TERM_WORK = 2, 0.1
 
 
+class ProofLog(Protocol):
+    def flush(self) -> None:
+        """Takes what the kernel has logged."""
+
+    def integer(self, span: int, bits: Sequence[int]) -> None:
+        """The kernel's next one. If it has no bits, the next row defines it."""
+
+    def row(self, number: int, integers: Multiples, literals: list[int], weights: list[int], least: int) -> int:
+        """Returns the tag for a row with integers: the problem's with that number, from 1, or else a definition."""
+
+
 class CdclOracle(EncodingOracle):
     """Sums and integers are the kernel's theory. Those that are too large for it are encoded."""
 
@@ -48,16 +60,15 @@ class CdclOracle(EncodingOracle):
         self._solve_began = self._simplified_at = 0  # points in that work
         self._simplified_after = 0  # the work of its solve when it last simplified
         self._simplify_at: float | None = None
-        self._write_proof: Callable[[bytes], object] | None = None
+        self._log: ProofLog | None = None
 
     def load(self, problem: Problem, budget: Budget, final: bool = True) -> Steps[None]:
         self._solve_began, self._simplify_at = self._work, None
         return super().load(problem, budget, final)
 
-    def log_proof(self, write: Callable[[bytes], object]) -> None:
-        """Passes on the lemmas and cores as DRAT text, after each step of the kernel."""
+    def log_proof(self, log: ProofLog) -> None:
         self.kernel.start_proof()
-        self._write_proof = write
+        self._log = log
 
     def require(self, constraint: Linear) -> Steps[None]:
         if not self._add_natively(constraint):
@@ -70,14 +81,26 @@ class CdclOracle(EncodingOracle):
             return super().sum(literals, weights)
         return partial(self._at_most, [-literal for literal in literals], weights)
 
+    def add_integer(self, span: int, bits: Sequence[int] = ()) -> int:
+        if self._log:
+            self._log.integer(span, bits)
+        return self.kernel.add_integer(span, bits)
+
     def add_row(
-        self, conditions: list[int], integers: Multiples, literals: list[int], weights: list[int], least: int
+        self,
+        conditions: list[int],
+        integers: Multiples,
+        literals: list[int],
+        weights: list[int],
+        least: int,
+        number: int = 0,
     ) -> bool:
-        """As the kernel's add_row()."""
+        """As the kernel's add_row(). One of the problem's has its `number`."""
         self.kernel.reserve(self.variables)
         self.budget.charge(ROW_WORK + TERM_WORK * (len(integers) + len(literals)))
         self._rows += 1
-        return self.kernel.add_row(conditions, integers, literals, weights, least)
+        tag = self._log.row(number, integers, literals, weights, least) if self._log and integers else 0
+        return self.kernel.add_row(conditions, integers, literals, weights, least, tag)
 
     def at_least(self, integer: int, bound: int) -> int:
         """The literal for a bound of one of the kernel's integers."""
@@ -121,14 +144,14 @@ class CdclOracle(EncodingOracle):
         work = self.kernel.ticks // TICKS_PER_UNIT
         self.budget.work += work - self._work + CALL_WORK
         self._work = work
-        if self._write_proof:
-            self._write_proof(self.kernel.take_proof())
+        if self._log:
+            self._log.flush()
 
     def _declare(self, problem: Problem) -> Steps[None]:
         for integer in problem.integers[len(self._declared) :]:
             self._declared.append(integer)
-            if integer.span <= LARGEST and not self._write_proof:
-                self.integers[integer.bits[0]] = self.kernel.add_integer(integer.span, integer.bits)
+            if integer.span <= LARGEST:
+                self.integers[integer.bits[0]] = self.add_integer(integer.span, integer.bits)
             self.budget.charge(ROW_WORK)
             if len(self._declared) % INTEGERS_PER_STEP == 0:
                 yield None
@@ -137,9 +160,9 @@ class CdclOracle(EncodingOracle):
         if isinstance(row, IntegerLinear) and all(integer.bits[0] in self.integers for _, integer in row.integers):
             integers = [(coefficient, self.integers[integer.bits[0]]) for coefficient, integer in row.integers]
             weights, literals = [weight for weight, _ in row.booleans], [literal for _, literal in row.booleans]
-            if self.add_row(row.conditions, integers, literals, weights, row.least):
+            if self.add_row(row.conditions, integers, literals, weights, row.least, self._linear_loaded + 1):
                 return True
-        if not self._write_proof and not self._suits_theory(row):
+        if not self._log and not self._suits_theory(row):
             return False
         return self.add_row([row.guard] if row.guard else [], [], row.literals, row.weights, row.bound)
 

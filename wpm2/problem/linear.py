@@ -65,6 +65,24 @@ def spelled_out(
     return values, list(left)
 
 
+def with_integers(row: Linear, integers: Mapping[int, IntegerVariable]) -> Linear:
+    """The same sum, with each integer in place of its bits where their weights double. They are by their first bits."""
+    weights, least = dict(zip(row.literals, row.weights, strict=True)), row.bound
+    found, lowest = list[tuple[int, IntegerVariable]](), 0
+    for literal, weight in zip(row.literals, row.weights, strict=True):
+        integer, sign = integers.get(abs(literal)), 1 if literal > 0 else -1
+        if integer and all(weights.get(sign * bit) == weight << place for place, bit in enumerate(integer.bits)):
+            total = sum([weights.pop(sign * bit) for bit in integer.bits])
+            found.append((sign * weight, integer))
+            if sign < 0:
+                least, lowest = least - total, lowest - weight * integer.span
+    if not found:
+        return row
+    conditions = [-literal for literal, weight in weights.items() if lowest + weight >= least > lowest]
+    booleans = [(weight, literal) for literal, weight in weights.items() if not lowest + weight >= least > lowest]
+    return IntegerLinear(found, booleans, least, [row.guard, *conditions] if row.guard else conditions)
+
+
 class IntegerLinear(Linear):
     """If all `conditions` are true, the integers and the true literals, each times its coefficient, reach `least`.
 

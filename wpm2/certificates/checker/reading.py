@@ -8,6 +8,7 @@ from typing import NamedTuple, TypeVar
 
 from ...errors import InputError, quoted
 from ...formula.data import FormulaData
+from ...formula.integers import bits_of
 from ...formula.weights import Weight
 from .refutation import Refutation
 from .rows import whole_number
@@ -37,8 +38,9 @@ def fingerprint(formula: FormulaData) -> str:
     digest.update(formula.soft.literals)
     digest.update(" ".join(map(exact, formula.weights)).encode())
     for index, members in chain([(-1, formula.constraints)], formula.groups.items()):
-        for terms, relation, bound, _ in members:
+        for terms, relation, bound, integers in members:
             written = [(exact(coefficient), factors) for coefficient, factors in terms]
+            written += [(f"{exact(c)} from {exact(integer.low)}", bits_of(integer)) for c, integer in integers]
             digest.update(f"\n{index} {written} {relation} {exact(bound)}".encode())
     return digest.hexdigest()
 

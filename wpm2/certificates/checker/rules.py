@@ -7,7 +7,6 @@ its false terms.
 
 from collections import Counter
 from dataclasses import dataclass, field
-from functools import cached_property
 from itertools import product
 from math import inf, prod
 
@@ -49,6 +48,7 @@ class Rules:
         self.weights = Counter[int]()
         self.nodes: list[Node] = []
         self.parities: list[Parity] = []
+        self.cost: Sum | None = None  # the weights of the false terms, until a step changes them
         self.groups: dict[int, frozenset[int]] = {}  # the largest that each term has been in
         for weight, clause in zip(problem.weights, problem.soft, strict=True):
             if not clause:
@@ -61,13 +61,7 @@ class Rules:
             paid = min(self.weights[term], self.weights[-term])
             self.spend([term, -term], paid)
             self.lower += paid
-        self.first_terms, self.first_lower = self.weights.copy(), self.lower
         self.costs: dict[int, int] = {}  # for a cost, the variable that says that a model reaches it
-
-    @cached_property
-    def cost(self) -> Sum:
-        """Of a model, less `first_lower`."""
-        return Sum([(weight, -term) for term, weight in self.first_terms.items()])
 
     def node(self, left: Node, right: Node) -> None:
         if left.size + right.size > self.clauses.variables:
@@ -87,6 +81,7 @@ class Rules:
             self.clauses.add(Kind.AXIOM, [*(-premise for premise in premises), variable])
         if count > 1:
             self.weights[-variable] += node.weight
+            self.cost = None
 
     def core(self, weight: int, node: Node, terms: list[int]) -> None:
         """One of the terms is false, so the number of false ones is 1 plus the node's other true outputs."""
@@ -141,8 +136,9 @@ class Rules:
         self.clauses.count([*side, (least, -variable)], least)
 
     def costs_at_least(self, variable: int, cost: int) -> None:
-        """Defines a variable as true exactly if the model costs that much or more."""
-        self.clauses.rows.defined[self.define(variable)] = self.cost, cost - self.first_lower
+        """Defines a variable as true exactly if `lower` and the present weights of the false terms reach a cost."""
+        self.cost = self.cost or Sum([(weight, -term) for term, weight in self.weights.items()])
+        self.clauses.rows.defined[self.define(variable)] = self.cost, cost - self.lower
         self.costs[cost] = variable
 
     def below(self, cost: int) -> None:
@@ -196,6 +192,7 @@ class Rules:
         return variable
 
     def spend(self, terms: list[int], weight: int) -> None:
+        self.cost = None
         for term in terms:
             if not 0 <= weight <= self.weights[term]:
                 raise InputError(f"the term {term} does not have that much weight left")

@@ -6,19 +6,21 @@ the hard clauses and rows here and has the same cost. So a lower bound for these
 
 from collections import Counter, deque
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import combinations, product
 from math import ceil, gcd, prod
 from typing import NamedTuple
 
 from ...formula.clauses import Clauses
 from ...formula.data import Constraint, FormulaData, common_unit
+from ...formula.integers import bits_of
 from ...formula.pace import Spend, paced, unlimited
 from ...formula.variables import used_variables
 from ...formula.weights import Weight, simplest
 
 Clause = list[int]
-Addends = list[tuple[int, int]]  # positive weights, each with its literal
+Terms = list[tuple[int, int]]  # coefficients, each with its literal
+Addends = Terms  # whose coefficients are positive
 
 HEAVIEST_ROW = 1 << 59  # a sum that can reach this is encoded in clauses
 UNARY_CLAUSES_PER_ADDEND = 300  # beyond this, a sum is encoded in binary, which is small but propagates little
@@ -107,14 +109,18 @@ class Translation:
         """For a `hard` one they leave out what a row says."""
         grain, relation = constraint.grain(), constraint.relation
         terms = [(c // grain, self.product(factors)) for c, factors in paced(constraint.terms, self.spend, PER_CLAUSE)]
-        opposite, bound = [(-c, literal) for c, literal in terms], constraint.bound // grain
+        bound, at_most = constraint.bound // grain, partial(self.at_most, exact=bool(constraint.integers))
+        for c, integer in constraint.integers:
+            terms += [(c // grain << place, self.numbers[bit]) for place, bit in enumerate(bits_of(integer))]
+            bound -= c // grain * integer.low
+        opposite = [(-c, literal) for c, literal in terms]
         if relation in (">=", "<="):
             if relation == ">=":
                 terms, opposite, bound = opposite, terms, -bound
-            return self.at_most(opposite, -bound - 1) if negated else self.at_most(terms, bound, hard)
+            return at_most(opposite, -bound - 1) if negated else at_most(terms, bound, hard)
         if relation == ("!=" if negated else "="):
-            return self.at_most(terms, bound, hard) + self.at_most(opposite, -bound, hard)
-        return [self.at_most(terms, bound - 1)[0] + self.at_most(opposite, -bound - 1)[0]]
+            return at_most(terms, bound, hard) + at_most(opposite, -bound, hard)
+        return [at_most(terms, bound - 1)[0] + at_most(opposite, -bound - 1)[0]]
 
     def product(self, factors: tuple[int, ...]) -> int:
         if len(factors) == 1:
@@ -126,8 +132,8 @@ class Translation:
                 self.require([-name, self.numbers[factor]])
         return self.products[factors]
 
-    def at_most(self, terms: list[tuple[int, int]], bound: int, hard: bool = False) -> list[Clause]:
-        """One clause, unless it is `hard`."""
+    def at_most(self, terms: Terms, bound: int, hard: bool = False, exact: bool = False) -> list[Clause]:
+        """One clause, unless it is `hard`. An `exact` sum keeps its ratios, so that an integer's bits can cancel."""
         if self.has_rows:  # which name no variable twice
             merged = Counter[int]()
             for c, literal in terms:
@@ -135,6 +141,11 @@ class Translation:
                 bound -= 0 if literal > 0 else c
             terms = [(c, variable) for variable, c in merged.items()]
         bound -= sum(c for c, _ in terms if c < 0)  # c * x = c - c * not x
+        total = sum(abs(c) for c, _ in terms)
+        if exact and self.has_rows and 0 <= bound < total < HEAVIEST_ROW:
+            guard = 0 if hard else self.fresh()  # the sum is within its bound
+            self.add_row({-literal if c > 0 else literal: abs(c) for c, literal in terms if c}, total - bound, guard)
+            return [] if hard else [[guard]]
         addends = sorted((min(abs(c), bound + 1), literal if c > 0 else -literal) for c, literal in terms if c)
         excess = sum(weight for weight, _ in addends) - bound
         if bound < 0:
@@ -145,18 +156,21 @@ class Translation:
             return [[-literal for _, literal in addends]]
         if self.has_rows and bound + excess < HEAVIEST_ROW:
             guard = 0 if hard else self.fresh()  # the sum is within its bound
-            self.add_row({-literal: min(weight, excess) for weight, literal in addends}, excess, guard)
+            self.add_saturated({-literal: min(weight, excess) for weight, literal in addends}, excess, guard)
             return [] if hard else [[guard]]
         if self.unary_sums(addends, bound + 1):
             return [[-self.in_unary(addends, bound + 1, 0)[bound + 1]]]
         return [self.conjunction(self.compared(self.in_binary(addends), bound))]
 
-    def add_row(self, weights: dict[int, int], bound: int, guard: int) -> None:
+    def add_saturated(self, weights: dict[int, int], bound: int, guard: int) -> None:
         """The negation of the one literal that is enough on its own serves as a guard."""
         enough = [literal for literal, weight in weights.items() if weight == bound]
         if len(enough) == 1 and not guard and sum(weights.values()) >= 2 * bound:
             guard = -enough[0]
             del weights[-guard]
+        self.add_row(weights, bound, guard)
+
+    def add_row(self, weights: dict[int, int], bound: int, guard: int) -> None:
         literals, divisor = sorted(weights, key=abs), gcd(*weights.values())
         self.rows.append(Row(literals, [weights[x] // divisor for x in literals], -(-bound // divisor), guard))
 

@@ -26,18 +26,19 @@ class IntegerOll(Oll):
             return super().relax(core)
         if len(terms) == 1:
             amount, k = self.amounts.limits[terms[0]]
-            return self.lift(terms, amount, k, k + 1)
+            return self.lift(core, amount, k, k + 1)
         amount = self.amounts.sum(dict.fromkeys(terms, 1))
-        return self.lift(terms, amount, 0, len(terms) - 1 if core.at_most_one else 1)
+        return self.lift(core, amount, 0, len(terms) - 1 if core.at_most_one else 1)
 
-    def lift(self, terms: tuple[int, ...], amount: Amount, paid: int, least: int, optimizer: str = "cores") -> Cover:
+    def lift(self, core: Core, amount: Amount, paid: int, least: int, optimizer: str = "cores") -> Cover:
         """Moves the terms' least weight to an amount that stands for them, and is now known to reach `least`."""
-        covers = self.covers
+        covers, terms = self.covers, core.terms
         cover, weight = covers.merge(terms), min(map(covers.weight, terms))
         covers.split_weights(cover, terms, weight)
         covers.raise_bound(cover, cover.bound + weight * (least - paid))
         unless = [-literal for literal in self.oracle.base_assumptions]
-        self.oracle.add_clause([*unless, -self.amounts.at_most(amount, least - 1)])
+        self.oracle.add_clause([*unless, reached := -self.amounts.at_most(amount, least - 1)])
+        self.listener.amount_core(weight, terms, core.at_most_one, reached)
         covers.delay(cover, partial(self.limit, amount, least, weight))
         self.task.budget.charge(10 + len(terms))
         self.trace(cover, optimizer)
@@ -57,7 +58,7 @@ class IntegerOll(Oll):
             return
         amount, paid = self.amounts.limits[term]
         if (least := (yield from self.least_value(amount, paid, self.covers.weight(term)))) > paid:
-            cover = self.lift((term,), amount, paid, least, "binary")
+            cover = self.lift(Core((term,)), amount, paid, least, "binary")
             yield from self.covers.next_delayed(cover)(cover)
             self.report()
 
@@ -67,7 +68,8 @@ class IntegerOll(Oll):
         (lower, upper), conflicts = amounts.range(amount), self.conflicts
         k = lower = max(paid, lower)
         while lower < (upper := min(upper, paid - (covers.bound - bounds.upper) // weight)):
-            satisfiable = yield from oracle.solve([amounts.at_most(amount, k := min(k, upper - 1))], conflicts)
+            at_most = amounts.at_most(amount, k := min(k, upper - 1))
+            satisfiable = yield from oracle.solve([at_most], conflicts)
             if satisfiable:
                 upper = amounts.value(amount)
                 if bounds.offer(model := oracle.model()):
@@ -75,7 +77,9 @@ class IntegerOll(Oll):
             elif satisfiable is None:
                 upper, self.conflicts = k, 2 * conflicts
             else:
-                lower = k + 1
-                bounds.raise_lower(covers.bound + weight * (lower - paid), "wpm2", covers.exact)
+                lower, cost = k + 1, covers.bound + weight * (k + 1 - paid)
+                self.listener.amount_core(0, (), False, -at_most)
+                self.listener.bound(min(cost, bounds.upper))
+                bounds.raise_lower(cost, "wpm2", covers.exact)
             k = (lower + upper) // 2
         return lower

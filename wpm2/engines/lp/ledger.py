@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from ...certificates.combinations import Cited, Combinations
-from ...problem import Linear
+from ...problem import IntegerLinear, Linear
 from .reasons import Branched, Clique, Count, Given, Guarded, Leaf, Reason, Restricted, Rounded, Split
 from .rows import Rows
 
@@ -103,7 +103,7 @@ class FirstLedger(Ledger):
         self, steps: Combinations, rows: Rows, variables: Sequence[int], constraints: Sequence[Linear], given: int
     ) -> None:
         super().__init__(steps, rows, variables)
-        self.constraints, self.given, self._cliques = constraints, given, dict[int, int]()
+        self.constraints, self.given, self._defined = constraints, given, dict[int, int]()
 
     def stronger_rows(self) -> list[int]:
         """Those that may propagate more than the problem's constraints."""
@@ -125,14 +125,28 @@ class FirstLedger(Ledger):
         return name
 
     def _constraint(self, index: int) -> int | str:
-        if index < self.given:
+        row = self.constraints[index]
+        if index < self.given and not isinstance(row, IntegerLinear):
             return f"#{index + 1}"
-        if index not in self._cliques:
-            clique = self.constraints[index]
-            literals = [self.literals[2 * abs(literal) - 2 + (literal < 0)] for literal in clique.literals]
-            name = self._cliques[index] = self.steps.define(clique.weights, literals, clique.bound)
-            self.steps.by_cases(name, 1, [(-literal, []) for literal in literals] if clique.bound > 1 else [])
-        return self._cliques[index]
+        if index not in self._defined:
+            self._defined[index] = self._saturated(row, index) if index < self.given else self._clique(row)
+        return self._defined[index]
+
+    def _clique(self, clique: Linear) -> int:
+        literals = [self.literals[2 * abs(literal) - 2 + (literal < 0)] for literal in clique.literals]
+        name = self.steps.define(clique.weights, literals, clique.bound)
+        self.steps.by_cases(name, 1, [(-literal, []) for literal in literals] if clique.bound > 1 else [])
+        return name
+
+    def _saturated(self, row: Linear, index: int) -> int:
+        """The certificate has a row with integers as it is, but here no weight exceeds the bound."""
+        literals, weights = list(row.literals), list(row.weights)
+        if row.guard:
+            literals, weights = [*literals, -row.guard], [*weights, row.bound]
+        name = self.steps.define(weights, literals, row.bound)
+        enough = [literal for literal, weight in zip(literals, weights, strict=True) if weight >= row.bound]
+        self.steps.by_cases(name, 1, [(literal, []) for literal in enough], [(1, f"#{index + 1}")])
+        return name
 
 
 class LaterLedger(Ledger):

@@ -129,7 +129,7 @@ def program_of(
             yield None
     for literal in problem.assumptions:
         relaxed.extend([literal, 0])
-    integers, spans = {} if in_bits else _whole_integers(problem, costs, relaxed), [1] * len(costs)
+    integers, spans = {} if in_bits or certificate else _whole_integers(problem, costs, relaxed), [1] * len(costs)
     for column, integer in integers.items():
         spans[column] = integer.span
         for bit in integer.bits[1:]:

@@ -15,11 +15,7 @@ class Certificate(Combinations):
     """A bound is made known before it is proved, since few matter in the end. It is proved if the bounds meet at it."""
 
     def __init__(self, task: Task) -> None:
-        problem = task.problem
-        selectors = sum(
-            len(clause) > 1 and weight > 0 for weight, clause in zip(problem.weights, problem.soft, strict=True)
-        )
-        super().__init__(task.options.certificate, task.warn, problem.variables + selectors, task.budget)
+        super().__init__(task)
         self.bounds = task.bounds
         self.promised = 0
         self._keep_promise: Callable[[], object] = lambda: None
