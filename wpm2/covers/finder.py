@@ -39,7 +39,10 @@ class CoreFinder:
         self.credit = FIRST_CREDIT
 
     def test(self, conflicts: int | None) -> Steps[bool | None]:
-        """Cores favour the terms that are assumed first, and the oracle keeps their trail."""
+        """Cores favour the terms that are assumed first, and the oracle keeps their trail.
+
+        One call gives one core: choosing the better of two costs an eighth more work.
+        """
         return self.oracle.solve(self._assumptions(), conflicts)
 
     def test_near(self, false: set[int], conflicts: int | None) -> Steps[bool | None]:

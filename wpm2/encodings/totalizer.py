@@ -1,4 +1,7 @@
-"""Totalizers: trees that count true literals, or add up their weights, in unary."""
+"""Totalizers: trees that count true literals, or add up their weights, in unary.
+
+They share no subtrees, as that saves no work.
+"""
 
 from collections.abc import Sequence
 

@@ -21,7 +21,8 @@ CALL_WORK = 4
 NO_LIMIT = 1 << 60
 UNSATISFIABLE, SATISFIABLE, GIVEN_UP = -1, 1, 2  # the kernel's answers
 LITERALS_PER_CLAUSE = 4
-# Simplifying takes about 0.7 units a literal. It waits until one solve has taken a good part of that,
+# Simplifying can save a third of the search, and takes about 0.7 units a literal.
+# It waits until one solve has taken a good part of that,
 SIMPLIFY_AFTER, SIMPLIFY_AFTER_PER_LITERAL = 5_000, 0.3
 SIMPLIFY_SHORT_SOLVES = 30  # or shorter ones together this many times as much, so that it adds under a tenth to them.
 SIMPLIFY_AGAIN = 6  # It comes again when a solve's work has grown this many times, as hardening leaves much to remove.
