@@ -98,8 +98,6 @@ def test_unnamed_clauses_explain_themselves_when_they_conflict_alone():
 def test_interrupt_and_ctrl_c_keep_the_best_result(options):
     solver, timers = wpm2.Solver(wpm2.Formula(*hard_max_cut()), **options), []
 
-    signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell or OR-Tools may have changed it
-
     def soon(action):
         timers.append(timer := threading.Timer(0.2, action))
         return lambda _: timer.ident or timer.start()

@@ -108,13 +108,9 @@ def test_a_stop_ends_a_check_that_has_no_limit_of_its_own(kind, stop, monkeypatc
         "request": budget.stop,
         "Ctrl-C": lambda: signal.pthread_kill(main, signal.SIGINT),
     }
-    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        with pytest.raises(KeyboardInterrupt if stop == "Ctrl-C" else LimitReached):
-            threading.Timer(0.1, actions[stop]).start()
-            budget.finish(oracle.solve([]))
-    finally:
-        signal.signal(signal.SIGINT, handler)
+    with pytest.raises(KeyboardInterrupt if stop == "Ctrl-C" else LimitReached):
+        threading.Timer(0.1, actions[stop]).start()
+        budget.finish(oracle.solve([]))
 
 
 def test_a_check_that_ignores_the_interrupt_is_left_behind():
