@@ -88,6 +88,13 @@ def test_the_callers_data_is_never_changed():
     assert wpm2.solve(formula).status is Status.OPTIMUM
 
 
+def test_an_explanation_ends_where_its_rule_is_larger_than_it_looks():
+    solver = wpm2.Solver()
+    solver.add_linear([], ">=", 3, name="never")
+    assert solver.solve().status is Status.UNSATISFIABLE
+    assert solver.explain() == ["never"]
+
+
 def test_unnamed_clauses_explain_themselves_when_they_conflict_alone():
     solver = wpm2.Solver(wpm2.Formula([[1], [2, 3], [-1]]))
     solver.add_hard([2], name="irrelevant")

@@ -13,7 +13,7 @@ import wpm2
 from tests.oracle import assert_optimal, assignments, formulas, hard_max_cut
 from wpm2.errors import EngineError
 from wpm2.formula.clauses import Clauses
-from wpm2.oracles import z3_checks
+from wpm2.oracles import arithmetic, z3_checks
 from wpm2.oracles.arithmetic import Z3Oracle
 from wpm2.problem import Linear, Problem
 from wpm2.runtime.budget import Budget, LimitReached
@@ -76,7 +76,12 @@ def test_checks_cut_into_tiny_slices_agree_with_brute_force(oracle, formula):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(z3_checks, "FIRST_SLICE", 20)
         patch.setattr(z3_checks, "LEAST_SLICE", 1)
+        patch.setattr(arithmetic, "LARGE_LOAD", 0)  # no load is small beside such a slice
         assert_optimal(wpm2.solve(wpm2.Formula(*formula), oracle=oracle, cover_optimizer="binary"), *formula)
+
+
+def test_a_first_slice_outlasts_the_reading_of_a_small_load():
+    assert 2 * arithmetic.PER_UNREAD_LITERAL * arithmetic.LARGE_LOAD <= z3_checks.FIRST_SLICE
 
 
 @pytest.mark.parametrize("oracle", ["z3", "z3-lia"])

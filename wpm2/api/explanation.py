@@ -69,7 +69,8 @@ class Explainer:
                 if shrunk and (needed or untested or not minimal):
                     names, literals = parts(needed + untested)
                     report([*names, *literals])
-                    if minimal and untested and MUCH_SMALLER * _size(self.formula, names) < problem.size:
+                    fewer = len(names) < len(self.formula.named)  # the size is a guess, and alone might never end this
+                    if minimal and untested and fewer and MUCH_SMALLER * _size(self.formula, names) < problem.size:
                         smaller = Explainer(self.formula.hard_part(names), EditLog())
                         return (yield from smaller._minimize(literals, True, budget, options, report))
                 if not untested or not minimal:

@@ -245,7 +245,8 @@ class Z3Oracle(Oracle):
     def _solve(self, assumptions: list[int], conflicts: int | None) -> Steps[bool | None]:
         self._tie(assumptions)
         self.budget.charge(PER_ASSUMPTION * len(assumptions))
-        # Z3 starts its preprocessing anew in each slice. A small load is left out, so that the limit seldom changes.
+        # The first slice must outlast Z3's reading: cut off there, its finite-domain solver can lose a sum.
+        # A small load fits in any first slice. It is left out, so that the limit seldom changes.
         setup = PER_UNREAD_LITERAL * self._unread if self._unread > LARGE_LOAD else 0
         self._unread = 0
         return self.checks.run(lambda: self._bulk.check(assumptions), self.budget, conflicts, setup)
