@@ -58,7 +58,8 @@ FUNCTIONS = {
     "max": lambda m: cp.max([m.term(), *m.mixed(2)]),
     "abs": lambda m: cp.Abs(m.term()),
     "product": lambda m: m.term() * m.term(),
-    "product with a Boolean": lambda m: m.flag * m.term() + (m.term() > 0) * ~m.flag,
+    # CPMpy misjudges a factor that compares an undefined element, against its own solvers. So this one has none.
+    "product with a Boolean": lambda m: m.flag * m.term() + (m.integers[0] > m.integers[1]) * ~m.flag,
     "power": lambda m: cp.Power(m.term(), m.rng.randint(0, 4)),
     "division": lambda m: cp.Division(m.term() * 3 + 1, m.rng.choice([m.term() + m.flag, 2, -3])),
     "modulo": lambda m: cp.Modulo(m.term() * 3 + 1, m.rng.choice([m.term() + m.flag, 2, -3])),
