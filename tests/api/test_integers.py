@@ -252,7 +252,7 @@ def test_a_written_file_has_the_same_optimal_models(tmp_path_factory, data, endi
         with warnings.catch_warnings(action="ignore"):  # of the offset
             mirror.solver.write(path)
     except InputError as error:
-        assert "no decimal form" in str(error)
+        assert "no decimal form" in str(error) or (ending == "wbo" and "negative coefficients" in str(error))
         return
     result, models = wpm2.solve(wpm2.read(path)), mirror.models()
     assert result.status is (Status.OPTIMUM if models else Status.UNSATISFIABLE)
