@@ -40,15 +40,21 @@ cdef class Assignment:
         self.found = -1
         self.ticks += self.table.variables
 
-    def set_best(self, bytes model not None, Weight cost):
-        """Takes a better model from elsewhere, and leaves the values as they are."""
+    def offer(self, bytes model not None):
+        """Keeps a whole model from elsewhere if it is the best, and leaves the values as they are."""
         cdef int variable
-        for variable in range(1, min(len(model), self.table.variables + 1)):
+        cdef Weight cost
+        if len(model) <= self.table.variables:
+            return
+        cost = cost_of(self, model)
+        self.ticks += self.table.variables
+        if cost >= self.found:
+            return
+        for variable in range(1, self.table.variables + 1):
             self.best[variable] = model[variable]
             if self.best[variable] != self.value[variable]:
                 put(&self.changed, variable)
         self.found = cost
-        self.ticks += self.table.variables
 
     def model(self):
         """The best that was kept since set()."""
@@ -151,6 +157,18 @@ cdef class Assignment:
 
 cdef inline Weight weight_of(Assignment self, int row) noexcept nogil:
     return self.table.weights[row - self.table.hard] if row >= self.table.hard else 0
+
+
+cdef Weight cost_of(Assignment self, const unsigned char* model) noexcept nogil:
+    cdef Weight cost = self.table.constant
+    cdef int row, i
+    for row in range(self.table.hard, self.table.count):
+        for i in range(self.table.start[row], self.table.start[row + 1]):
+            if is_true(self.table.entries[i].literal, model):
+                break
+        else:
+            cost += weight_of(self, row)
+    return cost
 
 
 cdef inline void debit(Assignment self, int variable, long long score, Weight gain) noexcept nogil:

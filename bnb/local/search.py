@@ -61,8 +61,8 @@ class LocalSearch:
         if assignment.ticks >= self._try_ends:
             self.failures += not self._improved
             self.start(incumbent or assignment.model(), self.schemes[self.failures % len(self.schemes)])
-        if incumbent and len(incumbent) > self.table.variables and upper < assignment.found:
-            assignment.set_best(incumbent, upper)
+        if incumbent and upper < assignment.found:
+            assignment.offer(incumbent)  # it may cost more than `upper`, which can come without a model
         before = assignment.found
         self.kernel.run(min(ticks, self._try_ends - assignment.ticks + 1))
         if assignment.found == before:

@@ -8,6 +8,8 @@ from hypothesis import strategies as st
 
 import bnb
 import wpm2
+from bnb.local.search import LocalSearch
+from bnb.local.table import Table
 from bnb.options import Options
 from bnb.search import BranchAndBound
 from tests.bnb.test_bound import instance_of
@@ -82,6 +84,18 @@ def test_a_paused_search_has_true_bounds_and_accepts_a_better_one(formula, seed)
             if step == 3 and least is not None:
                 search.upper = min(search.upper, least + 1)
     assert search.model is None if least is None else search.upper == least
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_local_search_prices_an_incumbent_that_costs_more_than_the_upper_bound(seed):
+    rng = random.Random(seed)
+    soft = [(rng.randint(1, 99), [rng.choice((v, -v)) for v in rng.sample(range(1, 41), 2)]) for _ in range(120)]
+    instance = instance_of([], soft)
+    walk, incumbent = LocalSearch(Table(instance), seed), bytes(instance.variables + 1)
+    for _ in range(50):
+        walk.step(100, incumbent, 1)
+        true = {v if value else -v for v, value in enumerate(walk.assignment.model())}
+        assert walk.assignment.found == cost(true, soft)
 
 
 @pytest.mark.parametrize(
