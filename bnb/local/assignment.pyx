@@ -161,12 +161,9 @@ cdef inline Weight weight_of(Assignment self, int row) noexcept nogil:
 
 cdef Weight cost_of(Assignment self, const unsigned char* model) noexcept nogil:
     cdef Weight cost = self.table.constant
-    cdef int row, i
+    cdef int row
     for row in range(self.table.hard, self.table.count):
-        for i in range(self.table.start[row], self.table.start[row + 1]):
-            if is_true(self.table.entries[i].literal, model):
-                break
-        else:
+        if slack_of(self.table, row, model) < 0:
             cost += weight_of(self, row)
     return cost
 
