@@ -252,7 +252,9 @@ def test_a_written_file_has_the_same_optimal_models(tmp_path_factory, data, endi
         with warnings.catch_warnings(action="ignore"):  # of the offset
             mirror.solver.write(path)
     except InputError as error:
-        assert "no decimal form" in str(error) or (ending == "wbo" and "negative coefficients" in str(error))
+        weights_and_lows = [*(each[2] for each in mirror.soft.values()), *(integer.low for integer in mirror.integers)]
+        negative_in_wbo = ending == "wbo" and min(weights_and_lows) < 0
+        assert "no decimal form" in str(error) or (negative_in_wbo and "negative coefficients" in str(error))
         return
     result, models = wpm2.solve(wpm2.read(path)), mirror.models()
     assert result.status is (Status.OPTIMUM if models else Status.UNSATISFIABLE)
