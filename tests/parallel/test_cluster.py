@@ -56,10 +56,11 @@ def test_the_portfolio_runs_on_a_cluster_and_a_frozen_scheduler_defeats_no_stop(
 
 
 def leftovers(client):
-    """The tasks that are running, and the queues."""
-    running = client.run(lambda dask_worker: len(dask_worker.active_threads))
+    """The tasks and the queues. A task that has yet to start counts too."""
+    planned = client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks))
+    held = client.run(lambda dask_worker: len(dask_worker.state.tasks) + len(dask_worker.active_threads))
     queues = client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.extensions["queues"].queues))
-    return sum(running.values()) + queues
+    return planned + sum(held.values()) + queues
 
 
 @pytest.mark.parametrize("formula", [pigeons(13), wpm2.Formula(*hard_max_cut())], ids=["portfolio", "cubes"])
@@ -68,9 +69,9 @@ def test_a_client_serves_as_scheduler_and_a_stopped_solve_leaves_nothing_behind(
         with wpm2.Solver(formula, scheduler=client, no_mip=True) as solver:
             assert solver.solve(on_model=lambda _: solver.interrupt()).status is wpm2.Status.FEASIBLE
         for _ in range(300):
-            if not leftovers(client):
+            if not (left := leftovers(client)):
                 break
             time.sleep(0.1)
-        assert not leftovers(client)
+        assert not left
     with pytest.raises(ValueError, match="scheduler must be an address, or an open Dask client"):
         wpm2.solve(formula, scheduler=client)
