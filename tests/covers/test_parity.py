@@ -4,11 +4,14 @@ import random
 from itertools import product
 
 import networkx
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import wpm2
 from tests.oracle import assert_optimal, random_formula
+from wpm2.formula.clauses import Clauses
+from wpm2.problem.parities import suspects
 
 
 def parity(variables, odd):
@@ -45,3 +48,12 @@ def test_a_shortest_path_needs_no_search():
     result = wpm2.solve(wpm2.Formula(hard, soft), engine="wpm2", work_limit=200_000)
     assert_optimal(result, hard, soft, networkx.dijkstra_path_length(graph, (0, 0), (11, 11)))
     assert result.stats["parity_cores"] and "cores" not in result.stats
+
+
+@pytest.mark.parametrize(("parities", "found"), [(20_000, True), (5_000, False)])
+def test_a_large_formula_is_judged_by_its_share_of_parities(parities, found):
+    rng, variables = random.Random(1), range(1, 50_000)
+    spelled = [clause for _ in range(parities) for clause in parity(rng.sample(variables, 3), 1)]
+    others = [rng.sample(variables, 3) for _ in range(210_000 - len(spelled))]
+    suspected = set(map(tuple, suspects(Clauses(spelled + others))))
+    assert suspected >= set(map(tuple, spelled)) if found else not suspected

@@ -145,7 +145,10 @@ class Covers:
         """Assumes the next stratum."""
         stratum = [term for term, weight in self.waiting.items() if weight >= threshold]
         yield from self.objective.send(stratum)
-        self.assumed.update({term: self.waiting.pop(term) for term in stratum})
+        weights = list(map(self.waiting.pop, stratum))
+        if 2 * len(stratum) >= len(self.waiting):
+            self.waiting = dict(self.waiting)  # a dict gives its memory back only when it is copied
+        self.assumed.update(zip(stratum, weights, strict=True))
         self.threshold = threshold
 
     def check(self) -> None:

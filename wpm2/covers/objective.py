@@ -1,5 +1,6 @@
 """The soft clauses as weighted literals of an oracle."""
 
+from array import array
 from collections.abc import Iterable
 
 from ..certificates.listener import Listener
@@ -22,7 +23,7 @@ class Objective:
         self.oracle = oracle
         self.listener = listener or Listener()  # it is told of every step that changes the objective
         self.listener.attach(oracle)
-        self.literals: list[int] = []  # per soft clause; 0 for an empty one
+        self.literals = array("i")  # per soft clause; 0 for an empty one
         self.weights: dict[int, int] = {}  # never both signs of a variable
         self.amounts: Amounts | None = None  # once integers were read as such
         self.per_unit: dict[int, int] = {}  # the weights of their terms; their bits are then not in `weights`
@@ -35,7 +36,7 @@ class Objective:
         """With `integers`, each one that the oracle has natively is one term."""
         self.soft, self.offset, self.per_unit = problem.soft, 0, {}
         bits = (yield from self._read_integers(problem)) if integers and problem.integers else set()
-        self.literals = literals = list(problem.soft.units())
+        self.literals = literals = problem.soft.units()
         self.weights = weights = dict[int, int]()
         for index, weight in enumerate(problem.weights):
             if index % READ_PER_STEP == READ_PER_STEP - 1:

@@ -27,8 +27,8 @@ class Propagation:
         base = self.oracle.base_assumptions
         prober = yield from self.cdcl.prober_for(self.oracle, chain(base, terms))
         excess = max(0, max(terms.values()).bit_length() - WEIGHT_BITS)
-        weights, groups = [max(1, weight >> excess) for weight in terms.values()], []
-        assumed = frozenset(base)
+        weights = [max(1, weight >> excess) for weight in terms.values()] if excess else list(terms.values())
+        assumed, groups = frozenset(base), []
         yield None
         for group in prober.groups(list(terms), weights, base):
             behind = chain.from_iterable(prober.conditions.get(term, ()) for term in group)

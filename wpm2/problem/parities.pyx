@@ -8,6 +8,8 @@ from ..formula.clauses cimport Clauses
 
 cdef enum:
     LONGEST = 6  # a parity of k variables takes 2**(k - 1) clauses, so encoders cut longer ones into chains
+    LARGE = 200_000  # clauses; beyond this the counts outgrow the processor's cache, so a sample comes first
+    SAMPLE_BITS = 5  # it has one set of variables in 32
 
 
 cdef inline unsigned int bucket(const int* clause, int size) noexcept:
@@ -26,25 +28,37 @@ cdef inline int length(const int* clause) noexcept:
     return size
 
 
-def suspects(Clauses clauses not None):
-    """The clauses that have enough others on the same variables to be part of a parity, if they are many."""
-    cdef Py_ssize_t position = 0, buckets = 4 * len(clauses) + 1, end = len(clauses.literals)
+cdef Py_ssize_t crowded(Clauses clauses, int sample_bits, Clauses found) except -1:
+    """Adds the clauses that have enough others on the same variables, and counts those of more than two literals."""
+    cdef Py_ssize_t position, longer = 0, end = len(clauses.literals)
+    cdef unsigned int key, buckets = (4 * len(clauses) >> sample_bits) + 1, left_out = (1 << sample_bits) - 1
     cdef array.array counts = array.clone(array.array("B"), buckets, True)
-    cdef unsigned char* count = counts.data.as_uchars
+    cdef unsigned char* count
     cdef const int* literals = clauses.literals.data.as_ints
+    cdef int size
+    cdef bint counting
+    for counting in (True, False):
+        position = 0
+        while position < end:
+            size = length(literals + position)
+            key = bucket(literals + position, size)
+            if 0 < size <= LONGEST and not key & left_out:
+                count = counts.data.as_uchars + (key >> sample_bits) % buckets
+                if counting:
+                    count[0] += count[0] < 255
+                elif count[0] >= 1 << (size - 1):
+                    found.put(literals + position, size)
+                    longer += size > 2
+            position += size + 1
+    return longer
+
+
+def suspects(Clauses clauses not None):
+    """The clauses that may be part of a parity, if they are a quarter of all.
+
+    Scattered parities, such as the adders of a circuit, do not combine into cores.
+    """
     cdef Clauses found = Clauses()
-    cdef int size, longer = 0
-    while position < end:
-        size = length(literals + position)
-        if size <= LONGEST and count[bucket(literals + position, size) % buckets] < 255:
-            count[bucket(literals + position, size) % buckets] += 1
-        position += size + 1
-    position = 0
-    while position < end:
-        size = length(literals + position)
-        if 0 < size <= LONGEST and count[bucket(literals + position, size) % buckets] >= 1 << (size - 1):
-            found.put(literals + position, size)
-            longer += size > 2
-        position += size + 1
-    # Scattered parities, such as the adders of a circuit, do not combine into cores.
-    return found if 4 * longer > len(clauses) else Clauses()
+    if len(clauses) > LARGE and 8 * crowded(clauses, SAMPLE_BITS, Clauses()) << SAMPLE_BITS < len(clauses):
+        return found  # the sample has under half of that share
+    return found if 4 * crowded(clauses, 0, found) > len(clauses) else Clauses()
