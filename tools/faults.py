@@ -3,6 +3,7 @@
 import argparse
 import contextlib
 import os
+import select
 import signal
 import subprocess
 import sys
@@ -32,11 +33,14 @@ def in_group(group: int) -> list[int]:
     return members
 
 
-def stopped_run(path: str, optimum: int, fault: str, delay: float, flags: list[str]) -> wpm2.Status:
+def stopped_run(path: str, optimum: int, fault: str, delay: float, flags: list[str], early: bool = True) -> wpm2.Status:
+    """The delay counts from the first worker if `early`, and otherwise from the first model."""
     command = [sys.executable, "-m", "wpm2", path, *flags]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, start_new_session=True) as run:
         while len(in_group(run.pid)) < 2 and run.poll() is None:
             time.sleep(0.005)
+        if not early:
+            select.select([run.stdout], [], [])
         time.sleep(delay)
         with contextlib.suppress(ProcessLookupError, ValueError):
             if fault == "worker":

@@ -2,6 +2,7 @@
 
 import os
 import pty
+import re
 import resource
 import signal
 import subprocess
@@ -41,8 +42,8 @@ def test_the_time_limit_also_ends_a_read_that_blocks():
 
 @pytest.mark.parametrize("fault", ["sigterm", "ctrl-c", "worker"])
 def test_a_stopped_run_prints_a_model_that_holds(fault, hard):
-    best_known = wpm2.solve(hard, engine="local", time_limit=0.3).cost
-    assert stopped_run(str(hard), best_known, fault, 1.0, ["--jobs", "2"]) is wpm2.Status.FEASIBLE
+    best_known = wpm2.solve(hard, engine="local", work_limit=100_000).cost
+    assert stopped_run(str(hard), best_known, fault, 0.5, ["--jobs", "2"], early=False) is wpm2.Status.FEASIBLE
 
 
 def started(*arguments, processes):
@@ -82,10 +83,15 @@ def test_a_worker_that_crashes_is_replaced(hard):
 
 def test_a_terminal_shows_both_bounds(hard):
     screen, terminal = pty.openpty()
-    run = command(hard, "--time-limit", 1, stderr=terminal, env=os.environ | {"TERM": "xterm"})
-    shown = os.read(screen, 1 << 16)
-    os.close(screen), os.close(terminal)
-    assert run.returncode == 10 and b"lower bound" in shown and b"best cost" in shown and "\x1b" not in run.stdout
+    words, shown = [sys.executable, "-m", "wpm2", hard, "--time-limit", "60"], b""
+    with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=terminal, env=os.environ | {"TERM": "xterm"}) as run:
+        os.close(terminal)  # so that reading fails if the run ends first
+        while not re.search(rb"best cost \d", shown):
+            shown += os.read(screen, 1 << 16)
+        run.terminate()
+        output, _ = run.communicate()
+    os.close(screen)
+    assert run.returncode == 10 and b"lower bound" in shown and b"\x1b" not in output
 
 
 def test_a_conversion_that_fails_leaves_the_old_file(tmp_path):
@@ -118,7 +124,8 @@ def test_the_highest_variable_needs_little_memory(flags, ending, tmp_path):
 def test_the_memory_limit_holds_while_a_file_is_read(tmp_path):
     (path := tmp_path / "large.opb").write_text("+1000 x1 +2000 x2 +3000 x3 >= 3000 ;\n" * 500_000)
     code, peak, start, _, messages = measured(path, "--memory-limit", 40)
-    assert (code, start) == (0, "s UNKNOWN\n") and peak < 70 and "memory limit of 40 MB" in messages
+    least = measured("--version")[1]  # an emulator alone takes more than the limit
+    assert (code, start) == (0, "s UNKNOWN\n") and peak < max(40, least) + 30 and "memory limit of 40 MB" in messages
 
 
 def test_a_conversion_to_a_full_disk():

@@ -2,6 +2,7 @@ import json
 import subprocess
 import sys
 
+import bnb.memory
 import pytest
 
 import wpm2
@@ -51,7 +52,7 @@ def test_json_of_a_maximum():
         ([CASES / "nan-weight.wcnf"], 1, "nan-weight.wcnf:3: error: "),
         (["no-such.wcnf"], 1, "no-such.wcnf: error: No such file"),
         ([CASES], 1, "folder"),
-        ([sys.executable], 1, "binary"),
+        ([bnb.memory.__file__], 1, "binary"),
         ([], 2, "required"),
         ([OLD, "--engine", "bnb", "--oracle", "z3"], 2, "does not apply"),
         ([OLD, "--variant", "shua", "--cover-optimizer", "cores"], 2, "contradicts"),
