@@ -35,21 +35,26 @@ cdef Py_ssize_t crowded(Clauses clauses, int sample_bits, Clauses found) except 
     cdef array.array counts = array.clone(array.array("B"), buckets, True)
     cdef unsigned char* count
     cdef const int* literals = clauses.literals.data.as_ints
+    cdef const int* clause
     cdef int size
     cdef bint counting
     for counting in (True, False):
         position = 0
         while position < end:
-            size = length(literals + position)
-            key = bucket(literals + position, size)
-            if 0 < size <= LONGEST and not key & left_out:
-                count = counts.data.as_uchars + (key >> sample_bits) % buckets
-                if counting:
-                    count[0] += count[0] < 255
-                elif count[0] >= 1 << (size - 1):
-                    found.put(literals + position, size)
-                    longer += size > 2
+            clause = literals + position
+            size = length(clause)
             position += size + 1
+            if not 0 < size <= LONGEST:
+                continue
+            key = bucket(clause, size)
+            if key & left_out:
+                continue
+            count = counts.data.as_uchars + (key >> sample_bits) % buckets
+            if counting:
+                count[0] += count[0] < 255
+            elif count[0] >= 1 << (size - 1):
+                found.put(clause, size)
+                longer += size > 2
     return longer
 
 
@@ -59,6 +64,8 @@ def suspects(Clauses clauses not None):
     Scattered parities, such as the adders of a circuit, do not combine into cores.
     """
     cdef Clauses found = Clauses()
-    if len(clauses) > LARGE and 8 * crowded(clauses, SAMPLE_BITS, Clauses()) << SAMPLE_BITS < len(clauses):
-        return found  # the sample has under half of that share
+    if len(clauses) > LARGE:
+        estimate = crowded(clauses, SAMPLE_BITS, Clauses()) << SAMPLE_BITS
+        if 8 * estimate < len(clauses):  # half of that share, since a sample is rough
+            return found
     return found if 4 * crowded(clauses, 0, found) > len(clauses) else Clauses()
