@@ -52,7 +52,7 @@ class Trial:
         count = int(self.variables * self.rng.choice((0.5, 2, 3.5, 4)))
         self.send([self.literals(self.rng.choice(sizes)) for _ in range(count)])
         calls = [self.solve, self.solve, self.solve, self.add, self.add_gates, self.add_product, self.simplify]
-        calls += [self.probe, self.prefer]
+        calls += [self.add_cycle, self.exchange, self.probe, self.prefer]
         for _ in range(CALLS):
             self.rng.choice(calls)()
         self.check_proof()
@@ -78,6 +78,11 @@ class Trial:
             self.names.append(output)
             self.send([[output, *(-wire for wire in inputs)], *([-output, wire] for wire in inputs)])
 
+    def add_cycle(self) -> None:
+        """Its literals are equivalent."""
+        literals = self.literals(self.rng.randint(2, 4))
+        self.send([[-literals[i - 1], literal] for i, literal in enumerate(literals)])
+
     def add_product(self) -> None:
         """Most of the clauses that one added variable would replace."""
         factors, size = self.literals(self.rng.randint(2, 5)), self.rng.choice((1, 2, 2, 3))
@@ -87,6 +92,18 @@ class Trial:
     def prefer(self) -> None:
         self.kernel.prefer(self.literals(5))
         self.kernel.prefer_model(bytes(self.rng.getrandbits(1) for _ in range(self.rng.randint(0, 200))))
+
+    def exchange(self) -> None:
+        """What it passes on must follow from the clauses, and it may be given any clause that does."""
+        learnt = [clause for clause in self.kernel.take_learnt() if set(map(abs, clause)) <= set(self.names)]
+        assert all(map(self.follows, learnt)), "a learnt clause does not follow"
+        self.counts["exported"] += len(learnt)
+        if not self.proves:
+            guesses = [self.literals(self.rng.randint(1, 5)) for _ in range(10)]
+            self.kernel.add_learnt(learnt + list(filter(self.follows, guesses)))
+
+    def follows(self, clause: list[int]) -> bool:
+        return not self.peer.solve([-literal for literal in clause])
 
     def simplify(self) -> None:
         """It may be left half done, as at a limit."""
@@ -113,7 +130,7 @@ class Trial:
             if rng.random() < 0.02:
                 return
             if rng.random() < 0.05:
-                rng.choice((self.simplify, self.add, self.prefer))()
+                rng.choice((self.simplify, self.add, self.prefer, self.exchange))()
         if answer == SATISFIABLE:
             model = kernel.model()
             for clause in self.clauses + [[literal] for literal in self.assumptions]:

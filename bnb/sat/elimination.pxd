@@ -1,4 +1,5 @@
 from ..memory cimport Allocator, Vector
+from .equivalences cimport Equivalences
 from .extension cimport ExtensionStack
 from .occurrences cimport Occurrences
 from .propagator cimport Propagator
@@ -9,6 +10,7 @@ cdef class VariableElimination:
     cdef Propagator propagator
     cdef Occurrences clauses
     cdef ExtensionStack extension
+    cdef Equivalences equivalences
     cdef Vector* candidates  # (cost, variable) pairs, the cheapest last
     cdef Vector* resolvents  # each is its size and then its literals
     cdef int rounds

@@ -3,7 +3,7 @@ from libc.stdlib cimport qsort
 
 from ..memory cimport by_pair, push, push2
 from .propagator cimport DELETED, GLUE, HEADER, SIZE, in_long_run, log_deletion, log_lemma
-from .occurrences cimport FIRST, LENGTH
+from .occurrences cimport FIRST, LENGTH, implied_by
 
 cdef enum:
     FIRST_BOUND = 4  # when a run becomes long; it then rises in proportion to the conflicts
@@ -13,7 +13,7 @@ cdef class VariableElimination:
     def __init__(self, Propagator propagator not None, ExtensionStack extension not None, bytes frozen not None):
         self.memory, self.propagator, self.clauses = Allocator(), propagator, Occurrences(propagator, frozen)
         self.candidates, self.resolvents = self.memory.vectors(1), self.memory.vectors(1)
-        self.extension = extension
+        self.extension, self.equivalences = extension, Equivalences(self.clauses)
         extension.compact()
         cdef long long rising = FIRST_BOUND * propagator.conflicts // propagator.options.long_run
         self.bound = min(rising, propagator.options.elimination_bound) if in_long_run(propagator) else 0
@@ -23,8 +23,12 @@ cdef class VariableElimination:
             return False
         if self.clauses.head < self.propagator.size:
             self.clauses.propagate_next()
+        elif self.equivalences.pairs.size:
+            self.equivalences.substitute_next()
         elif self.clauses.untried.size:
             self.clauses.subsume_next()
+        elif self.equivalences.due:
+            self.equivalences.find()
         elif self.candidates.size:
             self.candidates.size -= 2
             try_variable(self, self.candidates.data[self.candidates.size + 1])
@@ -124,11 +128,6 @@ cdef int find_gate(VariableElimination self, int output) except -1 nogil:
             inputs += 1
     mark[output ^ 1] = 0
     return inputs
-
-
-cdef inline int implied_by(const int* clause, int literal) noexcept nogil:
-    """The other literal of a binary clause that has `literal` negated; 0 for a longer clause."""
-    return clause[FIRST] ^ clause[FIRST + 1] ^ literal ^ 1 if clause[LENGTH] == 2 else 0
 
 
 cdef int resolve(VariableElimination self, int first, int second, int pivot) except -1 nogil:

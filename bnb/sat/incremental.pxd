@@ -27,7 +27,8 @@ cdef class Incremental:
     cdef long long quiet, call_conflicts  # decisions since the last conflict; conflicts since assume()
     cdef Vector* assumptions
     cdef Vector* failed  # the last core
-    cdef long long decisions, added_variables
+    cdef Vector* exports  # if not NULL, it gets the short learnt clauses, each ended by a 0
+    cdef long long decisions, added_variables, substituted_variables
     cdef long long other_ticks  # the work that the parts do not count
 
     cdef Propagator new_propagator(self, options)
@@ -45,3 +46,4 @@ cdef class Incremental:
     cdef int learn(self, const int* false, int size) except -2 nogil
     cdef bint core_unlikely(self) noexcept nogil
     cdef int analyze_final(self, const int* false, int count) except -1 nogil
+    cdef int export(self, const Vector* learnt, int glue) except -1 nogil

@@ -62,6 +62,7 @@ cdef class Incremental:
             "eliminated_variables": self.extension.eliminated,
             "restored_variables": self.extension.restored,
             "added_variables": self.added_variables,
+            "substituted_variables": self.substituted_variables,
         }
 
     def reserve(self, int variables):
@@ -170,6 +171,34 @@ cdef class Incremental:
         """See proof.pyx."""
         return take_proof(self.propagator, names)
 
+    def take_learnt(self):
+        """The short clauses that it has learnt since the last call. It notes them from the first call on."""
+        cdef int i
+        clauses, clause = [], []
+        self.exports = self.exports if self.exports else self.propagator.memory.vectors(1)
+        for i in range(self.exports.size):
+            if self.exports.data[i]:
+                clause.append(outer(self.exports.data[i]))
+            else:
+                clauses.append(clause)
+                clause = []
+        self.exports.size = 0
+        return clauses
+
+    def add_learnt(self, list clauses not None):
+        """Clauses that another search has learnt. It skips those with eliminated variables, and may forget any."""
+        cdef Vector* clause = self.propagator.queue
+        cdef int literal
+        self.root()
+        for literals in clauses:
+            clause.size = 0
+            for literal in literals:
+                if 0 < abs(literal) <= self.propagator.variables and not self.extension.entry_of[abs(literal)]:
+                    push(clause, inner(literal))
+            if clause.size == len(literals):
+                self.propagator.add(clause.data, clause.size, self.propagator.options.tier2_glue)
+            self.other_ticks += PER_LITERAL * len(literals)
+
     def prober(self, literals):
         """For probes of these literals, until the next call."""
         self.root()
@@ -277,6 +306,7 @@ cdef class Incremental:
             self.elimination.finish()
             self.activity.retire(self.extension.entry_of, self.propagator.value, self.propagator.variables)
             self.other_ticks += 2 * PER_LITERAL * self.elimination.clauses.arena.size
+            self.substituted_variables += self.elimination.equivalences.substituted
             self.elimination = None
             self.root()
         return 0
@@ -377,6 +407,8 @@ cdef class Incremental:
     cdef int learn(self, const int* false, int size) except -2 nogil:
         self.modes.note_conflict()
         self.learning.analyze(false, size, self.propagator.options.all_uip)
+        if self.exports and not self.propagator.refuted:
+            self.export(self.learning.learnt, self.learning.glue)
         self.quiet = 0
         self.call_conflicts += 1
         self.policy.note_conflict(self.learning.glue)
@@ -384,3 +416,11 @@ cdef class Incremental:
             self.policy.reduce()
             self.other_ticks += self.propagator.arena.size // 2 + self.propagator.variables
         return UNDECIDED
+
+    cdef int export(self, const Vector* learnt, int glue) except -1 nogil:
+        cdef int i
+        if learnt.size > self.propagator.options.export_size or glue > self.propagator.options.export_glue:
+            return 0
+        for i in range(learnt.size):
+            push(self.exports, learnt.data[i])
+        return push(self.exports, 0)

@@ -28,3 +28,8 @@ cdef class Occurrences:
     cdef int propagate_next(self) except -1 nogil
     cdef int subsume_next(self) except -1 nogil  # with the last of `untried`
     cdef int put_back(self) except -1 nogil
+
+
+cdef inline int implied_by(const int* clause, int literal) noexcept nogil:
+    """The other literal of a binary clause that has `literal` negated; 0 for any other clause."""
+    return clause[FIRST] ^ clause[FIRST + 1] ^ literal ^ 1 if clause[LENGTH] == 2 else 0

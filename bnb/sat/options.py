@@ -43,7 +43,7 @@ class SatOptions:
     elimination_rounds: int = option(12, range(1001), "The most passes over the variables; 0 eliminates none")
     resolvent_limit: int = option(20, range(1001), "The longest resolvent, unless one of its two clauses is longer")
 
-    long_run: int = option(30_000, range(1, 10**9), "The next seven options apply after so many conflicts in all")
+    long_run: int = option(30_000, range(1, 10**9), "The next nine options apply after so many conflicts in all")
     mode_interval: int = option(5000, range(1, 10**9), "Conflicts of one call before its first stable mode")
     stable_unit: int = option(1024, range(1, 10**6), "In the stable mode, the conflicts in a unit of the Luby sequence")
     target_phases: bool = option(True, None, "The stable mode steers for the longest trail without a conflict")
@@ -54,6 +54,10 @@ class SatOptions:
     tier1_size: int = option(30, range(10**9), "A longer clause stays only while it is used, whatever its glue")
     elimination_bound: int = option(8, range(1001), "Eliminating a variable may come to add so many clauses")
     addition_gain: int = option(10, range(1, 10**9), "A variable is added only if that saves so many clauses")
+    equivalences: bool = option(True, None, "Simplifying puts one literal in the place of those equivalent to it")
+
+    export_size: int = option(8, range(1001), "The longest learnt clause that is passed to other searches")
+    export_glue: int = option(3, range(1001), "The highest glue of such a clause")
 
     give_up_decisions: int = option(50, range(10**6), "Decisions with no conflict that end a call for a core alone")
     give_up_per_conflict: int = option(30, range(10**6), "So many more for each conflict of that call")

@@ -28,9 +28,10 @@ cdef struct Settings:  # see options.py
     int reduction_interval, tier1_glue, tier2_glue, vivification_effort
     int probing_effort, subsumption_limit, elimination_pairs, elimination_rounds, resolvent_limit
     int long_run, mode_interval, stable_unit, rephase_interval
-    bint target_phases
+    bint target_phases, equivalences
     int reduction_growth, tier1_size, elimination_bound, addition_gain
     int give_up_decisions, give_up_per_conflict, give_up_variables
+    int export_size, export_glue
     int cycle_raises, most_raises, direct_splits
 
 
@@ -64,7 +65,7 @@ cdef class Propagator:
 
     cdef int grow(self, int capacity) except -1
     cdef int new_variable(self) except -1 nogil
-    cdef int add(self, const int* literals, int size) except -1 nogil  # at level 0; simplifies
+    cdef int add(self, const int* literals, int size, int glue=*) except -1 nogil  # at level 0; simplifies
     cdef int load(self, const int* flat, Py_ssize_t length) except -1 nogil  # DIMACS literals
     cdef int store(self, const int* literals, int size, int glue) except -1 nogil  # unwatched
     cdef int attach(self, const int* literals, int size, int glue) except -1 nogil

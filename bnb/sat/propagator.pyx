@@ -47,7 +47,7 @@ cdef class Propagator:
         self.variables += 1
         return self.variables
 
-    cdef int add(self, const int* literals, int size) except -1 nogil:
+    cdef int add(self, const int* literals, int size, int glue=0) except -1 nogil:
         cdef Vector* kept = self.scratch
         cdef int i, literal
         cdef bint satisfied = False
@@ -63,7 +63,7 @@ cdef class Propagator:
         if satisfied or self.refuted:
             return 0
         if kept.size > 1:
-            self.attach(kept.data, kept.size, 0)
+            self.attach(kept.data, kept.size, glue)
         elif kept.size == 1:
             assign(self, kept.data[0], NONE)
         self.refuted = kept.size == 0 or self.propagate() != NONE
