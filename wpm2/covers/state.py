@@ -5,6 +5,7 @@ from ..encodings.totalizer import Totalizer
 from ..formula.edits import Edit
 from ..oracles.base import Oracle
 from ..runtime.bounds import LITERALS_PER_UNIT
+from ..runtime.scheduler import History
 from ..runtime.task import Task
 from .cover import Core, Covers
 from .objective import Objective
@@ -29,6 +30,7 @@ class Wpm2State:
         self.disjunctions: dict[tuple[int, ...], int] = {}
         self.first_totalizers = 0  # how many the first solve made
         self.solves = 0
+        self.history: History | None = None  # of the covers' bound in this solve
         self._began = self._hasty_until = 0  # points in the solve's work
         self._kept: tuple[Covers, int] | None = None  # with their moment in the log of edits
 

@@ -17,6 +17,7 @@ from ..options import VARIANTS
 from ..oracles import new_oracle
 from ..oracles.base import Oracle
 from ..problem import Steps
+from ..runtime.scheduler import History
 from ..runtime.state import IncrementalState
 from ..runtime.task import Task
 from .optimizers import new_optimizer, takes_integers
@@ -28,14 +29,18 @@ ACTIVATE_AFTER = 300_000
 CHECK_INVARIANTS = False  # the tests switch it on
 
 
-def wpm2(task: Task, strategy: Strategy = USUAL) -> Steps[None]:
-    """Another strategy, a variant, and a certificate, which has to hold the whole proof, start from nothing."""
+def wpm2(task: Task, strategy: Strategy = USUAL, history: History | None = None) -> Steps[None]:
+    """Another strategy, a variant, and a certificate, which has to hold the whole proof, start from nothing.
+
+    `history` follows the bound of this run's own covers.
+    """
     options = task.options
     state = task.state if strategy == USUAL and not options.variant and not options.certificate else IncrementalState()
     with closing(_listener(task)) as listener:
         oracle_name, own = state.engines.pop("wpm2", ("", None))
         if oracle_name != options.oracle:
             own = Wpm2State(new_oracle(task.problem if state.final else None, options), listener)
+        own.history = history
         try:
             yield from _solve(task, own, strategy, state.final)
         finally:
@@ -51,11 +56,6 @@ def _listener(task: Task) -> Listener:
     from ..certificates.certifier import Certifier  # it would add a fifth to the package's import
 
     return Certifier(task)
-
-
-def guided_by_best_model(task: Task) -> Steps[None]:
-    """The early cores decide how hard the late ones are, and these are the most unlike the usual ones."""
-    return wpm2(task, Strategy(guided=True))
 
 
 def wpm2_on(task: Task, oracle: Oracle) -> Steps[None]:
@@ -123,6 +123,8 @@ class Wpm2:
                 if self.variant and self.variant.hardening:
                     yield from self.hardening.by_lemma()
                 yield from self.send_next_stratum()
+            if self.state.history:
+                self.state.history.note(self.task.budget.own, self.covers.bound)
             if CHECK_INVARIANTS:
                 self.covers.check()
 

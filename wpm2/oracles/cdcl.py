@@ -1,6 +1,6 @@
 """The oracle on the bnb package's own clause learning: calls are cheap, keep their trail, and pause anywhere."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from itertools import chain
 from typing import Protocol
@@ -30,6 +30,8 @@ SIMPLIFY_AGAIN_IN_LONG_RUN = 3  # It can then eliminate more variables each time
 SIMPLIFY_TICKS, SIMPLIFY_TICKS_PER_LITERAL = 3_000_000, 150  # It stops after this much.
 LITERALS_PER_ADDED_VARIABLE = 30  # at least; the kernel sets room aside for these variables
 MOST_SIMPLIFIED = 10_000_000  # literals; taking more out of the kernel is too long a step
+EXCHANGE_EVERY = 50_000  # work; taking in learnt clauses costs the trail
+EXCHANGES_IN_WORK = 100  # later they are one part in this many of the work apart, so that their number grows slowly
 INTEGERS_PER_STEP, ROWS_PER_STEP = 2000, 500
 ROW_WORK, TERM_WORK = 2, 0.1
 
@@ -62,6 +64,9 @@ class CdclOracle(EncodingOracle):
         self._simplified_after = 0  # the work of its solve when it last simplified
         self._simplify_at: float | None = None
         self._log: ProofLog | None = None
+        # If set: takes its short learnt clauses now and then, and gives those of other searches.
+        self.exchange: Callable[[list[list[int]]], list[list[int]]] | None = None
+        self._exchange_at = EXCHANGE_EVERY
 
     def load(self, problem: Problem, budget: Budget, final: bool = True) -> Steps[None]:
         self._solve_began, self._simplify_at = self._work, None
@@ -198,6 +203,10 @@ class CdclOracle(EncodingOracle):
             yield None
             if self.frozen and conflicts != 0 and self._simplification_due():
                 yield from self.simplify(list(self.frozen()), self._size() // LITERALS_PER_ADDED_VARIABLE)
+            if self.exchange and conflicts != 0 and self._work >= self._exchange_at:
+                self._exchange_at = self._work + max(EXCHANGE_EVERY, self._work // EXCHANGES_IN_WORK)
+                if others := self.exchange(kernel.take_learnt()):
+                    kernel.add_learnt(others)
             answer = kernel.run(STEP_TICKS, last - kernel.conflicts)
             self.charge()
             if answer in (SATISFIABLE, UNSATISFIABLE):

@@ -12,7 +12,8 @@ from ..problem import Steps
 from ..runtime.scheduler import Scheduler, Subsolver
 from ..runtime.task import Task
 from .features import Features
-from .registry import REGISTRY, entry, lead_for
+from .registry import REGISTRY, RESTARTS, entry, lead_for
+from .restarts import bet_and_run
 from .shares import FALLBACK, HEURISTICS, Shares
 
 ALONE = 10_000  # work of WPM2, in which most small problems are over before a portfolio could be set up
@@ -24,6 +25,7 @@ HEURISTICS_SET_UP = 15_000, 0.05  # work: a fixed part, and a part for each lite
 # Of WPM2, for each worker in turn.
 STRATEGIES = (
     USUAL,
+    None,  # bet-and-run
     Strategy(guided=True),
     Strategy(stall=1000),
     Strategy(next_threshold=strata.by_diversity, shrinking=0.05),
@@ -51,9 +53,11 @@ def search(task: Task, worker_id: int = 0, workers: int = 1) -> Steps[None]:
 
 def portfolio(task: Task, worker_id: int = 0, workers: int = 1, without: str = "") -> Steps[None]:
     """Every worker runs WPM2 and the heuristics, each in its own way. The other provers are dealt out among them."""
-    strategy = STRATEGIES[worker_id % len(STRATEGIES)]._replace(seed=worker_id)
     task.exports = not task.options.certificate
-    with closing(Subsolver(task, wpm2(task, strategy), "wpm2")) as first:
+    task.exports_learnt = task.exports and workers > 1
+    strategy = STRATEGIES[worker_id % len(STRATEGIES)]
+    steps = wpm2(task, strategy._replace(seed=worker_id)) if strategy else bet_and_run(task, worker_id)
+    with closing(Subsolver(task, steps, "wpm2")) as first:
         state = task.state
         if state.winner in ("", "wpm2") or FALLBACK * state.waited >= ALONE:  # else it has lost too lately
             yield from first.run(ALONE)
@@ -66,6 +70,8 @@ def portfolio(task: Task, worker_id: int = 0, workers: int = 1, without: str = "
 def _interleave(task: Task, first: Subsolver, worker_id: int, workers: int, without: str) -> Steps[None]:
     features, state = Features.of(task.problem, task.options), task.state
     provers = [name for name in _provers(features, task.options) if name != without]
+    if workers > 1 and RESTARTS in provers:  # they have a worker of their own
+        provers.remove(RESTARTS)
     lead = state.winner if state.winner in ("wpm2", *provers) else lead_for(features)
     own = _dealt(provers, lead, worker_id, workers)
     set_up = {name: REGISTRY[name].set_up_work(features) for name in own}
@@ -86,7 +92,7 @@ def _interleave(task: Task, first: Subsolver, worker_id: int, workers: int, with
         work = sum(each.work for each in subsolvers)
         best = max(shares.provers, key=lambda prover: prover.lower.values[-1]).name
         if task.bounds.closed and (work > CONTEST or REGISTRY[best].head_start):
-            state.winner = best
+            state.winner = "wpm2" if best == RESTARTS else best  # the next search should start from what is kept
         state.waited += work
 
 

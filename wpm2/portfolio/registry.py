@@ -9,6 +9,8 @@ from ..problem import Steps
 from ..runtime.task import Task
 from .features import Features
 
+RESTARTS = "wpm2-restarts"
+
 
 class Entry(NamedTuple):
     function: str  # "module:name" below wpm2. It is imported when it first runs, since most searches need few
@@ -35,7 +37,7 @@ def _never(features: Features) -> bool:
 
 REGISTRY = {
     "wpm2": Entry("engines.wpm2:wpm2", certifies=True),
-    "wpm2-guided": Entry("engines.wpm2:guided_by_best_model", set_up=(400_000, 1), certifies=True),
+    RESTARTS: Entry("portfolio.restarts:bet_and_run", set_up=(400_000, 1), certifies=True),
     "wpm1": Entry("engines.wpm1:wpm1", applies=_never),
     "bnb": Entry(
         "engines.branch_and_bound:tree_search_beside_heuristics",

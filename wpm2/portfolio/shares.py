@@ -8,7 +8,7 @@ from math import inf, sqrt
 from ..runtime.scheduler import TIME_SLICE, History, Subsolver
 from ..runtime.task import Task
 from .features import Features
-from .registry import REGISTRY
+from .registry import REGISTRY, RESTARTS
 
 HEURISTICS = "heuristics"  # the name of the one subsolver that runs them all
 
@@ -18,6 +18,9 @@ LEAD_STARTS, OTHER_STARTS = 0.5, 4  # a prover starts once the work so far is th
 REST = 0.3  # the share of the other provers together,
 OPEN_REST = 2  # and where any of them may win: the clauses show the objective, and are not dense
 IN_REACH = 0.25  # of that share is left once a proof is in reach
+NARROW_GAP = 0.15  # of the cost. If WPM2's bound leaves less, few cores are missing, and a new start may find them:
+FOR_RESTARTS = 0.75  # its restarts then get this part of the other provers' shares
+OVERTAKEN = 0.4  # of WPM2's share is left once its restarts hold the bound
 HEAD_START = 2  # the share of a prover that has one
 FALLBACK = 0.08  # the least share of WPM2, which is set up already and proves many a problem at once
 REACH = 5  # a proof is in reach if, at the recent pace, it needs at most this many times the work so far,
@@ -75,6 +78,8 @@ class Shares:
         self.shares = dict.fromkeys(active, rest) | dict.fromkeys(on_course, max(rest, warmth))
         for name, least in zip([name for name in self.leads if name in active], (1, FALLBACK), strict=False):
             self.shares[name] = max(least, self.shares[name])
+        if RESTARTS in active and "wpm2" in active and self.leads[0] == "wpm2":
+            self._favour_restarts(active["wpm2"], active[RESTARTS], active.keys() - {"wpm2", RESTARTS, *on_course})
         for name, each in active.items():
             if each.work < REGISTRY[name].head_start:
                 self.shares[name] = HEAD_START
@@ -85,6 +90,16 @@ class Shares:
             if self.hinted and not self.bounds.model:  # they are what repairs it
                 part = MOST_FOR_MODELS
             self.shares[HEURISTICS] = part / (1 - part) * (sum(self.shares.values()) or 1)
+
+    def _favour_restarts(self, usual: Subsolver, restarts: Subsolver, others: set[str]) -> None:
+        shares, ahead = self.shares, self._holds_bound(restarts)
+        gap = (self.bounds.upper - self.bounds.lower) / max(1, self.bounds.upper)
+        if (ahead or self._holds_bound(usual)) and gap < NARROW_GAP:
+            for name in sorted(others):
+                shares[RESTARTS] += FOR_RESTARTS * shares[name]
+                shares[name] *= 1 - FOR_RESTARTS
+        if ahead:
+            shares["wpm2"], shares[RESTARTS] = OVERTAKEN * shares["wpm2"], max(shares["wpm2"], shares[RESTARTS])
 
     def _holds_bound(self, prover: Subsolver) -> bool:
         return 0 < prover.lower.values[-1] == self.bounds.lower

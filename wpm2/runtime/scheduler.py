@@ -22,8 +22,11 @@ class History:
             self.works.append(work)
             self.values.append(value)
 
+    def at(self, work: float) -> float:
+        return self.values[bisect_right(self.works, work) - 1]
+
     def gain_since(self, work: int) -> float:
-        return self.values[-1] - self.values[bisect_right(self.works, work) - 1]
+        return self.values[-1] - self.at(work)
 
 
 class Subsolver:

@@ -18,6 +18,10 @@ Event = dict[str, Any]
 SharedClause = tuple[int, ...]
 
 
+class LearntClause(SharedClause):
+    """A shared clause that is no core, and that a reader may forget."""
+
+
 @dataclass
 class Task:
     problem: Problem
@@ -31,6 +35,7 @@ class Task:
     on_event: Callable[[Event], object] | None = None
     state: IncrementalState = field(default_factory=IncrementalState)
     exports: bool = False  # whether another engine may read `shared`
+    exports_learnt: bool = False  # whether learnt clauses go there too, which pays only between workers
 
     @classmethod
     def of(cls, problem: Problem, budget: Budget, options: Options, cutoff: int | None = None) -> "Task":

@@ -1,6 +1,6 @@
 """Shared clauses become rows and fixed columns, and fixed columns become shared clauses."""
 
-from ...runtime.task import SharedClause, Task
+from ...runtime.task import LearntClause, SharedClause, Task
 from .program import COLUMN, Program
 from .rows import Sum
 
@@ -30,7 +30,7 @@ class Sharing:
             if len(shared) <= LONGEST and (clause := self._clause(shared, program)) is not None:
                 if len(clause) == 1:
                     units.append(2 * abs(clause[0]) - 2 + (clause[0] < 0))
-                elif not self.units_only:
+                elif not self.units_only and not isinstance(shared, LearntClause):
                     program.rows.add(scratch, clause, [1] * len(clause), 1)
         self.place = len(clauses)
         return units
