@@ -121,6 +121,28 @@ def test_a_long_run_eliminates_a_variable_that_adds_clauses(options, gone):
 
 
 @pytest.mark.parametrize("proof", [False, True])
+def test_substituting_equivalent_literals_saves_work(proof):
+    def ticks(equivalences):
+        rng = random.Random(1)
+        names = {v: range(3 + 8 * (v - 1), 3 + 8 * v) for v in range(1, 151)}
+        cycles = [[-same[i - 1], name] for same in names.values() for i, name in enumerate(same)]
+        renamed = [[rng.choice(names[abs(x)]) * x // abs(x) for x in clause] for clause in random_clauses(1, 150, 700)]
+        kernel = after_one_conflict(cycles + renamed, proof, long_run=1, equivalences=equivalences)
+        simplify(kernel, 1202, frozen=range(1203))
+        assert not solve(kernel) and kernel.stats()["substituted_variables"] == 7 * 150 * equivalences
+        return kernel.ticks
+
+    assert ticks(equivalences=True) < 0.8 * ticks(equivalences=False)
+
+
+def test_learnt_clauses_of_others_hold_unless_a_variable_is_gone():
+    kernel = add(Incremental(), [[1, 2, 3], [-3, 4, 5]])
+    simplify(kernel, 5, frozen={1, 2, 4, 5})
+    kernel.add_learnt([[1, 2], [3], [4, 6], [4, 0]])
+    assert not solve(kernel, [-1, -2]) and solve(kernel, [-3, -4])
+
+
+@pytest.mark.parametrize("proof", [False, True])
 def test_added_variables_save_work(proof):
     places, apart = pigeons(9, 8, first=3)
     ticks = []

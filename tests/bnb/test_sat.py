@@ -34,10 +34,11 @@ def test_random_calls_with_random_options_agree_with_cadical():
     pytest.importorskip("dratify")
     from tools.fuzz_sat import fuzz
 
-    counts = fuzz(range(150))
+    counts = fuzz(range(250))
     for name in ("models", "cores", "restarts", "deleted_clauses", "vivified_clauses", "restored_variables"):
         assert counts[name] > 50, name
     assert counts["stable_conflicts"] > 50 and counts["added_variables"] > 5
+    assert counts["substituted_variables"] > 50 and counts["exported"] > 50
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from tests.bnb.test_long_runs import random_clauses
 from tests.oracle import ROOT, formulas, optimum, random_formula
 from tools import applications
 from wpm2 import Formula, solve
@@ -58,13 +59,36 @@ def test_strategies_agree_with_enumeration(formula, strategies):
 
 
 @given(
-    st.integers(0, 2**32), st.sampled_from(["equal", "small", "diverse"]), st.lists(STRATEGIES, min_size=1, max_size=2)
+    st.integers(0, 2**32),
+    st.sampled_from(["equal", "small", "diverse"]),
+    st.lists(STRATEGIES, min_size=1, max_size=2),
+    st.booleans(),
 )
-def test_strategies_agree_with_branch_and_bound_where_calls_have_conflicts(seed, weights, strategies):
+def test_strategies_agree_with_branch_and_bound_where_calls_have_conflicts(seed, weights, strategies, learnt):
     formula = FormulaData(*random_formula(random.Random(seed), 25, 60, 40, (3, 3, 3, 1), weights))
     other = task_of(formula)
     other.run(learning_search(other))
-    assert side_by_side(task_of(formula), strategies) == (other.bounds.upper if other.bounds.model else None)
+    task = task_of(formula)
+    task.exports_learnt = learnt
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(cdcl, "EXCHANGE_EVERY", 1)
+        patch.setattr(cdcl, "SIMPLIFY_AFTER", 100)
+        assert side_by_side(task, strategies) == (other.bounds.upper if other.bounds.model else None)
+
+
+def test_learnt_clauses_save_a_second_search_work(monkeypatch):
+    def work_of_second(learnt):
+        first, second = task_of(formula), task_of(formula)
+        second.shared = first.shared
+        for task in first, second:
+            task.exports_learnt = learnt
+            task.run(wpm2(task))
+            assert task.bounds.closed and not task.bounds.model
+        return second.budget.work
+
+    formula = FormulaData(random_clauses(1, 200, 900), [(1, [1, 2]), (1, [-1, 3])])
+    monkeypatch.setattr(cdcl, "EXCHANGE_EVERY", 1000)
+    assert work_of_second(learnt=True) < work_of_second(learnt=False) / 2
 
 
 def test_a_stalled_search_is_finished_by_linear_search():

@@ -1,6 +1,7 @@
 """One problem on a Dask cluster of this machine."""
 
 import contextlib
+import random
 import signal
 import subprocess
 import sys
@@ -12,6 +13,7 @@ import pytest
 
 import wpm2
 from tests.oracle import hard_max_cut
+from tools import applications
 
 CLUSTER = """
 import asyncio, distributed, sys
@@ -47,6 +49,8 @@ def test_the_portfolio_runs_on_a_cluster_and_a_frozen_scheduler_defeats_no_stop(
         result = wpm2.solve(pigeons(6), scheduler=address)
         assert (result.status, result.cost, result.warnings) == (wpm2.Status.OPTIMUM, 1, [])
         assert result.stats["oracle_calls"] and "cubes" not in result.stats
+        tree = wpm2.Formula(*applications.phylogeny(random.Random(1), 70, 45))
+        assert wpm2.solve(tree, scheduler=address, work_limit=8e6).stats["imported_learnt"]
 
         def freeze(_):
             process.send_signal(signal.SIGSTOP)

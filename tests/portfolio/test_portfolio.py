@@ -95,7 +95,7 @@ def test_the_default_takes_little_more_work_than_its_best_engine(formula, best):
 
 def test_the_heuristics_get_most_of_the_work_where_no_proof_is_in_reach():
     formula = wpm2.Formula(*applications.timetable(random.Random(1), 150, 12))
-    default, alone = (wpm2.solve(formula, engine=name, work_limit=3e6) for name in ("auto", "wpm2"))
+    default, alone = (wpm2.solve(formula, engine=name, work_limit=4e6) for name in ("auto", "wpm2"))
     assert default.stats["heuristics_work"] > default.stats["wpm2_work"] > 500_000
     assert default.cost < alone.cost / 3
 
