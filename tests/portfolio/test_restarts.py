@@ -65,3 +65,8 @@ def test_the_second_worker_restarts_and_the_workers_share_learnt_clauses():
     one, two = (wpm2.solve(formula, jobs=jobs, work_limit=limit).stats for jobs, limit in ((1, 1e6), (2, 6e6)))
     assert two["trials"] and two["imported_learnt"] and "wpm2_restarts_work" not in two
     assert "exported_learnt" not in one
+
+
+def test_near_a_proof_the_restarts_take_work_from_the_lp_search_and_not_from_the_tree_search():
+    stats = wpm2.solve(wpm2.Formula(*applications.max_clique(random.Random(1), 170)), work_limit=6e6).stats
+    assert stats["wpm2_restarts_work"] > stats["bnb_work"] > 1.5 * stats["lp_work"]

@@ -79,7 +79,9 @@ class Shares:
         for name, least in zip([name for name in self.leads if name in active], (1, FALLBACK), strict=False):
             self.shares[name] = max(least, self.shares[name])
         if RESTARTS in active and "wpm2" in active and self.leads[0] == "wpm2":
-            self._favour_restarts(active["wpm2"], active[RESTARTS], active.keys() - {"wpm2", RESTARTS, *on_course})
+            # The tree search takes part only on formulas that are small enough for it to end.
+            others = active.keys() - {"wpm2", RESTARTS, "bnb", *on_course}
+            self._favour_restarts(active["wpm2"], active[RESTARTS], others)
         for name, each in active.items():
             if each.work < REGISTRY[name].head_start:
                 self.shares[name] = HEAD_START
