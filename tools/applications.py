@@ -1,6 +1,6 @@
 """Seeded generators of small application instances. Each returns (hard clauses, weighted soft clauses)."""
 
-from itertools import combinations, count, pairwise, product
+from itertools import combinations, count, pairwise, permutations, product
 from math import dist
 from random import Random
 
@@ -217,3 +217,33 @@ def lut_mapping(rng: Random, gates: int = 110, inputs: int = 20, width: int = 4)
         hard.append([-gate, *choices])
         hard += [[-choice, leaf] for choice, cut in choices.items() for leaf in cut if leaf > inputs]
     return hard + [[gate] for gate in numbers if gate not in read], [(1, [-gate]) for gate in numbers]
+
+
+def structure_learning(rng: Random, nodes: int = 10, width: int = 2) -> tuple[Hard, Soft]:
+    """The best acyclic choice of parents whose moral graph has a bounded treewidth, by an order of elimination."""
+    before, sooner, arc = (numbering(nodes, nodes, start=1 + k * nodes**2) for k in range(3))
+    fresh, pairs = count(1 + 3 * nodes**2), list(combinations(range(nodes), 2))
+    hard: Hard = []
+    for order in (before, sooner):
+        hard += [[sign * order[a, b], sign * order[b, a]] for a, b in pairs for sign in (1, -1)]
+        hard += [[-order[a, b], -order[b, c], order[a, c]] for a, b, c in permutations(range(nodes), 3)]
+    hard += [[-arc[a, b], sooner[a, b]] for a, b in permutations(range(nodes), 2)]
+    affinity = {frozenset(pair): int(1000 * rng.random() ** 3) for pair in pairs}
+    soft: Soft = []
+    for node in range(nodes):
+        others = [other for other in range(nodes) if other != node]
+        hard += at_most([arc[node, other] for other in others], width)
+        hard += [[-arc[node, a], -arc[node, b], arc[a, b], arc[b, a]] for a, b in combinations(others, 2)]
+        scores = {
+            parents: sum(affinity[frozenset((node, parent))] - rng.randrange(100) for parent in parents)
+            for size in range(3)
+            for parents in combinations(others, size)
+        }
+        choices = {parents: next(fresh) for parents in [(), *sorted(scores, key=scores.__getitem__)[-nodes:]]}
+        hard.append(list(choices.values()))
+        for parents, choice in choices.items():
+            hard += [[-choice, before[parent, node]] for parent in parents]
+            hard += [[-choice, arc[a, b], arc[b, a]] for a, b in combinations((node, *parents), 2)]
+            if loss := max(scores.values()) - scores[parents]:
+                soft.append((loss, [-choice]))
+    return hard, soft

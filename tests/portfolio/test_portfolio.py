@@ -68,8 +68,26 @@ def test_every_engine_at_once_in_very_short_slices(lead, formula):
         patch.setattr(plan, "Scheduler", lambda subsolvers, share: scheduler.Scheduler(subsolvers, share, 1))
         patch.setattr(registry.Entry, "set_up_work", lambda entry, features: 0)
         patch.setattr(shares, "WARM_UP", 1)
+        patch.setattr(shares, "LATE_START", 0)
         patch.setattr("wpm2.engines.lp.relaxation.IMPORT_WORK", 0)  # which the others would have to match
         assert_optimal(wpm2.solve(wpm2.Formula(*formula)), *formula)
+
+
+@pytest.mark.parametrize(("nodes", "seed"), [(10, 4), (11, 2)])
+def test_maxcdcl_starts_late_on_an_encoding_and_leads_once_it_raises_the_bound(nodes, seed, monkeypatch):
+    formula = wpm2.Formula(*applications.structure_learning(random.Random(seed), nodes))
+    late = wpm2.solve(formula, work_limit=8e6)
+    assert late.status == wpm2.Status.OPTIMUM and late.stats["work"] > shares.LATE_START
+    monkeypatch.setattr(shares, "LATE_START", 10**9)
+    assert wpm2.solve(formula, work_limit=8e6).lower_bound < late.cost
+
+
+def test_maxcdcl_leads_only_where_it_has_raised_the_bound(monkeypatch):
+    monkeypatch.setattr(shares, "LATE_START", 500_000)
+    monkeypatch.setattr(shares, "LATE_HEAD_START", 100_000)
+    raised = wpm2.solve(wpm2.Formula(*applications.structure_learning(random.Random(1), 12)), work_limit=3e6).stats
+    stuck = wpm2.solve(wpm2.Formula(*applications.lut_mapping(random.Random(1), 400)), work_limit=3e6).stats
+    assert raised["bnb_cdcl_work"] > raised["wpm2_work"] and stuck["bnb_cdcl_work"] < stuck["wpm2_work"] / 3
 
 
 def test_every_engine_of_the_options_has_an_entry_and_an_unknown_name_is_an_error():

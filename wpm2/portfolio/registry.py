@@ -9,7 +9,7 @@ from ..problem import Steps
 from ..runtime.task import Task
 from .features import Features
 
-RESTARTS = "wpm2-restarts"
+RESTARTS, MAXCDCL = "wpm2-restarts", "bnb-cdcl"
 
 
 class Entry(NamedTuple):
@@ -45,9 +45,9 @@ REGISTRY = {
         set_up=(10_000, 0),
         alone="engines.branch_and_bound:tree_search",
     ),
-    "bnb-cdcl": Entry(
+    MAXCDCL: Entry(
         "engines.branch_and_bound:learning_search_beside_heuristics",
-        applies=lambda features: features.allows_lookahead and features.direct,
+        applies=lambda features: features.allows_lookahead and (features.direct or features.clausal),
         set_up=(10_000, 1),
         alone="engines.branch_and_bound:learning_search",
     ),

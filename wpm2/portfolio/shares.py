@@ -8,7 +8,7 @@ from math import inf, sqrt
 from ..runtime.scheduler import TIME_SLICE, History, Subsolver
 from ..runtime.task import Task
 from .features import Features
-from .registry import REGISTRY, RESTARTS
+from .registry import MAXCDCL, REGISTRY, RESTARTS
 
 HEURISTICS = "heuristics"  # the name of the one subsolver that runs them all
 
@@ -21,6 +21,9 @@ IN_REACH = 0.25  # of that share is left once a proof is in reach
 NARROW_GAP = 0.15  # of the cost. If WPM2's bound leaves less, few cores are missing, and a new start may find them:
 FOR_RESTARTS = 0.75  # its restarts then get this part of the other provers' shares
 OVERTAKEN = 0.4  # of WPM2's share is left once its restarts hold the bound
+# Where an encoding hides the objective, MaxCDCL seldom wins. So it starts late, with a head start that is just long
+# enough to try one upper bound. If it raises the lower bound, for which WPM2 had far more work, it takes the lead.
+LATE_START, LATE_HEAD_START = 5_000_000, 600_000
 HEAD_START = 2  # the share of a prover that has one
 FALLBACK = 0.08  # the least share of WPM2, which is set up already and proves many a problem at once
 REACH = 5  # a proof is in reach if, at the recent pace, it needs at most this many times the work so far,
@@ -46,6 +49,11 @@ class Shares:
         """The first of `leads` that has begun and not ended is the lead. `delay` stretches the warm-up."""
         self.bounds, self.subsolvers, self.leads = task.bounds, subsolvers, leads
         self.starts = {name: work * (LEAD_STARTS if name in leads else OTHER_STARTS) for name, work in set_up.items()}
+        self.late = MAXCDCL in set_up and MAXCDCL not in leads and not features.direct
+        self.head_starts = {name: each.head_start for name, each in REGISTRY.items()}
+        if self.late:
+            self.starts[MAXCDCL] += LATE_START
+            self.head_starts[MAXCDCL] = set_up[MAXCDCL] + LATE_HEAD_START
         self.provers = [subsolver for subsolver in subsolvers if subsolver.name != HEURISTICS]
         self.lower = History()  # by the provers' work; other workers raise it too
         seconds = inf if task.options.time_limit is None else task.options.time_limit
@@ -76,14 +84,17 @@ class Shares:
         warmth = work**2 / (work**2 + self.warm_up**2)
         rest = warmth * self.rest * (IN_REACH if in_reach else 1) / max(1, len(active) - 1)
         self.shares = dict.fromkeys(active, rest) | dict.fromkeys(on_course, max(rest, warmth))
-        for name, least in zip([name for name in self.leads if name in active], (1, FALLBACK), strict=False):
+        leads = [name for name in self.leads if name in active]
+        if self.late and leads == ["wpm2"] and MAXCDCL in active and active[MAXCDCL].lower.values[-1] > 0:
+            leads.insert(0, MAXCDCL)
+        for name, least in zip(leads, (1, FALLBACK), strict=False):
             self.shares[name] = max(least, self.shares[name])
         if RESTARTS in active and "wpm2" in active and self.leads[0] == "wpm2":
             # The tree search takes part only on formulas that are small enough for it to end.
             others = active.keys() - {"wpm2", RESTARTS, "bnb", *on_course}
             self._favour_restarts(active["wpm2"], active[RESTARTS], others)
         for name, each in active.items():
-            if each.work < REGISTRY[name].head_start:
+            if each.work < self.head_starts[name]:
                 self.shares[name] = HEAD_START
         if heuristics:
             if self.bounds.upper < self.upper:
