@@ -10,7 +10,6 @@ from ..problem import Problem, structure
 class Features(NamedTuple):
     size: int  # literals
     linear: bool
-    clausal: bool  # neither linear constraints nor integers
     integers: bool  # there are some
     arithmetic: bool  # they are in many constraints, so that flipping single bits leads nowhere
     dense: bool  # few variables under many soft clauses
@@ -30,7 +29,6 @@ class Features(NamedTuple):
         return cls(
             size=problem.size,
             linear=bool(problem.linear),
-            clausal=not (problem.linear or problem.integers),
             integers=bool(problem.integers),
             arithmetic=structure.turns_on_integers(problem),
             dense=kernels and structure.suits_tree_search(problem),

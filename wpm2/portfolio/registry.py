@@ -35,6 +35,10 @@ def _never(features: Features) -> bool:
     return False
 
 
+def _admits_maxcdcl(features: Features) -> bool:
+    return features.allows_lookahead and not features.linear and (features.direct or not features.integers)
+
+
 REGISTRY = {
     "wpm2": Entry("engines.wpm2:wpm2", certifies=True),
     RESTARTS: Entry("portfolio.restarts:bet_and_run", set_up=(400_000, 1), certifies=True),
@@ -47,7 +51,7 @@ REGISTRY = {
     ),
     MAXCDCL: Entry(
         "engines.branch_and_bound:learning_search_beside_heuristics",
-        applies=lambda features: features.allows_lookahead and (features.direct or features.clausal),
+        applies=_admits_maxcdcl,
         set_up=(10_000, 1),
         alone="engines.branch_and_bound:learning_search",
     ),
